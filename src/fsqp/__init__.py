@@ -1,0 +1,1 @@
+"""Feasible SQP for constrained minimax problems."""

@@ -1,0 +1,1 @@
+"""From what a user passes as a function to what the solver calls."""

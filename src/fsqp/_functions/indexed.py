@@ -1,0 +1,40 @@
+"""Python functions of the form ``f(x, j)``."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fsqp._arrays import Array, Indices
+from fsqp._functions.results import vector_result
+
+
+@dataclass(frozen=True)
+class IndexedFunction:
+    function: Callable[[Array, int], Any]
+    label: str
+    is_gradient: bool
+    whole = False
+    channel = None
+
+    def __call__(self, x: Array, rows: Indices | None, window: Array | None) -> Array:
+        assert rows is not None
+        numbers = (rows + 1).tolist()
+        if self.is_gradient:
+            gradients = np.empty((len(numbers), x.size))
+            for k, j in enumerate(numbers):
+                gradients[k] = vector_result(self.function(x.copy(), j), x.size, self.label, x, j)
+            return gradients
+        if window is None:
+            return np.array([self._value(x, j) for j in numbers])
+        values = []
+        for j, low, high in zip(numbers, *window.tolist(), strict=True):
+            values.append(self._value(x, j))
+            if not low <= values[-1] <= high:
+                break
+        return np.array(values)
+
+    def _value(self, x: Array, j: int) -> float:
+        value = self.function(x.copy(), j)
+        return value if isinstance(value, float) else float(vector_result(value, 1, self.label, x, j)[0])

@@ -1,0 +1,63 @@
+"""Checks on what a user's function returned."""
+
+from typing import Any
+
+import numpy as np
+
+from fsqp._arrays import Array
+
+
+def describe_call(label: str, x: Array, j: int | None = None) -> str:
+    point = np.array2string(x, separator=", ", threshold=20, max_line_width=10**6, floatmode="unique")
+    return f"{label}(x) at x = {point}" if j is None else f"{label}(x, j) with j = {j} at x = {point}"
+
+
+def as_reals(value: Any) -> Array:
+    """Return a new float array, or raise a TypeError whose text says what ``value`` is instead."""
+    if value is None:
+        raise TypeError("None")
+    if hasattr(value, "toarray"):
+        value = value.toarray()
+    if np.ma.isMaskedArray(value):
+        value = value.astype(float).filled(np.nan)
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise TypeError("a ragged sequence") from None
+    kind = array.dtype.kind
+    if kind == "c":
+        raise TypeError("a complex value")
+    if kind in "US":
+        raise TypeError("text")
+    if kind in "fiub":
+        return array.astype(float)
+    try:
+        # Fractions, decimals and SymPy numbers arrive as objects; NumPy would also turn None into NaN.
+        return np.array([item.__float__() for item in array.flat]).reshape(array.shape)
+    except (AttributeError, TypeError):
+        raise TypeError(f"a {type(value).__name__} that is not made of real numbers") from None
+
+
+def real_result(value: Any, label: str, x: Array, j: int | None = None) -> Array:
+    try:
+        return as_reals(value)
+    except TypeError as kind:
+        raise wrong_kind(str(kind), label, x, j) from None
+
+
+def vector_result(value: Any, size: int, label: str, x: Array, j: int | None = None) -> Array:
+    """Return ``value``, a row or a column of ``size`` real numbers, as a new 1-D array."""
+    array = real_result(value, label, x, j)
+    if array.size != size or (array.ndim > 1 and max(array.shape) != size):
+        raise wrong_size(array.shape, size, label, x, j)
+    return array.reshape(size)
+
+
+def wrong_kind(kind: str, label: str, x: Array, j: int | None = None) -> TypeError:
+    return TypeError(f"{describe_call(label, x, j)} returned {kind}; it must return real numbers")
+
+
+def wrong_size(shape: tuple[int, ...], size: int, label: str, x: Array, j: int | None = None) -> ValueError:
+    got = "an empty result" if 0 in shape else f"a result of size {' by '.join(map(str, shape or (1,)))}"
+    wanted = "one real number" if size == 1 else f"a row or column of {size} real numbers"
+    return ValueError(f"{describe_call(label, x, j)} returned {got}; it must return {wanted}")

@@ -1,0 +1,1 @@
+"""The one solver: arrays in, arrays out."""
