@@ -1,4 +1,6 @@
-"""Array types shared by every module."""
+"""Array types, and the few reductions that every iteration needs."""
+
+import math
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,3 +10,21 @@ Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
 EPS = float(np.finfo(float).eps)
+
+
+def largest(values: Array) -> float:
+    """The maximum, or NaN if there is one. On short arrays this is several times quicker than ``max``."""
+    return values.item(values.argmax())
+
+
+def norm(vector: Array) -> float:
+    return math.sqrt(vector.dot(vector))
+
+
+def row_norms(matrix: Array) -> Array:
+    return np.sqrt(np.vecdot(matrix, matrix))
+
+
+def all_finite(array: Array) -> bool:
+    # The sum of squares is the quicker test, but it can overflow where every entry is finite.
+    return math.isfinite(np.vdot(array, array)) or bool(np.isfinite(array).all())

@@ -7,7 +7,11 @@ from typing import Any
 import numpy as np
 
 from fsqp._arrays import Array, Indices
-from fsqp._functions.results import vector_result
+from fsqp._functions.numbers import describe_call, vector_result
+
+
+def describe_row(label: str, x: Array, row: int | None) -> str:
+    return describe_call(label, x, None if row is None else row + 1)
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,9 @@ class IndexedFunction:
             if not low <= values[-1] <= high:
                 break
         return np.array(values)
+
+    def describe(self, x: Array, row: int | None) -> str:
+        return describe_row(self.label, x, row)
 
     def _value(self, x: Array, j: int) -> float:
         value = self.function(x.copy(), j)

@@ -36,6 +36,9 @@ class Function(Protocol):
         first value outside ``window[0, k] <= value <= window[1, k]``, as NaN is, ends the result early.
         """
 
+    def describe(self, x: Array, row: int | None) -> str:
+        """Name a call, or one row of it, in the user's own terms."""
+
 
 class Call(NamedTuple):
     function: Function

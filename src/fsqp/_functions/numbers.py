@@ -1,10 +1,12 @@
-"""Checks on what a user's function returned."""
+"""Checks on the numbers that a user passes, or that a user's function returns."""
 
+from collections.abc import Sized
 from typing import Any
 
 import numpy as np
 
 from fsqp._arrays import Array
+from fsqp._solver.problem import size_complaint
 
 
 def describe_call(label: str, x: Array, j: int | None = None) -> str:
@@ -19,7 +21,7 @@ def as_reals(value: Any) -> Array:
     if hasattr(value, "toarray"):
         value = value.toarray()
     if np.ma.isMaskedArray(value):
-        value = value.astype(float).filled(np.nan)
+        value = np.ma.filled(value.astype(float), np.nan)
     try:
         array = np.asarray(value)
     except ValueError:
@@ -36,6 +38,26 @@ def as_reals(value: Any) -> Array:
         return np.array([item.__float__() for item in array.flat]).reshape(array.shape)
     except (AttributeError, TypeError):
         raise TypeError(f"a {type(value).__name__} that is not made of real numbers") from None
+
+
+def real_argument(name: str, value: Any) -> Array:
+    try:
+        return as_reals(value)
+    except TypeError as kind:
+        raise TypeError(f"{name} must be real and numeric, not {kind}") from None
+
+
+def real_vector(name: str, value: Any) -> Array:
+    """A row, a column or a scalar with one entry for each variable. Its size is judged before it is copied."""
+    length = value.size if isinstance(value, np.ndarray) else len(value) if isinstance(value, Sized) else 1
+    if complaint := size_complaint(length, 0):
+        raise ValueError(f"{name}: {complaint}")
+    array = real_argument(name, value)
+    if not array.size or array.size != max(array.shape, default=1):
+        raise ValueError(f"{name} must be a row or column of one or more numbers, but its shape is {array.shape}")
+    if complaint := size_complaint(array.size, 0):
+        raise ValueError(f"{name}: {complaint}")
+    return array.ravel()
 
 
 def real_result(value: Any, label: str, x: Array, j: int | None = None) -> Array:
@@ -57,7 +79,7 @@ def wrong_kind(kind: str, label: str, x: Array, j: int | None = None) -> TypeErr
     return TypeError(f"{describe_call(label, x, j)} returned {kind}; it must return real numbers")
 
 
-def wrong_size(shape: tuple[int, ...], size: int, label: str, x: Array, j: int | None = None) -> ValueError:
+def wrong_size(shape: tuple[int, ...], size: int | None, label: str, x: Array, j: int | None = None) -> ValueError:
     got = "an empty result" if 0 in shape else f"a result of size {' by '.join(map(str, shape or (1,)))}"
-    wanted = "one real number" if size == 1 else f"a row or column of {size} real numbers"
+    wanted = "one real number" if size == 1 else f"a row or column of {size or 'one or more'} real numbers"
     return ValueError(f"{describe_call(label, x, j)} returned {got}; it must return {wanted}")

@@ -1,0 +1,63 @@
+"""Functions of the form ``F = fun(x, *args)``, which give all their rows at once."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fsqp._arrays import Array, Indices
+from fsqp._functions.numbers import describe_call, real_result, wrong_size
+
+_FLOAT = np.dtype(float)
+
+
+@dataclass(slots=True)
+class VectorFunction:
+    function: Callable[..., Any]
+    args: tuple[Any, ...]
+    label: str
+    is_gradient: bool = False
+    # The least and the most values that it may return.
+    sizes: tuple[int, float] = (0, np.inf)
+    whole = True
+    channel = None
+
+    def __call__(self, x: Array, rows: Indices | None, window: Array | None) -> Array:
+        value = self.function(x.copy(), *self.args)
+        if isinstance(value, float):
+            return np.array((value,))
+        # A copy, since the user may fill the same buffer at every call.
+        is_plain = type(value) is np.ndarray and value.dtype is _FLOAT
+        array = value.copy() if is_plain else real_result(value, self.label, x)
+        if self.is_gradient:
+            return array
+        if not self.sizes[0] <= array.size <= self.sizes[1]:
+            raise wrong_size(array.shape, 1 if self.sizes[1] == 1 else None, self.label, x)
+        return array.ravel()
+
+    def describe(self, x: Array, row: int | None) -> str:
+        return describe_call(self.label, x) if row is None else f"row [{row}] of {describe_call(self.label, x)}"
+
+
+class ValueAndGradient:
+    """Shares one call of a function that returns both, as with ``jac=True``."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self.function = function
+        self._last: tuple[bytes, Any] = (b"", None)
+
+    def value(self, x: Array, *args: Any) -> Any:
+        return self._both(x, args)[0]
+
+    def gradient(self, x: Array, *args: Any) -> Any:
+        return self._both(x, args)[1]
+
+    def _both(self, x: Array, args: tuple[Any, ...]) -> Any:
+        key, both = self._last
+        if key != x.tobytes():
+            key, both = x.tobytes(), self.function(x, *args)
+            if not isinstance(both, tuple | list) or len(both) != 2:
+                raise TypeError("with jac=True, fun must return the pair (value, gradient)")
+            self._last = key, both
+        return both

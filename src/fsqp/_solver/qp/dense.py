@@ -1,0 +1,130 @@
+"""One strictly convex QP, by DAQP."""
+
+from collections.abc import Iterator
+
+import daqp
+import numpy as np
+
+from fsqp._arrays import Array, all_finite, largest, norm, row_norms
+from fsqp._solver.qp.active_set import solve_by_pivoting
+from fsqp._solver.qp.null_space import refine, solve_from_zero
+
+# From this size on, LAPACK on a guessed active set beats DAQP's own unblocked factorisations.
+PIVOTING_SIZE = 60
+# Feasibility tolerances for rows of unit length, relative to the size of the step. Each failure loosens.
+TOLERANCES = (1e-14, 1e-12, 1e-10, 1e-8)
+RELATIVE_ACCURACY = 1e-10
+ABSOLUTE_ACCURACY = 3e-16
+_TINY = 1e-290
+
+
+def solve_qp(
+    hessian: Array,
+    gradient: Array,
+    matrix: Array,
+    lower: Array,
+    upper: Array,
+    guess: Array | None = None,
+    checked: bool = True,
+) -> tuple[Array, Array] | None:
+    """Minimise ``d'Hd/2 + gradient'd``. Return d and the multipliers, or None if that fails.
+
+    ``guess`` holds the multipliers of a similar problem. A caller that tests the answer in its own way need not
+    have it ``checked``.
+    """
+    n = gradient.size
+    found = solve_by_pivoting(hessian, gradient, matrix, lower, upper, guess) if n >= PIVOTING_SIZE else None
+    if found is None:
+        found = _daqp(hessian, gradient, matrix, lower, upper)
+    if found is not None and (
+        _is_accurate(found[0], found[1], matrix, lower, upper) if checked else all_finite(found[0])
+    ):
+        return found
+    return _solve_carefully(hessian, gradient, matrix, lower, upper)
+
+
+def _daqp(
+    hessian: Array, gradient: Array, matrix: Array, lower: Array, upper: Array, tolerance: float = 1e-17
+) -> tuple[Array, Array] | None:
+    # DAQP's thresholds are absolute, so those that only suit problems of order 1 are turned off.
+    step, _, flag, info = daqp.solve(
+        hessian,
+        gradient,
+        matrix,
+        upper,
+        lower,
+        primal_tol=tolerance,
+        dual_tol=_TINY,
+        zero_tol=_TINY,
+        progress_tol=_TINY,
+        fval_bound=1e300,
+        eps_prox=0,
+        eq_reduction=-1,
+        iter_limit=100 + 10 * lower.size,
+    )
+    return (step, info["lam"]) if flag > 0 else None
+
+
+def _is_accurate(step: Array, multipliers: Array, matrix: Array, lower: Array, upper: Array) -> bool:
+    """Whether the active limits hold to well within the step's size. Their errors speak for the others too.
+
+    Active bounds are made exact, so that x + d lands on them.
+    """
+    n = step.size
+    allowed = RELATIVE_ACCURACY * norm(step) + ABSOLUTE_ACCURACY
+    accurate = allowed < np.inf
+    reached = step.tolist() + matrix.dot(step).tolist()
+    for i in multipliers.nonzero()[0].tolist():
+        limit = upper.item(i) if multipliers.item(i) > 0 else lower.item(i)
+        error = abs(reached[i] - limit)
+        if i < n:
+            step[i] = limit
+        if not error <= RELATIVE_ACCURACY * abs(limit):
+            accurate &= error <= allowed * (1.0 if i < n else norm(matrix[i - n]))
+    return accurate
+
+
+def _solve_carefully(
+    hessian: Array, gradient: Array, matrix: Array, lower: Array, upper: Array
+) -> tuple[Array, Array] | None:
+    """Scale the problem, and try sturdier methods in turn. A rough answer serves if none is accurate."""
+    diagonal = hessian.diagonal()
+    if not (all_finite(hessian) and all_finite(gradient) and all_finite(matrix) and diagonal.min() > 0):
+        return None
+    stiffest = diagonal.max()
+    rough = None
+    # Rows that are nearly parallel in the Hessian's metric may be distinct in the user's, and the reverse.
+    for units in (np.sqrt(stiffest / diagonal), np.ones(diagonal.size)):
+        rows = matrix * units
+        lengths = row_norms(rows)
+        lengths[lengths == 0] = 1.0
+        rows /= lengths[:, None]
+        scale = np.concatenate((units, lengths))
+        curvature, slope = hessian * np.outer(units, units / stiffest), gradient * (units / stiffest)
+        low, high = lower / scale, upper / scale
+        for step, multipliers, tolerance in _attempts(curvature, slope, rows, low, high):
+            reached = np.concatenate((step, rows.dot(step)))
+            excess = max(largest(reached - high), largest(low - reached))
+            found = step * units, multipliers * stiffest / scale
+            if not (all_finite(found[0]) and all_finite(found[1])):
+                continue
+            if excess <= RELATIVE_ACCURACY * norm(step) + ABSOLUTE_ACCURACY and _is_accurate(
+                *found, matrix, lower, upper
+            ):
+                return found
+            if rough is None and excess <= 10 * tolerance:
+                rough = found
+    return rough
+
+
+def _attempts(
+    hessian: Array, gradient: Array, matrix: Array, lower: Array, upper: Array
+) -> Iterator[tuple[Array, Array, float]]:
+    """Answers to a scaled problem, each with the tolerance that it was found with."""
+    size = max(np.abs(gradient).max(), lower.max(), -upper.min(), _TINY)
+    for tolerance in TOLERANCES:
+        if found := _daqp(hessian, gradient, matrix, lower, upper, tolerance * size):
+            yield *(refine(hessian, gradient, matrix, lower, upper, found[1]) or found), tolerance * size
+            break
+    if found := solve_from_zero(hessian, gradient, matrix, lower, upper):
+        yield *found, TOLERANCES[-1] * size

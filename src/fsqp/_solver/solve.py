@@ -1,0 +1,175 @@
+"""From a problem to a result: both phases, and what is checked between and after them."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextvars import copy_context
+from functools import partial
+from typing import cast
+
+import numpy as np
+
+from fsqp._arrays import Array, Indices, largest
+from fsqp._solver.calls import Job, Runner, SerialRunner
+from fsqp._solver.differences import Differences
+from fsqp._solver.driver import Driver
+from fsqp._solver.feasibility import find_feasible
+from fsqp._solver.gate import Gate
+from fsqp._solver.gradient_check import find_wrong_gradient
+from fsqp._solver.iterate import Iterate
+from fsqp._solver.model import Model
+from fsqp._solver.observer import Observer
+from fsqp._solver.problem import Method, Options, Problem, Source
+from fsqp._solver.result import Result
+from fsqp._solver.rows import Rows
+from fsqp._solver.status import MESSAGES, STOPPED_BY_CALLBACK, Status
+
+_SIGNS_OF_A_WRONG_GRADIENT = (Status.LINE_SEARCH_FAILED, Status.NO_MOVEMENT, Status.EQUALITY_UNMET)
+
+
+def solve(problem: Problem, options: Options, runner: Runner, observer: Observer) -> Result:
+    """Any exception leaves as itself, with the last feasible iterate, or None, as ``fsqp_x``."""
+    run = _Run(problem, options, _InCallersContext(runner), observer)
+    try:
+        with np.errstate(all="ignore"):
+            return run.finish()
+    except BaseException as error:
+        attach_iterate(error, run.driver.current.x if run.driver else run.first_feasible)
+        raise
+
+
+def attach_iterate(error: BaseException, x: Array | None) -> None:
+    vars(error)["fsqp_x"] = None if x is None else x.copy()
+    if x is not None:
+        error.add_note(f"fsqp: the last feasible iterate, also in this exception's fsqp_x, is {x.tolist()}")
+
+
+class _InCallersContext:
+    """The solver turns NumPy's warnings off for itself; the user's functions keep the user's settings."""
+
+    def __init__(self, runner: Runner) -> None:
+        self.parallel = runner.parallel
+        self._runner, self._context = runner, copy_context()
+        self.call: Callable[..., Array] = partial(self._context.run, cast(Callable[..., Array], runner.call))
+
+    def run(self, jobs: Sequence[Job]) -> Iterator[tuple[int, list[Array]]]:
+        return iter(self._context.run(lambda: list(self._runner.run(jobs))))
+
+
+class _Zero:
+    """The objective of a search for a feasible point."""
+
+    label, whole, channel = "the objective", True, None
+
+    def __init__(self, is_gradient: bool) -> None:
+        self._is_gradient = is_gradient
+
+    def __call__(self, x: Array, rows: Indices | None, window: Array | None) -> Array:
+        return np.zeros((1, x.size) if self._is_gradient else 1)
+
+    def describe(self, x: Array, row: int | None) -> str:
+        return self.label
+
+
+class _Run:
+    def __init__(self, problem: Problem, options: Options, runner: Runner, observer: Observer) -> None:
+        self._problem, self._options, self._observer = problem, options, observer
+        self._gates = [Gate(constraint.source, runner) for constraint in problem.constraints]
+        if problem.objective is None:
+            self._objective = Gate(Source(_Zero(False), _Zero(True)), SerialRunner())
+        else:
+            self._objective = Gate(problem.objective, runner)
+        self.first_feasible: Array | None = None
+        self.driver: Driver | None = None
+
+    def finish(self) -> Result:
+        problem, options, region = self._problem, self._options, self._problem.region
+        x = region.admit(problem.x0)
+        if x is None:
+            result = self._infeasible(Status.LINEAR_INFEASIBLE, region.clip(problem.x0))
+            result.conflict = region.conflict(result.x)
+            return result
+        for gate in self._gates:
+            gate.values(x)
+        constraints, inequalities = Rows.of_constraints(self._gates, problem.constraints)
+        differences = Differences(region, options.least_difference_step)
+        # The objective stays uncalled, and so of unknown size, until a feasible point is found.
+        model = Model(
+            region,
+            constraints,
+            constraints,
+            inequalities,
+            differences,
+            options.keep_feasible,
+            options.equality_tolerance,
+        )
+        if inequalities and not largest(constraints.values(x)[:inequalities]) <= 0:
+            x, found = find_feasible(model, x, problem.x0, options.method)
+            if not found:
+                _require_finite(self._gates, x)
+                return self._infeasible(Status.NONLINEAR_INFEASIBLE, x)
+            # Where phase 1 had to sharpen its differences says nothing about phase 2.
+            differences.typical = 1.0
+            for gate in self._gates:
+                gate.central = gate.source.central
+        self.first_feasible = x
+        self._observer.feasible(model, x, generated=x.tolist() != problem.x0.tolist())
+        first = self._first_iterate(model, x)
+        if options.check_gradients and (finding := find_wrong_gradient(model, first)):
+            outputs = first.objective_outputs, first.constraint_outputs
+            return Result(Status.BAD_INPUT, finding, x, *outputs, self._objective, self._gates)
+        self.driver = Driver(model, first, problem.x0, options, self._observer, problem.objective is None)
+        return self._result(self.driver.run(), self.driver, model)
+
+    def _first_iterate(self, model: Model, x: Array) -> Iterate:
+        self._objective.values(x)
+        model.objectives = Rows.of_objective(self._objective, self._problem.absolute)
+        if model.equalities and self._options.method is not Method.RESTORING:
+            model.constraints = model.constraints.times(np.where(model.constraints.values(x) > 0, -1.0, 1.0))
+        first = model.iterate(x)
+        if first is None:
+            _require_finite(model.gates, x)
+            raise ValueError(_describe_bad_gradient(model, x))
+        return first
+
+    def _infeasible(self, status: Status, x: Array) -> Result:
+        constraints = np.concatenate([gate.values(x) for gate in self._gates] or [x[:0]])
+        objectives = None if self._options.keep_feasible else self._objective.values(x)
+        return Result(status, MESSAGES[status], x, objectives, constraints, self._objective, self._gates)
+
+    def _result(self, status: Status, driver: Driver, model: Model) -> Result:
+        wants_best = self._options.method is Method.RESTORING or status is Status.EQUALITY_UNMET
+        stopped = driver.stopped and status is Status.ITERATION_LIMIT
+        snapshot = driver.best if wants_best and status is not Status.SOLVED and not stopped else driver.last
+        iterate = snapshot.iterate
+        message = STOPPED_BY_CALLBACK if stopped else MESSAGES[status]
+        if status in _SIGNS_OF_A_WRONG_GRADIENT and (finding := find_wrong_gradient(model, iterate)):
+            message = f"{message} {finding}"
+        return Result(
+            status,
+            message,
+            iterate.x,
+            iterate.objective_outputs,
+            iterate.constraint_outputs,
+            self._objective,
+            self._gates,
+            driver.steps,
+            snapshot,
+        )
+
+
+def _require_finite(gates: list[Gate], x: Array) -> None:
+    for gate in gates:
+        values = gate.values(x)
+        for output in np.flatnonzero(~np.isfinite(values)):
+            raise ValueError(
+                f"{gate.describe(x, int(output))} returned {values[output]}; it must be finite where the run starts"
+            )
+
+
+def _describe_bad_gradient(model: Model, x: Array) -> str:
+    for gate in model.gates:
+        if gate.source.gradient is not None:
+            for output in np.flatnonzero(~np.isfinite(gate.gradients(x)).all(axis=1)):
+                call = gate.describe(x, int(output), gradient=True)
+                return f"{call} returned NaN or Inf; it must be finite at the first feasible point"
+    labels = " or ".join(gate.source.function.label for gate in model.gates if gate.source.gradient is None)
+    return f"{labels} is NaN or Inf on both sides of the first feasible point x = {x}, so differences fail there"
