@@ -1,0 +1,1 @@
+"""The 19-argument call of the MATLAB gateway to FFSQP."""

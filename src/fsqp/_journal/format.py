@@ -1,0 +1,66 @@
+"""The lines of a journal. Every version that was ever written must stay readable."""
+
+import hashlib
+import json
+import math
+import zlib
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fsqp._arrays import Array, all_finite
+
+VERSION = 1
+OPENING = b'{"format":"fsqp-journal",'
+_CHECKSUM = b',"crc":"%08x"}'
+_CHECKSUM_LENGTH = len(_CHECKSUM % 0)
+
+
+class Evaluation(NamedTuple):
+    label: str
+    # Counted from 0, or None for a function that gives all its rows at once.
+    row: int | None
+    x: Array
+    value: Array
+
+
+def header_line(problem: dict[str, Any]) -> bytes:
+    return _line({"format": "fsqp-journal", "version": VERSION, "problem": problem})
+
+
+def evaluation_line(evaluation: Evaluation) -> bytes:
+    label, row, x, value = evaluation
+    number = {} if row is None else {"j": row + 1}
+    return _line({"function": label, **number, "x": plain(x), "value": plain(value)})
+
+
+def read_evaluation(fields: dict[str, Any]) -> Evaluation:
+    row = fields["j"] - 1 if "j" in fields else None
+    return Evaluation(
+        fields["function"], row, np.array(fields["x"], dtype=float), np.array(fields["value"], dtype=float)
+    )
+
+
+def read_line(line: bytes) -> dict[str, Any] | None:
+    """The fields of a line, or None if it is not as it was written."""
+    line = line.rstrip(b"\r\n")
+    if line[-_CHECKSUM_LENGTH:] != _CHECKSUM % zlib.crc32(line[:-_CHECKSUM_LENGTH]):
+        return None
+    return json.loads(line)
+
+
+def plain(array: Array) -> Any:
+    """Nested lists that JSON can hold: it has no number for NaN or infinity, so they become text."""
+    if all_finite(array):
+        return array.tolist()
+    items = [value if math.isfinite(value) else repr(value) for value in array.ravel().tolist()]
+    return np.array(items, dtype=object).reshape(array.shape).tolist()
+
+
+def digest(*arrays: Array) -> str:
+    return hashlib.sha256(b"".join((array + 0.0).astype("<f8").tobytes() for array in arrays)).hexdigest()
+
+
+def _line(fields: dict[str, Any]) -> bytes:
+    body = json.dumps(fields, separators=(",", ":"), allow_nan=False).encode()[:-1]
+    return body + _CHECKSUM % zlib.crc32(body) + b"\n"
