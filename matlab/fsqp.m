@@ -1,0 +1,106 @@
+function [x, f, g, lambda, info, details] = fsqp(mode, iprint, obj, constr, gradob, gradcn, ...
+                                                 nf, nineqn, nineq, neqn, neq, ...
+                                                 miter, udelta, bigbnd, bl, bu, x0, tol1, tol2, options)
+    % FSQP  Minimise the largest of several smooth objectives, with every iterate feasible.
+    %
+    %   [x, f, g, lambda, info] = fsqp(mode, iprint, obj, constr, gradob, gradcn, ...
+    %                                  nf, nineqn, nineq, neqn, neq, ...
+    %                                  miter, udelta, bigbnd, bl, bu, x0, tol1, tol2)
+    %   [x, f, g, lambda, info, details] = fsqp(..., options)
+    %
+    % Arguments
+    %   mode     Three digits CBA.
+    %            A: 0 minimises max f_j, and 1 minimises max abs(f_j).
+    %            B: 0 is the monotone method, and 1 the nonmonotone one.
+    %            C: 1 tests first the kind of function that rejected the last trial point;
+    %               2 never calls obj where a bound or an inequality is broken.
+    %   iprint   0 prints input errors only; 1 the start and the end; 2 every iteration too;
+    %            3 directions, trial steps and updates too. 10N + M, with M 2 or 3, prints
+    %            level M at every (10N)th iteration and at the last.
+    %   obj      obj(x, j) returns objective j at the column x. A name or a handle; '' if nf is 0.
+    %   constr   constr(x, j) returns constraint j. j runs over the nonlinear inequalities, the
+    %            linear inequalities (all g <= 0), the nonlinear equalities, then the linear ones.
+    %   gradob   gradob(x, j) returns the gradient of objective j. '' or [] means differences.
+    %   gradcn   The same for the constraints.
+    %   nf       The number of objectives. 0 asks only for a feasible point.
+    %   nineqn   The number of nonlinear inequalities.    nineq  The number of all inequalities.
+    %   neqn     The number of nonlinear equalities.      neq    The number of all equalities.
+    %   miter    The iteration limit.
+    %   udelta   The least step for differences. 0 lets the solver choose.
+    %   bigbnd   A bound at or beyond +-bigbnd is absent.
+    %   bl, bu   The lower and upper bounds on x.
+    %   x0       The start. If it is infeasible, a feasible point is found first.
+    %   tol1     Stop when the norm of the SQP direction is at most this. It must exceed eps.
+    %   tol2     The limit on the summed violation of the nonlinear equalities.
+    %   options  A struct with any of these fields:
+    %     objeps, objrep   Also stop when the objective changes by at most objeps, or by at most
+    %                      objrep of its size.
+    %     gLgeps           Also stop when the Lagrangian's gradient has at most this norm.
+    %     callback         callback(x) is called at each iterate. Returning true stops the run.
+    %     check_gradients  Compare gradob and gradcn with differences first; info 7 if they differ.
+    %     journal          A file that records each evaluation, and is replayed by the next run.
+    %     progress         Show a live line, if the error stream is a terminal.
+    %
+    % Results (columns; what could not be computed is NaN)
+    %   x        The last iterate.
+    %   f, g     All objectives, with their signs, and all constraints at x.
+    %   lambda   The multipliers: one for the bounds of each variable (negative at a lower bound),
+    %            one for each constraint, then one for each objective unless A = 0 and nf = 1.
+    %   info     0 solved
+    %            1 no point satisfies the bounds and the linear constraints
+    %            2 no point was found that also satisfies the nonlinear inequalities
+    %            3 miter was reached, or the callback stopped the run
+    %            4 the line search found no acceptable step
+    %            5, 6 the quadratic program for d0, or for d1, failed
+    %            7 the input is inconsistent; a printed line names the argument
+    %            8 two successive iterates are numerically the same
+    %            9 a nonlinear equality cannot be met
+    %   details  A struct: iterations, ncallf, ncallg, objmax, d0norm, ktnorm, snecv and message.
+    %
+    % Your functions run in this session, and an error in one reaches you unchanged. After an error
+    % or Ctrl-C, "global fsqp_x" holds the last feasible iterate. The solver runs in a Python
+    % process that is kept between calls; the environment variable FSQP_PYTHON chooses the Python.
+
+    if nargin < 19
+        error('fsqp:input', 'fsqp: 19 arguments are needed, but %d were given. See help fsqp', nargin);
+    elseif nargin < 20
+        options = [];
+    end
+    options = fsqp_options(options);
+
+    names = {'mode', 'iprint', 'nf', 'nineqn', 'nineq', 'neqn', 'neq', 'miter', 'udelta', 'bigbnd', ...
+             'bl', 'bu', 'x0', 'tol1', 'tol2', 'objeps', 'objrep', 'gLgeps', 'check_gradients', 'progress'};
+    numbers = {mode, iprint, nf, nineqn, nineq, neqn, neq, miter, udelta, bigbnd, bl, bu, x0, tol1, tol2, ...
+               options.objeps, options.objrep, options.gLgeps, options.check_gradients, options.progress};
+    for k = 1:numel(numbers)
+        kind = fsqp_kind(numbers{k});
+        if ~isempty(kind)
+            error('fsqp:input', 'fsqp: %s must be real and numeric, not %s', names{k}, kind);
+        elseif ~isvector(numbers{k}) && ~isempty(numbers{k})
+            error('fsqp:input', 'fsqp: %s must not be a matrix', names{k});
+        end
+        numbers{k} = full(numbers{k});
+    end
+
+    % Made in the caller's scope, this finds the caller's local functions too.
+    lookup = evalin('caller', '@(name) str2func(name)');
+    labels = {'obj', 'constr', 'gradob', 'gradcn'};
+    functions = {obj, constr, gradob, gradcn};
+    is_needed = [any(nf > 0), any(nineq > 0) || any(neq > 0)];
+    for k = 1:4
+        if is_needed(2 - mod(k, 2))
+            functions{k} = fsqp_function(functions{k}, labels{k}, lookup);
+        else
+            functions{k} = [];
+        end
+    end
+    callback = fsqp_function(options.callback, 'options.callback', lookup);
+
+    is_given = ~cellfun(@(one) isnumeric(one), [functions, {callback}]);
+    request = [{strjoin(names, ' '), is_given, fsqp_text(pwd()), fsqp_text(options.journal)}, numbers];
+    results = fsqp_converse(request, functions, callback);
+
+    [x, f, g, lambda, info] = results{1:5};
+    details = cell2struct(num2cell(results{7}), strsplit(fsqp_text(results{6}), ' '), 1);
+    details.message = fsqp_text(results{8});
+end

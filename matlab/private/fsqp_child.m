@@ -1,0 +1,48 @@
+function child = fsqp_child(finished)
+    % Lend an idle Python child, starting one if need be, or take back a FINISHED one.
+    %
+    % A child that is not given back, as after an error or Ctrl-C, ends with its last copy. So no
+    % half-read message can reach a later call, and a nested call simply gets a child of its own.
+    persistent idle
+    if nargin == 1
+        idle{end + 1} = finished;
+        return
+    end
+    choice = [getenv('FSQP_PYTHON') '|' getenv('FSQP_BRIDGE')];
+    while ~isempty(idle)
+        child = idle{end};
+        idle(end) = [];
+        if strcmp(child.choice, choice) && child.is_alive()
+            return
+        end
+    end
+    child = start();
+    child.choice = choice;
+end
+
+function child = start()
+    % The current folder leaves Python's path, so that a user's numpy.py cannot stand in for NumPy.
+    program = sprintf(['import sys\nsys.path = [p for p in sys.path if p]\ntry:\n' ...
+                       ' from fsqp._octave.server import main\nexcept Exception as e:\n' ...
+                       ' sys.stdout.write(repr(e))\nelse:\n main()']);
+    expected = 'fsqp protocol 1';
+    pythons = fsqp_pythons();
+    tried = '';
+    for k = 1:numel(pythons)
+        if fsqp_is_octave() && ~ispc() && ~strcmp(getenv('FSQP_BRIDGE'), 'java')
+            [child, greeting] = fsqp_start_fifos(pythons{k}, program);
+        else
+            [child, greeting] = fsqp_start_java(pythons{k}, program);
+        end
+        if strcmp(greeting, expected)
+            return
+        elseif strncmp(greeting, expected, 13)
+            greeting = 'its version of fsqp does not match this fsqp.m';
+        elseif isempty(greeting)
+            greeting = 'it did not start';
+        end
+        tried = [tried sprintf('\n  %s: %s', pythons{k}, greeting)];
+    end
+    error('fsqp:python', ['fsqp: no Python with the fsqp package was found. Install the package with pip, ' ...
+                          'then name its Python: setenv(''FSQP_PYTHON'', ''/path/to/python''). Tried:%s'], tried);
+end

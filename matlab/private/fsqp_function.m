@@ -1,0 +1,48 @@
+function f = fsqp_function(given, label, lookup)
+    % A handle for the function that the user gave as LABEL, or [] if it is empty.
+    if isa(given, 'string')
+        given = char(given);
+    end
+    if isa(given, 'function_handle') || isa(given, 'inline')
+        f = given;
+        return
+    elseif isempty(given)
+        f = [];
+        return
+    elseif ~ischar(given) || size(given, 1) ~= 1
+        error('fsqp:input', 'fsqp: %s must be a function handle or a name, not a %s', label, class(given));
+    end
+    name = regexprep(strtrim(given), '\.m$', '');
+    if isempty(regexp(name, '^[A-Za-z]\w*(\.[A-Za-z]\w*)*$', 'once'))
+        error('fsqp:input', 'fsqp: %s: ''%s'' is not the name of a function. Use addpath for its folder', ...
+              label, given);
+    end
+    f = lookup(name);
+    if ~is_users(f, name)
+        error('fsqp:input', ['fsqp: %s: no function ''%s'' of yours was found. Looked among the caller''s ' ...
+                             'functions, in %s and on the path'], label, name, pwd());
+    end
+    try
+        nargin(f);
+    catch problem
+        error('fsqp:input', 'fsqp: %s: ''%s'' cannot be called as a function. Is it a script? %s', ...
+              label, name, problem.message);
+    end
+end
+
+function answer = is_users(f, varargin)
+    % A missing gradient.m must not fall through to the function of that name that ships with the system.
+    about = functions(f);
+    file = about.file;
+    if isempty(file)
+        file = which(varargin{1});
+    end
+    if fsqp_is_octave()
+        shipped = {feval('__octave_config_info__', 'fcnfiledir'), feval('__octave_config_info__', 'octfiledir')};
+    else
+        shipped = {fullfile(matlabroot(), 'toolbox'), 'built-in'};
+    end
+    is_shipped = any(cellfun(@(folder) strncmp(file, folder, numel(folder)), shipped));
+    is_command_line = exist(varargin{1}) == 103;
+    answer = is_command_line || (~is_shipped && exist(file, 'file') == 2);
+end

@@ -1,0 +1,5 @@
+import sys
+
+from fsqp._cli import main
+
+sys.exit(main())

@@ -1,0 +1,47 @@
+"""The ``fsqp`` command."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from fsqp._version import __version__
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(prog="fsqp", description="Feasible SQP for MATLAB scripts and Fortran programs.")
+    parser.add_argument("--version", action="version", version=f"fsqp {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="command")
+    run = commands.add_parser("run", help="run a MATLAB script under Octave, from its folder, with fsqp on the path")
+    run.add_argument("script", type=Path, help="the .m file")
+    commands.add_parser("matlab-path", help="print the folder of fsqp.m, for addpath")
+    commands.add_parser("fortran-flags", help="print the flags that link a Fortran program to FSQP and FFSQP")
+    commands.add_parser("doctor", help="check Python, Octave and both directions of the bridge")
+    arguments = parser.parse_args(argv)
+    try:
+        return _dispatch(arguments)
+    except (OSError, RuntimeError) as error:
+        print(f"fsqp: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+
+
+def _dispatch(arguments: argparse.Namespace) -> int:
+    if arguments.command == "run":
+        from fsqp._cli.script import run_script
+
+        return run_script(arguments.script)
+    if arguments.command == "doctor":
+        from fsqp._cli.doctor import doctor
+
+        return doctor()
+    if arguments.command == "matlab-path":
+        from fsqp._octave.install import matlab_folder
+
+        print(matlab_folder())
+    else:
+        from fsqp._slicot.build import link_flags
+
+        print(link_flags())
+    return 0

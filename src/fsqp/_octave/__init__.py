@@ -1,0 +1,1 @@
+"""Both directions of the bridge to GNU Octave. Only `engine` imports oct2py."""

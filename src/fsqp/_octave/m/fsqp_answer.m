@@ -1,0 +1,52 @@
+function message = fsqp_answer(message)
+    % Carry out one request from Python. Octave only.
+    items = fsqp_unpack(message);
+    reply = {'ok'};
+    try
+        switch char(items{1}')
+            case 'rows'
+                names = ostrsplit(char(items{2}'), ' ');
+                reply = fsqp_evaluate(cellfun(@fsqp_handle, names, 'UniformOutput', false), items(3:end));
+            case 'whole'
+                reply = whole(fsqp_handle(char(items{2}')), items{3}, items{4}, char(items{5}'));
+            case 'enter'
+                fsqp_enter(items{2:end});
+            case 'run'
+                evalin('base', char(items{2}'));
+            case 'set_globals'
+                fsqp_globals('set', char(items{2}'));
+            case 'get_global'
+                reply{2} = fsqp_globals('get', char(items{2}'), char(items{3}'));
+            case 'save_state'
+                fsqp_globals('save', char(items{2}'));
+            case 'load_state'
+                fsqp_globals('restore', char(items{2}'));
+        end
+    catch problem
+        reply = {'error', problem.message, problem.identifier};
+        for frame = problem.stack(:)'
+            reply(end + 1:end + 2) = {frame.file, frame.line};
+        end
+    end
+    message = fsqp_pack(reply);
+end
+
+function reply = whole(f, x, count, arguments_file)
+    persistent loaded_file extra
+    if isempty(arguments_file)
+        extra = {};
+    elseif ~strcmp(arguments_file, loaded_file)
+        extra = struct2cell(builtin('load', arguments_file));
+    end
+    loaded_file = arguments_file;
+    [outputs{1:count}] = f(x, extra{:});
+    reply = {'ok'};
+    for k = 1:count
+        kind = fsqp_kind(outputs{k});
+        if ~isempty(kind)
+            reply = {'unfit', 1, 0, kind, []};
+            return
+        end
+        reply(end + 1:end + 2) = {size(outputs{k}), full(outputs{k})};
+    end
+end

@@ -1,0 +1,50 @@
+function found = fsqp_globals(action, file, name)
+    % Move global variables, and for workers the path too, through a file.
+    found = true;
+    switch action
+        case 'set'
+            assign(builtin('load', file));
+        case 'get'
+            found = any(strcmp(name, who('global')));
+            if found
+                value = read_global(name);
+                builtin('save', '-v7', file, 'value');
+            end
+        case 'save'
+            folders = path();
+            values = struct();
+            for name = who('global')'
+                values.(name{1}) = read_global(name{1});
+            end
+            builtin('save', '-binary', file, 'folders', 'values');
+        case 'restore'
+            state = builtin('load', file);
+            present = ostrsplit(path(), pathsep());
+            for folder = fliplr(ostrsplit(state.folders, pathsep()))
+                if ~any(strcmp(folder{1}, present)) && isfolder(folder{1}) && isempty(strfind(folder{1}, 'fsqp-octave-'))
+                    addpath(folder{1});
+                end
+            end
+            clear('-global');
+            assign(state.values);
+    end
+end
+
+function assign(values)
+    for name = fieldnames(values)'
+        evalin('base', ['clear -variables ' declared(name{1}) '; global ' name{1}]);
+        assignin('base', name{1}, values.(name{1}));
+    end
+end
+
+function fsqp_value = read_global(fsqp_name)
+    eval(['global ' declared(fsqp_name)]);
+    fsqp_value = eval(fsqp_name);
+end
+
+function name = declared(name)
+    % A global can only be declared by a statement, so nothing but a plain name may get that far.
+    if ~isvarname(name)
+        error('fsqp:input', '%s is not the name of a variable', name);
+    end
+end

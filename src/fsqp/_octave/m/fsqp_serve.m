@@ -1,0 +1,48 @@
+function fsqp_serve(home)
+    % Answer requests over the named pipes in HOME until Python closes its end.
+    home = char(home);
+    mlock();
+    unwind_protect
+        redirect(stdout, [home '/stdout']);
+        redirect(stderr, [home '/stderr']);
+        while true
+            % No stream stays open while the user's code runs, so its fclose('all') does no harm.
+            stream = open_requests([home '/requests']);
+            count = fread(stream, 1, 'double');
+            message = [];
+            if ~isempty(count)
+                message = fread(stream, count, 'double');
+            end
+            fclose(stream);
+            if isempty(message) || numel(message) < count
+                break
+            end
+            message = fsqp_answer(message);
+            fflush(stdout);
+            fflush(stderr);
+            stream = fopen([home '/replies'], 'r+');
+            fwrite(stream, [numel(message); message], 'double');
+            fclose(stream);
+        end
+    unwind_protect_cleanup
+        fflush(stdout);
+        redirect(stdout, '/dev/tty');
+        redirect(stderr, '/dev/tty');
+        fsqp_enter(double(home'), []);
+    end_unwind_protect
+end
+
+function stream = open_requests(pipe)
+    % Holding both ends for a moment keeps fopen from waiting for a Python that has ended.
+    both = fopen(pipe, 'r+');
+    stream = fopen(pipe, 'r');
+    fclose(both);
+end
+
+function redirect(target, file)
+    stream = fopen(file, 'r+');
+    if stream >= 0
+        dup2(stream, target);
+        fclose(stream);
+    end
+end

@@ -1,0 +1,114 @@
+"""The Python child behind fsqp.m. It asks the caller's own session for every evaluation."""
+
+import contextlib
+import io
+import os
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import cast
+
+from fsqp._arrays import Array, Indices
+from fsqp._functions.indexed import describe_row
+from fsqp._gateway.arguments import Arguments
+from fsqp._gateway.output import FullOutput
+from fsqp._gateway.run import LABELS, Extras, run
+from fsqp._octave import wire
+from fsqp._octave.links import Link, open_link
+from fsqp._run_scope import RunScope
+from fsqp._solver.calls import Call
+from fsqp._solver.model import Model
+from fsqp._solver.observer import Observer
+from fsqp._solver.snapshot import Snapshot
+
+# fsqp_child.m expects this line. The number changes whenever the messages do.
+GREETING = "fsqp protocol 1"
+_NUMERIC_DETAILS = ("iterations", "ncallf", "ncallg", "objmax", "d0norm", "ktnorm", "snecv")
+
+
+class Caller(Observer):
+    """The session that called fsqp.m. It answers each message before the next is sent."""
+
+    def __init__(self, link: Link) -> None:
+        self._link = link
+
+    def ask(self, *items: wire.Item) -> list[Array]:
+        self._link.send(wire.pack(items))
+        return wire.unpack(self._link.receive())
+
+    def run(self, calls: Sequence[Call]) -> list[Array]:
+        functions = [cast(CallersFunction, call.function) for call in calls]
+        items: list[wire.Item] = []
+        for call, function in zip(calls, functions, strict=True):
+            items += wire.call_items(LABELS.index(function.label) + 1, call, function.is_gradient)
+        return wire.call_results(self.ask("evaluate", *items), calls, [function.is_gradient for function in functions])
+
+    def feasible(self, model: Model, x: Array, generated: bool) -> None:
+        self.ask("iterate", x)
+
+    def iteration(self, snapshot: Snapshot) -> bool:
+        self.ask("iterate", snapshot.iterate.x)
+        return False
+
+    def callback(self, x: Array) -> bool:
+        return bool(self.ask("callback", x)[1][0])
+
+
+@dataclass(frozen=True)
+class CallersFunction:
+    channel: Caller
+    label: str
+    is_gradient: bool
+    whole = False
+
+    def __call__(self, x: Array, rows: Indices | None, window: Array | None) -> Array:
+        return self.channel.run([Call(self, x, rows, window)])[0]
+
+    def describe(self, x: Array, row: int | None) -> str:
+        return describe_row(self.label, x, row)
+
+
+class _Console(io.TextIOBase):
+    def __init__(self, caller: Caller) -> None:
+        self._caller = caller
+
+    def write(self, text: str) -> int:
+        self._caller.ask("print", 1, text)
+        return len(text)
+
+
+def main() -> None:
+    with open_link(sys.argv[1:], GREETING) as link, contextlib.suppress(EOFError, BrokenPipeError):
+        caller = Caller(link)
+        while True:
+            request = wire.unpack(link.receive())
+            try:
+                with contextlib.redirect_stdout(_Console(caller)):
+                    reply = _results(_solve(caller, request))
+            except (EOFError, BrokenPipeError):
+                return
+            except (TypeError, ValueError, OSError) as error:
+                reply = ["error", "fsqp:file" if isinstance(error, OSError) else "fsqp:input", str(error)]
+            except Exception as error:
+                reply = ["error", "fsqp:internal", repr(error)]
+            link.send(wire.pack(reply))
+
+
+def _solve(caller: Caller, request: list[Array]) -> FullOutput:
+    names, is_given, folder, journal, *numbers = request
+    given = dict(zip(wire.text(names).split(), numbers, strict=True))
+    caller.ask("iterate", [])
+    check_gradients, progress = (bool(given.pop(name).any()) for name in ("check_gradients", "progress"))
+    path = os.path.expanduser(wire.text(journal, "surrogateescape"))
+    scope = RunScope(None, os.path.join(wire.text(folder, "surrogateescape"), path) if path else None, progress)
+    extras = Extras(caller.callback if is_given[-1] else None, check_gradients, caller)
+
+    def function(label: str, is_gradient: bool) -> CallersFunction | None:
+        return CallersFunction(caller, label, is_gradient) if is_given[LABELS.index(label)] else None
+
+    return run(Arguments.read(**given), function, scope, extras)
+
+
+def _results(output: FullOutput) -> list[wire.Item]:
+    numbers = [output.details[name] for name in _NUMERIC_DETAILS]
+    return ["results", *output[:5], " ".join(_NUMERIC_DETAILS), numbers, output.details["message"]]

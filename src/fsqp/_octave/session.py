@@ -1,0 +1,193 @@
+"""One Octave: its private folder, what it currently sees, and one request at a time."""
+
+import atexit
+import contextlib
+import os
+import shutil
+import signal
+import tempfile
+import threading
+import weakref
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from fsqp._arrays import Array
+from fsqp._octave import wire
+from fsqp._octave.engine import start_octave
+from fsqp._octave.errors import OctaveError
+from fsqp._octave.folders import SourceFile, Stage, View, octave_text
+from fsqp._octave.install import matlab_folder
+from fsqp._octave.transports import Ended, FevalTransport, LoopTransport
+
+_SHARED_CODE = ("fsqp_pack.m", "fsqp_unpack.m", "fsqp_evaluate.m", "fsqp_kind.m")
+# Nobody is at this Octave's keyboard, so these would wait for ever.
+_INTERACTIVE = ("input", "keyboard", "kbhit", "yes_or_no", "dbstop", "pause")
+_REFUSAL = """function varargout = {0}(varargin)
+  if strcmp('{0}', 'pause') && nargin > 0, [varargout{{1:nargout}}] = builtin('pause', varargin{{:}}); return; end
+  error('fsqp:interactive', '{0} waits for the keyboard, which a function called from Python does not have');
+end
+"""
+_KEPT_FILES = 16
+_open_sessions: "weakref.WeakSet[Session]" = weakref.WeakSet()
+
+
+class Session:
+    def __init__(self, borrowed: Any = None) -> None:
+        """``borrowed`` is a user's Oct2Py. It is never ended here, and between requests it is the user's."""
+        self.lock = threading.RLock()
+        self.is_open = False
+        self._is_own = borrowed is None
+        self._home = Path(tempfile.mkdtemp(prefix="fsqp-octave-")).resolve()
+        self._stage = Stage(self._home)
+        self._view: View | None = None
+        self._loaded: dict[str, tuple[SourceFile, bool]] = {}
+        self._kept: dict[bytes, Path] = {}
+        self._octave = borrowed
+        try:
+            self._start()
+        except BaseException:
+            if self._is_own and self._octave is not None:
+                self._octave.exit()
+            shutil.rmtree(self._home, ignore_errors=True)
+            raise
+        self.is_open = True
+        _open_sessions.add(self)
+
+    def _start(self) -> None:
+        code = self._home / "code"
+        shutil.copytree(Path(__file__).parent / "m", code, copy_function=shutil.copyfile)
+        code.chmod(0o700)
+        for name in _SHARED_CODE:
+            shutil.copyfile(matlab_folder() / "private" / name, code / name)
+        self._refusals = self._stage.write({name: (code / f"{name}.m", _REFUSAL.format(name)) for name in _INTERACTIVE})
+        setup = f"addpath({octave_text(code)});"
+        if self._is_own:
+            self._octave = start_octave(self._home)
+            setup += (
+                "atexit('fsqp_tidy'); sighup_dumps_octave_core(0); sigterm_dumps_octave_core(0); debug_on_error(0);"
+            )
+        self._octave.eval(setup, verbose=False)
+        self._pid = int(self._octave.feval("getpid", verbose=False))
+        self._transport: FevalTransport | LoopTransport = FevalTransport(self._octave, self._pid)
+        # A user may call into a borrowed session at any time, so no loop can occupy it.
+        if self._is_own and hasattr(os, "mkfifo"):
+            with contextlib.suppress(OSError):
+                self._transport = LoopTransport(self._octave, self._pid, self._home)
+
+    def is_alive(self) -> bool:
+        return self.is_open and self._transport.is_alive()
+
+    def ask(self, view: View, items: Sequence[wire.Item]) -> list[Array]:
+        with self.lock:
+            if not self.is_open:
+                raise OctaveError("The Octave session has ended")
+            try:
+                reply = wire.unpack(self._transport.exchange(wire.pack(items), self._entry(view)))
+            except Ended as cause:
+                self.close()
+                raise OctaveError(
+                    "Octave ended during a call: a function called exit or quit, or the process crashed or was "
+                    "killed. The next call starts it again."
+                ) from cause
+            except BaseException:
+                self._recover()
+                raise
+            if wire.text(reply[0]) == "error":
+                self._view = None
+                raise self._error(reply)
+            return reply
+
+    @contextlib.contextmanager
+    def scratch_file(self, content: bytes = b"") -> Iterator[Path]:
+        path = self._store(content)
+        try:
+            yield path
+        finally:
+            path.unlink(missing_ok=True)
+
+    def keep(self, content: bytes) -> Path:
+        """A file with this content, which stays for as long as it is among the last few asked for."""
+        if content not in self._kept:
+            if len(self._kept) >= _KEPT_FILES:
+                self._kept.pop(next(iter(self._kept))).unlink()
+            self._kept[content] = self._store(content)
+        return self._kept[content]
+
+    def _store(self, content: bytes) -> Path:
+        path = self._home / f"{os.urandom(8).hex()}.mat"
+        path.write_bytes(content)
+        return path
+
+    def close(self) -> None:
+        if not self.is_open:
+            return
+        self.is_open = False
+        if self._is_own:
+            # Left to end by itself, Octave closes the files that the user's code has open.
+            if not self._transport.finish():
+                self.kill()
+            self._transport.wait()
+            self._octave.exit()
+        else:
+            with contextlib.suppress(Exception):
+                self._octave.eval(f"rmpath({octave_text(self._home / 'code')});", verbose=False, timeout=2)
+        self._transport.close()
+        shutil.rmtree(self._home, ignore_errors=True)
+
+    def kill(self) -> None:
+        """Octave may be deep in a call that heeds no gentler signal. Safe from any thread."""
+        if self._transport.is_alive():
+            with contextlib.suppress(OSError):
+                os.kill(self._pid, getattr(signal, "SIGKILL", signal.SIGTERM))
+
+    def abandon(self) -> None:
+        """In a forked child: the Octave is the parent's."""
+        self.is_open = False
+        self.lock = threading.RLock()
+        self._transport.close()
+
+    def _entry(self, view: View) -> Array | None:
+        """The request that makes Octave see ``view``, unless it does already."""
+        if view is self._view and self._transport.keeps_view:
+            return None
+        wanted = {name: (file, name in view.overrides) for name, file in view.files.items()}
+        # What a borrowed session has loaded since the last run is not known.
+        known = self._loaded if self._is_own or view is self._view else {}
+        stale = [name for name in wanted.keys() | self._loaded.keys() if wanted.get(name) != known.get(name)]
+        self._view, self._loaded = view, wanted
+        folders = [*self._stage.path_for(view), self._refusals]
+        return wire.pack(["enter", str(view.cwd), " ".join(stale), *map(str, folders)])
+
+    def _recover(self) -> None:
+        self._view, self._loaded = None, dict.fromkeys(self._loaded, (SourceFile("", (), True), False))
+        survived = False
+        try:
+            survived = self._transport.interrupt()
+        finally:
+            if not survived:
+                self.close()
+
+    def _error(self, reply: list[Array]) -> OctaveError:
+        lines = [wire.text(reply[1]).rstrip()]
+        for file, line in zip(map(wire.text, reply[3::2]), reply[4::2], strict=True):
+            if file and not self._stage.original(file).startswith(str(self._home)):
+                lines.append(f"  in {file} at line {int(line[0])}")
+        error = OctaveError(self._stage.original("\n".join(lines)))
+        error.identifier = wire.text(reply[2])
+        return error
+
+
+def close_all() -> None:
+    for session in list(_open_sessions):
+        session.close()
+
+
+def _abandon_all() -> None:
+    for session in list(_open_sessions):
+        session.abandon()
+
+
+atexit.register(close_all)
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_abandon_all)

@@ -1,0 +1,207 @@
+"""Two ways to get a request to Octave: a serving loop on named pipes, and one ``feval`` for each."""
+
+import codecs
+import contextlib
+import os
+import selectors
+import signal
+import sys
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fsqp._arrays import Array
+from fsqp._octave import wire
+
+# How long an interrupted Octave may take to come back to its prompt.
+INTERRUPT_SECONDS = 5.0
+FINISH_SECONDS = 0.5
+# oct2py reads None as "the session's own time limit", and a simulation may take days.
+_NO_TIME_LIMIT = 2e6
+
+
+class Ended(Exception):
+    """Octave is gone, or no longer answers."""
+
+
+def _show(stream: str, text: str) -> None:
+    target = getattr(sys, stream)
+    if text and target is not None:
+        target.write(text)
+        target.flush()
+
+
+class _Feval(threading.Thread):
+    """A call into oct2py. On a thread of its own it cannot swallow Ctrl-C."""
+
+    def __init__(self, octave: Any, name: str, *arguments: Array, outputs: int, at_end: Callable[[], None]) -> None:
+        super().__init__(name="fsqp-octave", daemon=True)
+        self._call: Callable[[], Any] = lambda: octave.feval(
+            name, *arguments, nout=outputs, timeout=_NO_TIME_LIMIT, stream_handler=self._lines.append
+        )
+        self._lines: list[str] = []
+        self._at_end = at_end
+        self.result: Any = None
+        self.failure: Exception | None = None
+        # Not Thread.join: Ctrl-C during that can leave a running thread marked as ended.
+        self.finished = threading.Event()
+        self.start()
+
+    def run(self) -> None:
+        try:
+            self.result = self._call()
+        except Exception as error:
+            self.failure = error
+        finally:
+            self.finished.set()
+            self._at_end()
+
+    def interrupt(self, pid: int) -> None:
+        if not self.finished.is_set():
+            with contextlib.suppress(OSError):
+                os.kill(pid, signal.SIGINT)
+
+    def has_returned(self) -> bool:
+        return self.finished.wait(INTERRUPT_SECONDS) and self.failure is None
+
+
+class _Transport:
+    def __init__(self, octave: Any, pid: int) -> None:
+        self._octave, self._pid = octave, pid
+        self._call: _Feval | None = None
+
+    def is_alive(self) -> bool:
+        if self._call is not None and self._call.failure is not None:
+            return False
+        if self._call is not None and not self._call.finished.is_set():
+            return True
+        # pexpect cannot be asked while the other thread waits on it.
+        child = getattr(getattr(self._octave._engine, "repl", None), "child", None)
+        return child is not None and getattr(child, "isalive", lambda: True)()
+
+    def finish(self) -> bool:
+        """Bring an idle Octave back to its prompt, and tell whether it is there."""
+        return self._call is None or self._call.finished.is_set()
+
+    def wait(self) -> None:
+        if self._call is not None:
+            self._call.finished.wait(INTERRUPT_SECONDS)
+
+
+class FevalTransport(_Transport):
+    keeps_view = False
+
+    def exchange(self, request: Array, entry: Array | None) -> Array:
+        assert entry is not None
+        self._call = call = _Feval(self._octave, "fsqp_answer_once", entry, request, outputs=2, at_end=lambda: None)
+        call.finished.wait()
+        if call.failure or call.result is None:
+            raise Ended(str(call.failure or ""))
+        reply, output = (np.ravel(part).astype(float) for part in call.result)
+        _show("stdout", wire.text(output))
+        return reply
+
+    def interrupt(self) -> bool:
+        """Stop what Octave is doing, and tell whether the session can go on."""
+        if self._call is None:
+            return True
+        self._call.interrupt(self._pid)
+        return self._call.has_returned()
+
+    def close(self) -> None:
+        """There is nothing to release."""
+
+
+class LoopTransport(_Transport):
+    """fsqp_serve.m runs as one long ``feval``. Its output has pipes too, so it comes live and in order."""
+
+    keeps_view = True
+
+    def __init__(self, octave: Any, pid: int, home: Path) -> None:
+        super().__init__(octave, pid)
+        self._home = home
+        for name in ("requests", "replies", "stdout", "stderr"):
+            os.mkfifo(home / name)
+        self._pipes: dict[str, int] = {}
+
+    def exchange(self, request: Array, entry: Array | None) -> Array:
+        if self._call is None:
+            self._start()
+        if entry is not None and wire.text(wire.unpack(reply := self._exchange(entry))[0]) != "ok":
+            return reply
+        return self._exchange(request)
+
+    def interrupt(self) -> bool:
+        """Stop what Octave is doing, and tell whether the session can go on."""
+        loop = self._call
+        if loop is None:
+            return True
+        loop.interrupt(self._pid)
+        # A blocking read ignores the signal, but not the end of its input.
+        os.close(self._pipes.pop("requests"))
+        survived = loop.has_returned()
+        self.close()
+        return survived
+
+    def finish(self) -> bool:
+        if "requests" in self._pipes:
+            os.close(self._pipes.pop("requests"))
+        return self._call is None or self._call.finished.wait(FINISH_SECONDS)
+
+    def close(self) -> None:
+        self._call = None
+        while self._pipes:
+            os.close(self._pipes.popitem()[1])
+
+    def _start(self) -> None:
+        # With both ends held, no open can wait for a loop that failed to start.
+        for name in ("requests", "replies", "stdout", "stderr"):
+            self._pipes[name] = os.open(self._home / name, os.O_RDWR | os.O_NONBLOCK)
+        self._pipes["ended"], signal_end = os.pipe()
+        self._decoders = {name: codecs.getincrementaldecoder("utf-8")("replace") for name in ("stdout", "stderr")}
+        self._selector = selectors.PollSelector()
+        for name in ("replies", "stdout", "stderr", "ended"):
+            self._selector.register(self._pipes[name], selectors.EVENT_READ, name)
+
+        def at_end() -> None:
+            with contextlib.suppress(OSError):
+                os.write(signal_end, b".")
+            os.close(signal_end)
+
+        home = np.frombuffer(os.fsencode(self._home), np.uint8).astype(float)[None]
+        self._call = _Feval(self._octave, "fsqp_serve", home, outputs=0, at_end=at_end)
+
+    def _exchange(self, request: Array) -> Array:
+        unsent = self._send(memoryview(wire.framed(request)))
+        received = bytearray()
+        while len(received) < 8 or len(received) < 8 + 8 * np.frombuffer(received[:8])[0]:
+            if unsent:
+                self._selector.register(self._pipes["requests"], selectors.EVENT_WRITE, "requests")
+            ready = [key.data for key, _ in self._selector.select()]
+            if unsent:
+                self._selector.unregister(self._pipes["requests"])
+                unsent = self._send(unsent)
+            # Octave flushes its output before it replies.
+            for name in ("stdout", "stderr"):
+                if name in ready or "replies" in ready:
+                    _show(name, self._decoders[name].decode(self._drain(name)))
+            if "replies" in ready:
+                received += self._drain("replies")
+            elif "ended" in ready:
+                raise Ended(str((self._call and self._call.failure) or ""))
+        return np.frombuffer(received)[1:]
+
+    def _send(self, data: memoryview) -> memoryview:
+        try:
+            return data[os.write(self._pipes["requests"], data) :]
+        except BlockingIOError:
+            return data
+
+    def _drain(self, name: str) -> bytes:
+        try:
+            return os.read(self._pipes[name], 1 << 20)
+        except BlockingIOError:
+            return b""
