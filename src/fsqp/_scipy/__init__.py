@@ -1,0 +1,1 @@
+"""The solver in SciPy's conventions: minimize and minimax."""

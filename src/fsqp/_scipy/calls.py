@@ -1,0 +1,182 @@
+"""``minimize`` and ``minimax``."""
+
+import sys
+from collections.abc import Callable, Mapping
+from types import FrameType
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import OptimizeResult
+
+from fsqp._callback import Callback
+from fsqp._functions.names import FunctionOrName
+from fsqp._history import Recorder
+from fsqp._run_scope import RunScope
+from fsqp._scipy.constraints import Constraints
+from fsqp._scipy.display import Display
+from fsqp._scipy.limits import read_bounds, read_start
+from fsqp._scipy.options import read_options
+from fsqp._scipy.result import final, intermediate
+from fsqp._scipy.sources import Sources
+from fsqp._solver.observer import Observers
+from fsqp._solver.problem import Options, Problem
+from fsqp._solver.region import Region
+from fsqp._solver.solve import solve
+from fsqp._solver.status import Status
+
+
+def minimize(
+    fun: FunctionOrName,
+    x0: ArrayLike,
+    args: Any = (),
+    jac: FunctionOrName | bool | None = None,
+    bounds: Any = None,
+    constraints: Any = (),
+    tol: float | None = None,
+    callback: Callable[..., Any] | None = None,
+    *,
+    options: Mapping[str, Any] | None = None,
+    **keywords: Any,
+) -> OptimizeResult:
+    """Minimise ``fun(x, *args)``, with every iterate inside the bounds and the inequalities.
+
+    Also works as ``scipy.optimize.minimize(..., method=fsqp.minimize)``.
+
+    Parameters
+    ----------
+    fun : callable or str
+        Returns one real number. A string names a Python function or an ``.m`` file, as in `fsqp.fsqp`.
+    x0 : array_like, shape (n,)
+        The start. If it is infeasible, a feasible point is found first.
+    args : tuple
+        Further arguments of ``fun`` and ``jac``.
+    jac : callable, str or bool
+        The gradient or its name; True if ``fun`` returns (value, gradient); ``'2-point'`` (the default) or
+        ``'3-point'`` for differences, which stay inside the bounds.
+    bounds : Bounds, or a sequence of (min, max) with None for no bound
+    constraints : LinearConstraint, NonlinearConstraint or dict, or a sequence of them
+    tol : float, default 1e-8
+        The run is solved when the summed violation of the nonlinear equalities is within ``tol``, and so is
+        either the relative error in the optimality conditions or the length of the next step.
+    callback : callable
+        ``callback(x)`` or ``callback(intermediate_result)``, after each step. Raising StopIteration, or
+        returning True, stops the run.
+    options : dict
+        The keywords below, for those who prefer them in a dict.
+    maxiter : int, default 500
+    disp : bool
+        Print one line an iteration.
+    ftol : float
+        SLSQP's name for ``tol``.
+    eps : float
+        The least step for differences. Raise it for noisy functions.
+    keep_feasible : bool
+        Never call ``fun`` where a bound or an inequality is broken, not even for a difference.
+    check_gradients : bool
+        Compare the given gradients with differences at the first feasible point; ValueError if they disagree.
+    workers : int, map-like callable or concurrent.futures.Executor
+        Evaluate the probes for differences side by side. The result is that of a serial run.
+    journal : path
+        Record each evaluation in this file, and replay what it already holds.
+    progress : bool
+        Show a live line on stderr, if that is a terminal.
+
+    Returns
+    -------
+    OptimizeResult
+        ``x``, ``fun``, ``jac``, ``success``, ``message``, ``nit``, ``nfev``, ``njev`` and ``maxcv`` as in SciPy.
+        ``status`` is the ``info`` of `fsqp.fsqp`, or 99 if the callback stopped the run. ``constr``,
+        ``constr_lb``, ``constr_ub`` and ``multipliers`` have one entry for each row of each constraint, in the
+        order given. The signs are SLSQP's: ``jac`` is ``bound_multipliers`` plus the multipliers times the
+        gradients of their rows. ``history`` lists the iterates, each with ``x``, ``fun``, ``d0norm``,
+        ``ktnorm`` and ``violation``. A failed run returns its best feasible point.
+    """
+    settings = {"tol": tol, **keywords, **(options or {})}
+    return _solve(fun, x0, args, jac, bounds, constraints, callback, None, settings, sys._getframe(1))
+
+
+def minimax(
+    fun: FunctionOrName,
+    x0: ArrayLike,
+    args: Any = (),
+    jac: FunctionOrName | bool | None = None,
+    bounds: Any = None,
+    constraints: Any = (),
+    tol: float | None = None,
+    callback: Callable[..., Any] | None = None,
+    *,
+    absolute: bool = False,
+    options: Mapping[str, Any] | None = None,
+    **keywords: Any,
+) -> OptimizeResult:
+    """Minimise the largest entry of the vector ``fun(x, *args)``, or with ``absolute`` the largest in size.
+
+    The arguments and options are those of `fsqp.minimize`; ``jac`` returns one row for each objective.
+
+    In the result, ``fun`` is the largest objective, ``objectives`` holds them all with their signs, and ``jac``
+    is their Jacobian. ``weights`` are their multipliers: nonzero for the active objectives, and negative
+    where ``absolute`` makes the negative side active.
+    """
+    settings = {"tol": tol, **keywords, **(options or {})}
+    absolute = bool(settings.pop("absolute", absolute))
+    return _solve(fun, x0, args, jac, bounds, constraints, callback, absolute, settings, sys._getframe(1))
+
+
+def _solve(
+    fun: Any,
+    x0: Any,
+    args: Any,
+    jac: Any,
+    bounds: Any,
+    constraints: Any,
+    callback: Callable[..., Any] | None,
+    absolute: bool | None,
+    settings: dict[str, Any],
+    caller: FrameType | None,
+) -> OptimizeResult:
+    """``absolute`` is None for a single objective."""
+    while caller and caller.f_globals.get("__name__", "").startswith("scipy.optimize"):
+        caller = caller.f_back
+    display = Display() if settings.pop("disp", False) else None
+    scope = RunScope(settings.pop("workers", None), settings.pop("journal", None), settings.pop("progress", False))
+    options, start = read_options(settings), read_start(x0)
+    lower, upper = read_bounds(bounds, start.size)
+    recorder = Recorder()
+    watcher = None if callback is None else Callback(callback, intermediate, from_step=1)
+    with scope:
+        sources = Sources(scope, caller)
+        sizes = (1, 1 if absolute is None else np.inf)
+        objective = sources.read(fun, jac, args if isinstance(args, tuple) else (args,), sizes=sizes)
+        # As in SLSQP, a dict with no jac is differenced in the same way as the objective.
+        rows = Constraints(constraints, start.size, sources, "3-point" if objective.central else None)
+        problem = Problem(start, Region(lower, upper, rows.linear_rows()), objective, rows.nonlinear, bool(absolute))
+        every = [*(constraint.source for constraint in rows.nonlinear), objective]
+        runner = scope.runner(
+            [source.function for source in every],
+            [source.gradient for source in every if source.gradient],
+            lambda: _identity(problem, options, absolute),
+        )
+        result = solve(problem, options, runner, Observers(recorder, display, scope.progress(0), watcher))
+    if result.status is Status.BAD_INPUT:
+        raise ValueError(result.message)
+    answer = final(result, problem, rows, recorder.history, is_minimax=absolute is not None)
+    if display:
+        print(answer.message)
+    return answer
+
+
+def _identity(problem: Problem, options: Options, absolute: bool | None) -> dict[str, Any]:
+    """What a journal must agree with. Tolerances and limits may change, since they change no value."""
+    from fsqp._journal.format import digest, plain
+
+    region = problem.region
+    return {
+        "call": "minimize" if absolute is None else "minimax",
+        "absolute": bool(absolute),
+        "keep_feasible": options.keep_feasible,
+        "x0": plain(problem.x0),
+        "bounds": plain(np.array([region.lower, region.upper])),
+        "linear constraints": digest(region.matrix, region.row_lower, region.row_upper),
+        "nonlinear constraints": [plain(np.array([one.lower, one.upper])) for one in problem.constraints],
+    }

@@ -1,0 +1,123 @@
+"""Constraints in any of SciPy's forms, and the way back to the user's order."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from scipy.optimize import LinearConstraint, NonlinearConstraint
+
+from fsqp._arrays import Array, Indices, all_finite
+from fsqp._functions.numbers import real_argument
+from fsqp._scipy.limits import read_limits
+from fsqp._scipy.options import warn
+from fsqp._scipy.sources import Sources
+from fsqp._solver.gate import Gate
+from fsqp._solver.problem import Constraint, size_complaint
+
+_DICT_LIMITS = {"eq": 0.0, "ineq": math.inf}
+
+
+class Constraints:
+    def __init__(self, given: Any, n: int, sources: Sources, default_scheme: Any) -> None:
+        self.nonlinear: list[Constraint] = []
+        self._n, self._sources = n, sources
+        self._matrices: list[Array] = []
+        self._lower: list[float] = []
+        self._upper: list[float] = []
+        # For each of the user's constraints: its number of rows if it is linear, and None if it is not.
+        self._linear_sizes: list[int | None] = []
+        if isinstance(given, dict | LinearConstraint | NonlinearConstraint):
+            given = [given]
+        elif given is not None and (isinstance(given, str) or not np.iterable(given)):
+            raise TypeError(f"constraints must be a constraint or a sequence of them, not {type(given).__name__}")
+        for position, constraint in enumerate(() if given is None else given):
+            label = f"constraints[{position}]"
+            if isinstance(constraint, dict):
+                self._add_dict(label, constraint, default_scheme)
+            elif isinstance(constraint, NonlinearConstraint):
+                self._add_nonlinear(label, constraint)
+            elif isinstance(constraint, LinearConstraint):
+                self._add_linear(label, constraint)
+            else:
+                kind = type(constraint).__name__
+                raise TypeError(f"{label} must be a dict, LinearConstraint or NonlinearConstraint, not {kind}")
+
+    def linear_rows(self) -> tuple[Array, Array, Array] | None:
+        if not self._matrices:
+            return None
+        return np.concatenate(self._matrices), np.array(self._lower), np.array(self._upper)
+
+    def in_user_order(self, linear: Array, nonlinear: Array, gates: list[Gate]) -> Array:
+        """One entry for each row of each constraint."""
+        if not self._matrices:
+            return nonlinear
+        sizes = (gate.size or 0 for gate in gates)
+        parts = []
+        for size in self._linear_sizes:
+            if size is None:
+                part, nonlinear = np.split(nonlinear, [next(sizes)])
+            else:
+                part, linear = np.split(linear, [size])
+            parts.append(part)
+        return np.concatenate(parts)
+
+    def limits(self, gates: list[Gate]) -> tuple[Array, Array]:
+        lower: list[float] = []
+        upper: list[float] = []
+        for constraint, gate in zip(self.nonlinear, gates, strict=True):
+            low, high = constraint.limits(gate.size or 0)
+            lower += low
+            upper += high
+        return (
+            self.in_user_order(np.array(self._lower), np.array(lower), gates),
+            self.in_user_order(np.array(self._upper), np.array(upper), gates),
+        )
+
+    def name_linear_rows(self, rows: Indices) -> list[str]:
+        names = [
+            f"constraints[{position}]" if size == 1 else f"row [{row}] of constraints[{position}]"
+            for position, size in enumerate(self._linear_sizes)
+            for row in range(size or 0)
+        ]
+        return [names[row] for row in rows]
+
+    def _add_dict(self, label: str, given: Mapping[str, Any], default_scheme: Any) -> None:
+        kind = given.get("type")
+        if not isinstance(kind, str) or kind.lower() not in _DICT_LIMITS:
+            raise ValueError(f"{label}['type'] must be 'eq' or 'ineq', not {kind!r}")
+        if unknown := given.keys() - {"type", "fun", "jac", "args"}:
+            warn(f"{label} has unknown keys, which are ignored: {', '.join(sorted(map(str, unknown)))}")
+        jac, args = given.get("jac"), given.get("args", ())
+        args = tuple(args) if isinstance(args, list | tuple | np.ndarray) else (args,)
+        source = self._sources.read(given.get("fun"), default_scheme if jac is None else jac, args, f"{label}.")
+        self.nonlinear.append(Constraint(source, [0.0], [_DICT_LIMITS[kind.lower()]]))
+        self._linear_sizes.append(None)
+
+    def _add_nonlinear(self, label: str, given: NonlinearConstraint) -> None:
+        for name in ("finite_diff_rel_step", "finite_diff_jac_sparsity"):
+            if getattr(given, name) is not None:
+                warn(f"{label}.{name} has no effect")
+        if callable(given.hess) or isinstance(given.hess, str):
+            warn(f"{label}.hess has no effect: fsqp builds its own estimate of the Hessian")
+        source = self._sources.read(given.fun, given.jac, (), f"{label}.")
+        self.nonlinear.append(Constraint(source, *read_limits(label, given.lb, given.ub)))
+        self._linear_sizes.append(None)
+
+    def _add_linear(self, label: str, given: LinearConstraint) -> None:
+        shape = np.shape(given.A)
+        if shape[-1] != self._n:
+            raise ValueError(f"{label}.A has {shape[-1]} columns, but x0 has {self._n} entries")
+        if complaint := size_complaint(self._n, len(self._lower) + math.prod(shape[:-1])):
+            raise ValueError(f"{label}: {complaint}")
+        matrix = real_argument(f"{label}.A", given.A).reshape(-1, self._n)
+        if not all_finite(matrix):
+            raise ValueError(f"{label}.A holds NaN or Inf")
+        lower, upper = read_limits(label, given.lb, given.ub)
+        if len(lower) not in (1, len(matrix)):
+            raise ValueError(f"{label} has {len(lower)} limits for {len(matrix)} rows")
+        repeats = len(matrix) if len(lower) == 1 else 1
+        self._matrices.append(matrix)
+        self._lower += lower * repeats
+        self._upper += upper * repeats
+        self._linear_sizes.append(len(matrix))

@@ -1,0 +1,49 @@
+"""From ``fun`` and ``jac`` to the solver's sources."""
+
+from collections.abc import Callable
+from types import FrameType
+from typing import Any
+
+import numpy as np
+
+from fsqp._functions.names import MFile, resolve
+from fsqp._functions.vector import ValueAndGradient, VectorFunction
+from fsqp._run_scope import RunScope
+from fsqp._scipy.options import warn
+from fsqp._solver.problem import Source
+
+SCHEMES = ("2-point", "3-point", "cs")
+
+
+class Sources:
+    def __init__(self, scope: RunScope, caller: FrameType | None) -> None:
+        self._scope, self._caller = scope, caller
+
+    def read(
+        self, fun: Any, jac: Any, args: tuple[Any, ...], prefix: str = "", sizes: tuple[int, float] = (0, np.inf)
+    ) -> Source:
+        label, gradient_label = f"{prefix}fun", f"{prefix}jac"
+        returns_both = jac is True or jac is np.True_
+        function = self._callable(fun, label, 2 if returns_both else 1)
+        if function is None:
+            raise ValueError(f"{label} is missing")
+        gradient, central = None, False
+        if returns_both:
+            both = ValueAndGradient(function)
+            function, gradient = both.value, both.gradient
+        elif isinstance(jac, str) and jac in SCHEMES:
+            central = jac != "2-point"
+            if jac == "cs":
+                warn(f"{gradient_label}='cs' has no effect: functions get real points, so '3-point' is used")
+        elif jac is not False and jac is not np.False_:
+            gradient = self._callable(jac, gradient_label, 1)
+        return Source(
+            VectorFunction(function, args, label, False, sizes),
+            None if gradient is None else VectorFunction(gradient, args, gradient_label, True),
+            None,
+            central,
+        )
+
+    def _callable(self, given: Any, label: str, outputs: int) -> Callable[..., Any] | None:
+        found = resolve(given, label, self._caller)
+        return self._scope.vector_m_function(found, label, outputs) if isinstance(found, MFile) else found
