@@ -70,7 +70,7 @@ def run_calls(calls: Sequence[Call]) -> list[Array]:
     results: list[Array] = []
     for channel, neighbours in groupby(calls, key=lambda call: call.function.channel):
         if channel is None:
-            results.extend(call.function(call.x, call.rows, call.window) for call in neighbours)
+            results += [call.function(call.x, call.rows, call.window) for call in neighbours]
         else:
             results.extend(channel.run(list(neighbours)))
     return results
@@ -84,5 +84,4 @@ class SerialRunner:
 
     def run(self, jobs: Sequence[Job]) -> Iterator[tuple[int, list[Array]]]:
         results = iter(run_calls([call for job in jobs for call in job]))
-        for position, job in enumerate(jobs):
-            yield position, [next(results) for _ in job]
+        return enumerate([[next(results) for _ in job] for job in jobs])

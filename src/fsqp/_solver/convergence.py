@@ -54,7 +54,7 @@ class Convergence:
         if self._current.violation > self._options.equality_tolerance:
             return False
         if not last_resort:
-            return self._is_optimal(direction, CREDIBLE_ERROR)
+            return self._is_optimal(direction, LAST_RESORT_ERROR if self._is_short(direction) else CREDIBLE_ERROR)
         if self._error(direction, min(1.0, self._size)) <= LAST_RESORT_ERROR:
             return True
         is_spent = self._is_short(direction) or abs(direction.gradient.dot(direction.step)) <= SPENT * self._size

@@ -32,8 +32,19 @@ def solve(problem: Problem, options: Options, runner: Runner, observer: Observer
         with np.errstate(all="ignore"):
             return run.finish()
     except BaseException as error:
-        attach_iterate(error, run.driver.current.x if run.driver else run.first_feasible)
-        raise
+        original = _as_raised(error)
+        attach_iterate(original, run.driver.current.x if run.driver else run.first_feasible)
+        if original is error:
+            raise
+    raise original
+
+
+def _as_raised(error: BaseException) -> BaseException:
+    """Python turns a user's StopIteration into a RuntimeError on its way through a generator of ours."""
+    cause = error.__cause__
+    if type(error) is RuntimeError and isinstance(cause, StopIteration) and cause.__traceback__:
+        return cause if cause.__traceback__.tb_frame.f_globals.get("__name__", "").startswith("fsqp.") else error
+    return error
 
 
 def attach_iterate(error: BaseException, x: Array | None) -> None:

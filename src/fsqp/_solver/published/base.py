@@ -78,8 +78,6 @@ class PublishedStep(ABC):
         self.observer.detail("d0", direction.step)
         self._judge.begin(current, self._solution, self.penalties)
         for x, length in self.trials(current, direction):
-            if (np.abs(x - current.x) <= EPS * np.abs(current.x)).all():
-                raise Stall(Status.NO_MOVEMENT if length == 1 else Status.LINE_SEARCH_FAILED)
             if new := self.model.iterate(x):
                 self.last_length = length
                 self._update(current, new, direction)

@@ -2,18 +2,19 @@
 
 import numpy as np
 
-from fsqp._arrays import Array, Indices
+from fsqp._arrays import EPS, Array, Indices
 from fsqp._solver.iterate import Iterate
 from fsqp._solver.model import Model
 from fsqp._solver.observer import Observer
 from fsqp._solver.qp.minimax import Solution
+from fsqp._solver.status import Stall, Status
 
 
 class TrialJudge:
     def __init__(self, model: Model, observer: Observer) -> None:
         self._model, self._observer = model, observer
         self._constraint_order = self._objective_order = np.arange(0)
-        self._penalties = np.empty(0)
+        self._penalties = self._origin = np.empty(0)
         self._objectives_first = False
         self.found_infeasible = False
 
@@ -24,9 +25,11 @@ class TrialJudge:
             multipliers[multipliers.size - current.constraints.size :] == 0, stable=True
         )
         self._objective_order = np.argsort(weights == 0, stable=True)
-        self._penalties = penalties
+        self._penalties, self._origin = penalties, current.x
 
     def accepts(self, x: Array, length: float, merit_limit: float) -> bool:
+        if (np.abs(x - self._origin) <= EPS * np.abs(self._origin)).all():
+            raise Stall(Status.NO_MOVEMENT if length == 1 else Status.LINE_SEARCH_FAILED)
         self.found_infeasible = False
         if self._objectives_first and length < 1 and not self._model.keep_feasible:
             accepted = self._merit_holds(x, merit_limit) and self._constraints_hold(x)

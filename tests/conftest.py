@@ -1,0 +1,37 @@
+import os
+
+# The tests run side by side already, and BLAS threads would only fight over the cores.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("MPLBACKEND", "Agg")
+
+import shutil
+
+import pytest
+
+from fsqp._functions import names
+
+
+def require(command):
+    if not shutil.which(command):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{command} is not installed")
+
+
+@pytest.fixture(scope="session")
+def octave():
+    require("octave")
+
+
+@pytest.fixture(scope="session")
+def java(octave):
+    require("java")
+
+
+@pytest.fixture(scope="session")
+def gfortran():
+    require("gfortran")
+
+
+@pytest.fixture(autouse=True)
+def in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(names, "_folders", [])

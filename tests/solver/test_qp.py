@@ -1,0 +1,67 @@
+import numpy as np
+import pytest
+from support import close
+
+from fsqp._solver.qp.active_set import solve_by_pivoting
+from fsqp._solver.qp.dense import solve_qp
+from fsqp._solver.qp.minimax import solve_minimax
+from fsqp._solver.qp.null_space import solve_from_zero
+
+
+def random_qp(seed, n, rows, objectives=1):
+    """d = 0 is feasible. There are equalities, two-sided rows and active ones."""
+    rng = np.random.default_rng(seed)
+    root = rng.normal(size=(n, n)) / n**0.5
+    matrix = rng.normal(size=(rows, n))
+    matrix /= np.linalg.norm(matrix, axis=1, keepdims=True)
+    lower = np.where(rng.random(n + rows) < 0.5, -rng.random(n + rows), -np.inf)
+    upper = rng.random(n + rows)
+    lower[n], upper[n], upper[n + 1] = 0, 0, 0
+    return (
+        root @ root.T + np.eye(n),
+        rng.normal(size=objectives),
+        rng.normal(size=(objectives, n)),
+        matrix,
+        lower,
+        upper,
+    )
+
+
+def assert_optimal(problem, step, multipliers, weights):
+    hessian, values, gradients, matrix, lower, upper = problem
+    normals = np.vstack((np.eye(step.size), matrix))
+    reached, model = normals @ step, values + gradients @ step
+    assert (np.maximum(reached - upper, lower - reached) < 1e-11).all()
+    close(hessian @ step + weights @ gradients + multipliers @ normals, 0, 1e-9)
+    close((reached - upper)[multipliers > 0], 0, 1e-11)
+    close((reached - lower)[multipliers < 0], 0, 1e-11)
+    assert weights.min() >= 0
+    close([weights.sum(), weights @ model], [1, model.max()], 1e-10)
+
+
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize(("n", "rows", "objectives"), [(4, 3, 1), (5, 4, 9), (6, 900, 700), (80, 30, 1), (70, 200, 12)])
+def test_minimax_qp(seed, n, rows, objectives):
+    problem = random_qp(seed, n, rows, objectives)
+    solution = solve_minimax(*problem)
+    assert_optimal(problem, *solution)
+    assert_optimal(problem, *solve_minimax(*problem, solution))
+
+
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("solve", [lambda *qp: solve_by_pivoting(*qp, None), solve_from_zero])
+def test_each_method_by_itself(seed, solve):
+    problem = hessian, _, gradients, *limits = random_qp(seed, 30, 8)
+    with np.errstate(all="ignore"):
+        assert_optimal(problem, *solve(hessian, gradients[0], *limits), np.ones(1))
+
+
+def test_a_flat_hessian_costs_no_digits():
+    limits = np.array([-np.inf] * 4), np.array([np.inf, np.inf, 1e-3, 1e-3])
+    step, _ = solve_qp(1e-12 * np.eye(2), -np.ones(2), np.array([[1.0, 0.5], [0.5, 1.0]]), *limits)
+    close(step, 1e-3 / 1.5, 1e-16)
+
+
+def test_rows_at_odds_fail():
+    lower, upper = np.array([-np.inf, -np.inf, 1, -np.inf]), np.array([np.inf, np.inf, np.inf, 0])
+    assert solve_qp(np.eye(2), np.zeros(2), np.ones((2, 2)), lower, upper) is None
