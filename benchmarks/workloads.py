@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.optimize
-from scipy.optimize import LinearConstraint, OptimizeResult
+from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, OptimizeResult
 
 import fsqp
 from benchmarks.solvers import ITERATIONS
@@ -32,7 +32,9 @@ def _same_call(name: str, optimum: float, *arguments: Any, **keywords: Any) -> W
     )
 
 
-def small() -> Workload:
+def small(as_dicts: bool = False) -> Workload:
+    """SLSQP works on dicts and pairs, and spends part of its time converting anything else."""
+
     def objective(x: Array) -> float:
         return x[0] * x[3] * (x[0] + x[1] + x[2]) + x[2]
 
@@ -40,14 +42,14 @@ def small() -> Workload:
         total = x[0] + x[1] + x[2]
         return np.array([x[3] * (x[0] + total), x[0] * x[3], x[0] * x[3] + 1, x[0] * total])
 
-    constraints = [
-        {"type": "ineq", "fun": lambda x: np.prod(x) - 25, "jac": lambda x: np.prod(x) / x},
-        {"type": "eq", "fun": lambda x: x @ x - 40, "jac": lambda x: 2 * x},
-    ]
-    start = np.array([1.0, 5.0, 5.0, 1.0])
-    return _same_call(
-        "small (HS71)", 17.0140173, objective, start, jac=gradient, bounds=[(1, 5)] * 4, constraints=constraints
-    )
+    product = {"type": "ineq", "fun": lambda x: np.prod(x) - 25, "jac": lambda x: np.prod(x) / x}
+    sphere = {"type": "eq", "fun": lambda x: x @ x - 40, "jac": lambda x: 2 * x}
+    limits: dict[str, Any] = {"bounds": [(1, 5)] * 4, "constraints": [product, sphere]}
+    if not as_dicts:
+        rows = [NonlinearConstraint(one["fun"], 0, top, one["jac"]) for one, top in ((product, np.inf), (sphere, 0))]
+        limits = {"bounds": Bounds(np.ones(4), np.full(4, 5)), "constraints": rows}
+    name = f"HS71, as {'dicts' if as_dicts else 'constraint objects'}"
+    return _same_call(name, 17.0140173, objective, np.array([1.0, 5.0, 5.0, 1.0]), jac=gradient, **limits)
 
 
 def chain(n: int) -> Workload:

@@ -17,6 +17,11 @@ function f = fsqp_function(given, label, lookup)
         error('fsqp:input', 'fsqp: %s: ''%s'' is not the name of a function. Use addpath for its folder', ...
               label, given);
     end
+    if fsqp_is_octave() && ~isempty(file_in_loadpath(['@' name '/' name '.m']))
+        % "fsqp run" has made a stand-in for this function, which only a call by name reaches.
+        f = @(varargin) feval(name, varargin{:});
+        return
+    end
     f = lookup(name);
     if ~is_users(f, name)
         error('fsqp:input', ['fsqp: %s: no function ''%s'' of yours was found. Looked among the caller''s ' ...
@@ -30,12 +35,12 @@ function f = fsqp_function(given, label, lookup)
     end
 end
 
-function answer = is_users(f, varargin)
+function answer = is_users(f, name)
     % A missing gradient.m must not fall through to the function of that name that ships with the system.
     about = functions(f);
     file = about.file;
     if isempty(file)
-        file = which(varargin{1});
+        file = which(name);
     end
     if fsqp_is_octave()
         shipped = {feval('__octave_config_info__', 'fcnfiledir'), feval('__octave_config_info__', 'octfiledir')};
@@ -43,6 +48,6 @@ function answer = is_users(f, varargin)
         shipped = {fullfile(matlabroot(), 'toolbox'), 'built-in'};
     end
     is_shipped = any(cellfun(@(folder) strncmp(file, folder, numel(folder)), shipped));
-    is_command_line = exist(varargin{1}) == 103;
+    is_command_line = exist(name) == 103;
     answer = is_command_line || (~is_shipped && exist(file, 'file') == 2);
 end

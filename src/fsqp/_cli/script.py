@@ -7,9 +7,10 @@ import sys
 import tempfile
 from pathlib import Path
 
-from fsqp._octave.folders import Stage, scan
+from fsqp._octave.folders import handle_makers, scan
 from fsqp._octave.install import matlab_folder, octave_command
 from fsqp._octave.sources import is_script, read_source, trailing_functions
+from fsqp._octave.stage import Stage
 
 # Without --no-history, Octave 7 complains on stderr as it exits.
 _OPTIONS = ("--quiet", "--no-history", "--no-window-system")
@@ -44,20 +45,19 @@ def run_script(script: Path) -> int:
 def _stand_ins(script: Path, stage: Stage) -> tuple[Path, Path]:
     """A folder for the files that Octave cannot use as they are, and the file to start."""
     text, is_native = read_source(script)
-    texts = {
-        name: (Path(file.path), read_source(Path(file.path))[0])
-        for name, file in scan(script.parent).items()
-        if not file.is_native
-    }
-    texts |= {name: (script, body) for name, body in trailing_functions(text).items()}
-    if is_native and is_script(text):
-        return stage.write(texts), script
-    # A function file is run as MATLAB runs it: by a call with no arguments.
-    name = script.stem if script.stem.isidentifier() and script.stem.isascii() else "fsqp_script"
-    if not is_native or name != script.stem:
+    files, hoisted = scan(script.parent), trailing_functions(text)
+    overrides = {name for name, file in files.items() if not file.is_native}
+    overrides |= handle_makers(files, overrides | hoisted.keys())
+    texts = {name: (Path(files[name].path), read_source(Path(files[name].path))[0]) for name in overrides}
+    texts |= {name: (script, body) for name, body in hoisted.items()}
+    name = script.stem if script.stem in files else "fsqp_script"
+    if name not in files and not (is_native and is_script(text) and not texts):
         texts[name] = script, text
     folder = stage.write(texts)
-    return folder, folder / f"@{name}" / f"{name}.m" if is_script(text) else Path(name)
+    if not is_script(text):
+        # A function file is run as MATLAB runs it: by a call with no arguments.
+        return folder, Path(name)
+    return folder, folder / f"@{name}" / f"{name}.m" if name in texts else script
 
 
 def _wait(octave: subprocess.Popen[bytes]) -> int:

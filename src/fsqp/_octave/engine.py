@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from fsqp._octave.errors import OctaveError
-from fsqp._octave.folders import octave_text
 from fsqp._octave.install import HOW_TO_INSTALL, octave_command
+from fsqp._octave.stage import octave_text
 
 _starting = threading.Lock()
 

@@ -54,6 +54,10 @@ class Workspace:
                 self._views[one] = by_folder[first]
         return self._views[file]
 
+    def name(self, file: MFile) -> str:
+        """As fsqp_handle.m takes it."""
+        return "@" * (file.path.stem in self.view(file).overrides) + file.path.stem
+
     def prepare_workers(self) -> None:
         if self._state is None:
             self._state = State.of(self._main_session(), self.view(self._files[0]))
@@ -75,10 +79,10 @@ class Workspace:
         for _, neighbours in groupby(calls, key=lambda call: id(self.view(cast(MFunction, call.function).file))):
             batch = list(neighbours)
             functions = [cast(MFunction, call.function) for call in batch]
-            names = list(dict.fromkeys(function.file.path.stem for function in functions))
+            names = list(dict.fromkeys(self.name(function.file) for function in functions))
             items: list[wire.Item] = ["rows", " ".join(names)]
             for call, function in zip(batch, functions, strict=True):
-                items += wire.call_items(names.index(function.file.path.stem) + 1, call, function.is_gradient)
+                items += wire.call_items(names.index(self.name(function.file)) + 1, call, function.is_gradient)
             view = self.view(functions[0].file)
             with self.session(view) as session:
                 reply = session.ask(view, items)
@@ -129,7 +133,7 @@ class MCallable:
         view = self.workspace.view(self.file)
         with self.workspace.session(view) as session, session.lock:
             file = session.keep(self._arguments) if args else ""
-            reply = session.ask(view, ["whole", self.file.path.stem, x, self.outputs, str(file)])
+            reply = session.ask(view, ["whole", self.workspace.name(self.file), x, self.outputs, str(file)])
         if wire.text(reply[0]) == "unfit":
             raise wrong_kind(wire.text(reply[3]), self.label, x)
         results = [

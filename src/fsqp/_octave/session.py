@@ -16,8 +16,9 @@ from fsqp._arrays import Array
 from fsqp._octave import wire
 from fsqp._octave.engine import start_octave
 from fsqp._octave.errors import OctaveError
-from fsqp._octave.folders import SourceFile, Stage, View, octave_text
+from fsqp._octave.folders import SourceFile, View
 from fsqp._octave.install import matlab_folder
+from fsqp._octave.stage import Stage, octave_text
 from fsqp._octave.transports import Ended, FevalTransport, LoopTransport
 
 _SHARED_CODE = ("fsqp_pack.m", "fsqp_unpack.m", "fsqp_evaluate.m", "fsqp_kind.m")
@@ -42,6 +43,7 @@ class Session:
         self._stage = Stage(self._home)
         self._view: View | None = None
         self._loaded: dict[str, tuple[SourceFile, bool]] = {}
+        self._entering = self._loaded
         self._kept: dict[bytes, Path] = {}
         self._octave = borrowed
         try:
@@ -93,6 +95,8 @@ class Session:
             except BaseException:
                 self._recover()
                 raise
+            # Only now is it sure that Octave has forgotten what was stale.
+            self._loaded = self._entering
             if wire.text(reply[0]) == "error":
                 self._view = None
                 raise self._error(reply)
@@ -155,12 +159,16 @@ class Session:
         # What a borrowed session has loaded since the last run is not known.
         known = self._loaded if self._is_own or view is self._view else {}
         stale = [name for name in wanted.keys() | self._loaded.keys() if wanted.get(name) != known.get(name)]
-        self._view, self._loaded = view, wanted
+        # Octave forgets a stand-in or a private function only when it forgets everything.
+        affected = (files[name] for files in (wanted, self._loaded) for name in stale if name in files)
+        if any(is_stand_in or file.has_helpers for file, is_stand_in in affected):
+            stale = ["*"]
+        self._view, self._entering = view, wanted
         folders = [*self._stage.path_for(view), self._refusals]
         return wire.pack(["enter", str(view.cwd), " ".join(stale), *map(str, folders)])
 
     def _recover(self) -> None:
-        self._view, self._loaded = None, dict.fromkeys(self._loaded, (SourceFile("", (), True), False))
+        self._view = None
         survived = False
         try:
             survived = self._transport.interrupt()
@@ -171,7 +179,9 @@ class Session:
     def _error(self, reply: list[Array]) -> OctaveError:
         lines = [wire.text(reply[1]).rstrip()]
         for file, line in zip(map(wire.text, reply[3::2]), reply[4::2], strict=True):
-            if file and not self._stage.original(file).startswith(str(self._home)):
+            if file.startswith(str(self._home / "code")):
+                break
+            if file and not file.startswith(str(self._refusals)):
                 lines.append(f"  in {file} at line {int(line[0])}")
         error = OctaveError(self._stage.original("\n".join(lines)))
         error.identifier = wire.text(reply[2])

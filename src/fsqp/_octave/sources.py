@@ -10,6 +10,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+HANDLE = re.compile(r"(?<![\w'\"])@ ?(\w+)")
 _BLOCK_COMMENT = re.compile(r"^[ \t]*[%#]\{[ \t]*\n.*?^[ \t]*[%#]\}[ \t]*$", re.MULTILINE | re.DOTALL)
 _COMMENT_LINE = re.compile(r"^[ \t]*[%#].*$", re.MULTILINE)
 _FUNCTION = re.compile(r"^[ \t]*function\b(?:(?:[^=(\n]|\.\.\..*\n)*=)?(?:\s|\.\.\.)*(\w+)", re.MULTILINE)

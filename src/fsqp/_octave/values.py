@@ -26,7 +26,8 @@ def from_mat(content: bytes, name: str) -> Any:
 def _converted(value: Any) -> Any:
     """Integers become doubles, since Octave would round every sum that they take part in."""
     if isinstance(value, str):
-        return value
+        # Octave cuts SciPy's text to as many bytes as it has characters. fsqp_load.m unwraps this.
+        return value if value.isascii() else {"fsqp_utf8": np.frombuffer(value.encode(), np.uint8)}
     if isinstance(value, Mapping):
         return {name: _converted(field) for name, field in value.items()}
     if value is None:

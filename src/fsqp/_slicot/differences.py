@@ -47,7 +47,10 @@ def forward_gradient(function: Callable[[Array, int], Any], j: int, x: Array, la
     if run is None or run.differences.region.lower.size != x.size:
         differences = Differences(Region(np.full(x.size, -np.inf), np.full(x.size, np.inf)), 0.0)
     elif label == "obj" and run.model is not None and run.model.keep_feasible:
-        model = replace(run.model, objectives=Rows.of_objective(gate, absolute=False))
+        # Gates of our own, since the run's are in the middle of a call.
+        rows = run.model.constraints
+        constraints = Rows([Gate(one.source, SerialRunner()) for one in rows.gates], rows.take, rows.sign, rows.offset)
+        model = replace(run.model, objectives=Rows.of_objective(gate, absolute=False), constraints=constraints)
         return model.gradients(x, base, model.constraints.outputs(x))[0][0]
     else:
         differences = run.differences

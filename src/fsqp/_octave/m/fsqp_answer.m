@@ -36,7 +36,7 @@ function reply = whole(f, x, count, arguments_file)
     if isempty(arguments_file)
         extra = {};
     elseif ~strcmp(arguments_file, loaded_file)
-        extra = struct2cell(builtin('load', arguments_file));
+        extra = struct2cell(fsqp_load(arguments_file));
     end
     loaded_file = arguments_file;
     [outputs{1:count}] = f(x, extra{:});

@@ -1,8 +1,14 @@
 function fsqp_enter(folder, stale, varargin)
     % Go to FOLDER, put the other folders on the path in place of those of the last call, and forget
-    % the functions named in STALE, which Octave would otherwise go on running from memory.
+    % the functions named in STALE (* for all), which Octave would otherwise go on running from memory.
     persistent wanted added
     mlock();
+    if strcmp(char(stale'), '*')
+        clear('-f');
+    elseif ~isempty(stale)
+        names = ostrsplit(char(stale'), ' ');
+        clear('-f', names{:});
+    end
     folders = cellfun(@(bytes) char(bytes'), varargin, 'UniformOutput', false);
     warning('off', 'Octave:shadowed-function', 'local');
     warning('off', 'Octave:addpath-pkg', 'local');
@@ -21,9 +27,5 @@ function fsqp_enter(folder, stale, varargin)
         rehash();
     else
         cd(char(folder'));
-    end
-    if ~isempty(stale)
-        names = ostrsplit(char(stale'), ' ');
-        clear('-f', names{:});
     end
 end

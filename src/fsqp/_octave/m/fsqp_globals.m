@@ -3,7 +3,7 @@ function found = fsqp_globals(action, file, name)
     found = true;
     switch action
         case 'set'
-            assign(builtin('load', file));
+            assign(fsqp_load(file));
         case 'get'
             found = any(strcmp(name, who('global')));
             if found

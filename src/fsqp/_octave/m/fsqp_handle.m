@@ -1,4 +1,10 @@
 function f = fsqp_handle(name)
-    % A file of its own, so that no local function can stand in for the user's function of that name.
-    f = str2func(name);
+    % A file of its own, so that no local function can take the place of the user's function of that name.
+    % A leading @ marks a stand-in, which only a call by name reaches.
+    if name(1) == '@'
+        name = name(2:end);
+        f = @(varargin) feval(name, varargin{:});
+    else
+        f = str2func(name);
+    end
 end

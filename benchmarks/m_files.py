@@ -1,0 +1,28 @@
+"""The antenna's .m files: from Python, from inside Octave, and under Octave's own sqp."""
+
+import subprocess
+import sys
+from functools import partial
+from pathlib import Path
+
+import fsqp
+from benchmarks.tables import duration, print_table
+from benchmarks.timings import medians
+from examples.published import FUNCTIONS, PUBLISHED, arguments
+
+
+def report() -> None:
+    (from_python,), (result,) = medians(partial(fsqp.fsqp, **arguments("antenna", FUNCTIONS)))
+    command = [sys.executable, "-m", "fsqp", "run", str(Path(__file__).with_name("antenna_timing.m"))]
+    output = subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout
+    first, warm, objective, peer, peer_objective = map(float, output.split())
+    rows = [
+        [name, duration(seconds), f"{seconds / peer:.2f}", f"{abs(value - PUBLISHED['antenna'].objective):.0e}"]
+        for name, seconds, value in (
+            ("fsqp from Python, warm", from_python, abs(result.f).max()),
+            ("fsqp.m, warm", warm, objective),
+            ("fsqp.m, first call", first, objective),
+            ("Octave's sqp, warm", peer, peer_objective),
+        )
+    ]
+    print_table("The antenna's .m files", ["route", "time", "ratio to sqp", "error"], rows)

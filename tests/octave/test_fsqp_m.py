@@ -1,0 +1,228 @@
+"""fsqp.m in a real Octave, over named pipes and over Java."""
+
+import inspect
+import os
+import re
+import shutil
+import signal
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support import EXAMPLES, ROOT, assert_published, is_running, m_function, reported, run, wait_until, write
+
+import fsqp
+from examples.published import PUBLISHED
+
+OCTAVE = ["octave-cli", "--quiet", "--no-history", "--path", str(ROOT / "matlab")]
+
+
+@pytest.fixture(params=["fifos", "java"])
+def bridge(request, octave, monkeypatch):
+    if request.param == "java":
+        request.getfixturevalue("java")
+        monkeypatch.setenv(
+            "JAVA_HOME", os.environ.get("JAVA_HOME") or str(Path(shutil.which("java")).resolve().parents[1])
+        )
+    monkeypatch.setenv("FSQP_BRIDGE", request.param)
+    monkeypatch.setenv("FSQP_PYTHON", os.sys.executable)
+    return request.param
+
+
+@pytest.fixture(autouse=True)
+def helpers():
+    write(
+        "solve.m",
+        """
+        function [x, info, details] = solve(obj, varargin)
+            [x, ~, ~, ~, info, details] = fsqp(100, 0, obj, '', [], '', 1, 0, 0, 0, 0, 50, ...
+                0, 1e10, -9, 9, 0, 1e-7, 0, varargin{:});
+            x = round(x * 1e5) / 1e5;
+        end
+        """,
+    )
+    m_function(
+        "children.m", "[~, y] = system(sprintf('pgrep -P %d -f fsqp._octave.[s]erver', getpid())); y = str2num(y);", ""
+    )
+    m_function("obj.m", "y = (x - 2)^2;")
+
+
+def octave_prints(script, **keywords):
+    done = run([*OCTAVE, write("main.m", script)], **keywords)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+@pytest.mark.parametrize("name", PUBLISHED)
+def test_the_examples_give_the_published_results(name, bridge):
+    script = f"""
+        cd('{EXAMPLES / name}'); {name};
+        assert(iscolumn(x) && iscolumn(f) && iscolumn(g) && iscolumn(lambda) && isa(info, 'double') && info == 0);
+        printf('=%.17g\\n', x, max(abs(f)), lambda);
+    """
+    text = octave_prints(script)
+    x, objective, multipliers = np.split(
+        np.array(re.findall("^=(.*)", text, re.M), dtype=float), np.array([0, 1]) + len(PUBLISHED[name].x)
+    )
+    assert_published(name, x, objective, multipliers)
+    assert reported(text, "iteration") == [[PUBLISHED[name].iterations]]
+
+
+def test_every_kind_of_function_runs_in_the_callers_session(bridge):
+    write(
+        "outer.m",
+        """
+        function x = outer()
+            x = fsqp(100, 0, 'local', '', '', '', 1, 0, 0, 0, 0, 50, 0, 1e10, -9, 9, 0, 1e-7, 0);
+        end
+        function y = local(x, j)
+            y = (x - 6)^2;
+        end
+        """,
+    )
+    script = """
+        global TARGET; TARGET = 4; shift = 3;
+        function y = in_script(x, j), global TARGET; y = (x - TARGET)^2; end
+        nested = @(x, j) (x - 3 - solve('obj'))^2;
+        printf('%.4g ', solve('obj'), solve('obj.m'), solve(@obj), solve(@(x, j) (x - shift)^2), solve('in_script'));
+        printf('%.4g ', solve(nested), outer());
+    """
+    assert octave_prints(script) == "2 2 2 3 4 5 6 "
+
+
+def test_the_child_is_kept_and_ends_with_octave(bridge, tmp_path):
+    (tmp_path / "scratch").mkdir()
+    write("numpy.py", "raise SystemExit")
+    text = octave_prints(
+        "solve('obj'); disp(children()); solve('obj'); disp(children());", env={"TMPDIR": tmp_path / "scratch"}
+    )
+    first, second = map(int, text.split())
+    assert first == second
+    assert not is_running(first)
+    assert not os.listdir("scratch")
+
+
+def test_the_child_ends_when_octave_is_killed(bridge):
+    done = run([*OCTAVE, write("main.m", "solve('obj'); disp(children()); fflush(stdout); kill(getpid(), 9);")])
+    wait_until(lambda: not is_running(int(done.stdout)))
+
+
+def test_the_report_and_the_users_output_come_in_order(bridge):
+    m_function("chatty.m", "printf('call\\n'); y = (x - 2)^4;")
+    text = octave_prints(
+        "fsqp(100, 2, 'chatty', '', '', '', 1, 0, 0, 0, 0, 3, 0, 1e10, -9, 9, 0, 1e-7, 0); disp('after');"
+    )
+    events = "".join(line.split()[0][0] for line in text.splitlines() if re.match("call| iteration|after", line))
+    assert re.fullmatch("(c+i){3}a", events)
+
+
+def test_the_next_call_works_after_anything(bridge):
+    m_function("failing.m", "if x > 0.5, error('my:id', 'it broke at 100%%'); end; y = -x;")
+    m_function("tidy.m", "fclose('all'); y = (x - 1)^2;")
+    m_function("murderous.m", "kill(children(), 9); y = x^2;")
+    script = """
+        global fsqp_x
+        try, solve('failing'); catch e, printf('%s|%s|%s|%g\\n', e.identifier, e.message, e.stack(1).name, fsqp_x); end
+        disp(solve('obj')); clear all
+        disp(solve('obj')); fclose('all');
+        disp(solve('obj')); kill(children(), 9); pause(0.2);
+        disp(solve('obj')); disp(solve('tidy'));
+        try, solve('murderous'); catch e, disp(e.identifier); end
+        disp(solve('obj')); disp(numel(children()));
+    """
+    assert octave_prints(script).split("\n") == [
+        "my:id|it broke at 100%|failing|0",
+        *"22221",
+        "fsqp:child",
+        "2",
+        "1",
+        "",
+    ]
+
+
+@pytest.mark.parametrize("whole_group", [False, True])
+def test_the_next_call_works_after_ctrl_c(bridge, whole_group):
+    m_function("slow.m", "fclose(fopen('busy', 'w')); while true, end")
+    command = [*OCTAVE, "--interactive", "--no-line-editing"]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, start_new_session=True, **pipes) as octave:
+        octave.stdin.write("solve('slow')\n")
+        octave.stdin.flush()
+        wait_until(Path("busy").exists)
+        (os.killpg if whole_group else os.kill)(octave.pid, signal.SIGINT)
+        text = octave.communicate("printf('got %g with %d child', solve('obj'), numel(children()))\n", timeout=60)[0]
+    assert "got 2 with 1 child" in text
+
+
+def test_options_and_details(bridge):
+    script = """
+        quartic = @(x, j) (x - 2)^4 + (x - 2)^2;
+        [~, info, whole] = solve(quartic);
+        printf('%d %s\\n', info, whole.message);
+        [~, info, early] = solve(quartic, struct('objeps', 1e-3));
+        printf('%d %d\\n', info, early.iterations < whole.iterations);
+        [~, info, stopped] = solve(quartic, struct('callback', @(x) x > 0));
+        printf('%d %d\\n', info, stopped.iterations);
+        solve('obj', struct('callback', @(x) printf('.')));
+        [~, ~, ~, ~, info] = fsqp(100, 0, 'obj', '', @(x, j) 1, '', 1, 0, 0, 0, 0, 50, ...
+            0, 1e10, -9, 9, 0, 1e-7, 0, struct('check_gradients', 1));
+        disp(info);
+    """
+    lines = octave_prints(script).splitlines()
+    assert lines[:3] == ["0 Normal termination: You have obtained a solution !!", "0 1", "3 2"]
+    assert re.match(r"\.+ fsqp: inconsistent input: The gradient looks wrong", lines[3])
+    assert lines[4] == "7"
+
+
+def test_the_journal_is_relative_to_octaves_folder(bridge):
+    m_function("counted.m", "global calls; calls += 1; y = (x - 2)^4;")
+    script = """
+        global calls; calls = 0; solve('obj'); addpath(pwd()); mkdir('é'); cd('é');
+        first = solve('counted', struct('journal', 'run.jsonl')); calls = 0;
+        printf('%d %d', first == solve('counted', struct('journal', 'run.jsonl')), calls);
+    """
+    assert octave_prints(script) == "1 1"
+    assert Path("é/run.jsonl").is_file()
+
+
+def test_bad_input(bridge):
+    write("a_script.m", "y = 1;")
+    calls = {
+        "solve('gradient')": "no function 'gradient' of yours",
+        "solve('sin')": "no function 'sin' of yours",
+        "solve('absent')": "no function 'absent' of yours",
+        "solve('a_script')": "Is it a script?",
+        "solve('disp(1)')": "not the name of a function",
+        "solve(3)": "obj must be a function handle",
+        "solve('')": "obj is empty",
+        "solve(@(x, j) [])": "obj(x, j) with j = 1 at x = [0.] returned an empty result",
+        "solve(@(x, j) 1i)": "a complex value",
+        "solve(@(x, j) NaN)": "returned nan",
+        "solve('obj', struct('workers', 2))": "no field workers",
+        "fsqp(100, 0)": "19 arguments",
+        "fsqp(100, 0, 'obj', '', '', '', 1, 0, 0, 0, 0, 5, 0, 1e10, [0 0], 9, 0, 1e-7, 0)": "bl has 2",
+        "fsqp(100, 0, 'obj', '', '', '', 1, 0, 0, 0, 0, 5, 0, 1e10, 0, 9, '0', 1e-7, 0)": "x0 must be real",
+    }
+    script = "".join(f"try, {call}; disp('passed'); catch e, disp(strtok(e.message, \"\\n\")); end\n" for call in calls)
+    script += "[x, f, g, lambda, info] = fsqp(7, 0, 'obj', '', '', '', 1, 0, 0, 0, 0, 5, 0, 1e10, 0, 9, 0, 1e-7, 0);\n"
+    *messages, complaint, shapes = octave_prints(script + "printf('%g ', info, f, size(g), size(lambda));").splitlines()
+    for message, expected in zip(messages, calls.values(), strict=True):
+        assert expected in message
+    assert "mode is 7" in complaint
+    assert shapes == "7 NaN 0 1 1 1 "
+
+
+@pytest.mark.parametrize("python", ["/no/such/python", shutil.which("true")])
+def test_a_wrong_python_says_what_to_do(python, bridge):
+    done = run([*OCTAVE, write("main.m", "solve('obj');")], env={"FSQP_PYTHON": python})
+    assert done.returncode
+    assert "setenv('FSQP_PYTHON'" in done.stderr
+    assert python in done.stderr
+
+
+@pytest.mark.usefixtures("octave")
+def test_help_covers_every_argument():
+    text = octave_prints("help fsqp")
+    names = set(inspect.signature(fsqp.fsqp).parameters) - {"workers", "full_output"}
+    assert not [name for name in names if name not in text]
