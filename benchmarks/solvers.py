@@ -112,7 +112,8 @@ def ipopt(problem: TestProblem) -> Answer:
         problem.x0.size, floor.size, callbacks, problem.lower, problem.upper, floor, np.zeros(floor.size)
     )
     options = {"hessian_approximation": "limited-memory", "tol": TOLERANCE, "max_iter": ITERATIONS}
-    for name, value in {**options, "print_level": 0, "sb": "yes"}.items():
+    # By default Ipopt relaxes each bound by 1e-8 of its size, which the judge would count as a violation.
+    for name, value in {**options, "bound_relax_factor": 0.0, "print_level": 0, "sb": "yes"}.items():
         solver.add_option(name, value)
     x, info = solver.solve(problem.x0)
     return Answer(x, info["status"] in (0, 1), callbacks.iterations, info["status"])

@@ -23,31 +23,38 @@ function f = fsqp_function(given, label, lookup)
         return
     end
     f = lookup(name);
-    if ~is_users(f, name)
+    file = source_file(f, name);
+    % 103 is Octave's code for a function that a script has defined.
+    if ~(exist(name) == 103 || is_users(file))
         error('fsqp:input', ['fsqp: %s: no function ''%s'' of yours was found. Looked among the caller''s ' ...
                              'functions, in %s and on the path'], label, name, pwd());
     end
     try
-        nargin(f);
+        % Compiled functions do not tell their number of arguments, and cannot be scripts.
+        if ~isempty(regexp(file, '\.m$', 'once'))
+            nargin(f);
+        end
     catch problem
         error('fsqp:input', 'fsqp: %s: ''%s'' cannot be called as a function. Is it a script? %s', ...
               label, name, problem.message);
     end
 end
 
-function answer = is_users(f, name)
-    % A missing gradient.m must not fall through to the function of that name that ships with the system.
+function file = source_file(f, name)
     about = functions(f);
     file = about.file;
     if isempty(file)
         file = which(name);
     end
+end
+
+function answer = is_users(file)
+    % A missing gradient.m must not fall through to the function of that name that ships with the system.
     if fsqp_is_octave()
         shipped = {feval('__octave_config_info__', 'fcnfiledir'), feval('__octave_config_info__', 'octfiledir')};
     else
-        shipped = {fullfile(matlabroot(), 'toolbox'), 'built-in'};
+        shipped = {fullfile(matlabroot(), 'toolbox')};
     end
     is_shipped = any(cellfun(@(folder) strncmp(file, folder, numel(folder)), shipped));
-    is_command_line = exist(name) == 103;
-    answer = is_command_line || (~is_shipped && exist(file, 'file') == 2);
+    answer = ~is_shipped && any(exist(file, 'file') == [2, 3, 6]);
 end

@@ -10,6 +10,8 @@ Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
 EPS = float(np.finfo(float).eps)
+# Below this size, plain Python is quicker than a call into NumPy.
+_SHORT = 16
 
 
 def largest(values: Array) -> float:
@@ -18,7 +20,7 @@ def largest(values: Array) -> float:
 
 
 def norm(vector: Array) -> float:
-    return math.sqrt(vector.dot(vector))
+    return math.hypot(*vector.tolist()) if len(vector) < _SHORT else math.sqrt(vector.dot(vector))
 
 
 def row_norms(matrix: Array) -> Array:
@@ -26,5 +28,6 @@ def row_norms(matrix: Array) -> Array:
 
 
 def all_finite(array: Array) -> bool:
-    # The sum of squares is the quicker test, but it can overflow where every entry is finite.
-    return math.isfinite(np.vdot(array, array)) or bool(np.isfinite(array).all())
+    # A sum is the quicker test, but it can overflow where every entry is finite.
+    total = sum(array.ravel().tolist()) if array.size < _SHORT else np.vdot(array, array)
+    return math.isfinite(total) or bool(np.isfinite(array).all())

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.optimize import rosen, rosen_der
 from support import close, gateway, rosenbrock, rosenbrock_gradient
 
 import fsqp
@@ -16,7 +17,7 @@ KINDS = {
     "equalities": ["HS46", "HS111", "HS114", "HS61"],
     "rounding at the solution": ["HS47", "HS59", "HS81", "HS268"],
     "phase 1": ["LOOTSMA", "HS108"],
-    "degenerate": ["ALLINITC", "POLAK5", "HS55"],
+    "degenerate": ["ALLINITC", "ORTHRDS2", "POLAK5", "HS55"],
 }
 
 
@@ -48,6 +49,18 @@ def test_the_objectives_scale_does_not_matter(scale):
     ours, theirs = fsqp.minimize(fun, [-1.2, 1], jac=jac), gateway(fun, [-1.2, 1], gradob=jac)
     assert (ours.status, theirs.info) == (0, 0)
     close([ours.x, theirs.x], 1, 1e-5)
+
+
+def test_a_long_curved_valley_fits_in_the_default_limit():
+    result = fsqp.minimize(rosen, np.zeros(60), jac=rosen_der)
+    assert result.success
+    close(result.x, 1, 1e-6)
+
+
+@pytest.mark.parametrize("start", [1e3, 1e5])
+def test_a_huge_first_objective_does_not_excuse_a_wrong_gradient(start):
+    result = fsqp.minimize(lambda x: (x**4 + x**2).sum(), [start, -start], jac=lambda x: 4 * x**3 + 2 * x - [1, 0])
+    assert result.status == 4
 
 
 def test_a_huge_variable_with_a_slight_slope_is_no_solution():

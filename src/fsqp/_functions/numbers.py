@@ -16,6 +16,8 @@ def describe_call(label: str, x: Array, j: int | None = None) -> str:
 
 def as_reals(value: Any) -> Array:
     """Return a new float array, or raise a TypeError whose text says what ``value`` is instead."""
+    if type(value) is np.ndarray and value.dtype.kind == "f":
+        return value.astype(float)
     if value is None:
         raise TypeError("None")
     if hasattr(value, "toarray"):

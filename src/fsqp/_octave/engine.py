@@ -2,13 +2,13 @@
 
 import atexit
 import contextlib
-import io
 import os
 import shlex
 import sys
 import threading
 from collections.abc import Iterator
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 from fsqp._octave.errors import OctaveError
@@ -22,7 +22,7 @@ def start_octave(home: Path) -> Any:
     """An Oct2Py that keeps all its files in ``home``, and that nothing restarts or ends but its owner."""
     command = shlex.join(octave_command())
     with _starting, _environment(TERM=os.environ.get("TERM")):
-        oct2py = _import_oct2py()
+        oct2py = _import_oct2py(home)
         from octave_kernel.kernel import OctaveEngine
 
         class Engine(OctaveEngine):
@@ -62,21 +62,26 @@ def start_octave(home: Path) -> Any:
     return octave
 
 
-def _import_oct2py() -> Any:
-    """Importing oct2py starts a default Octave. Let that fail, and start it if the program ever asks for it."""
+def _import_oct2py(home: Path) -> Any:
+    """Importing oct2py starts a default Octave. Put that off until the program asks for it, if it ever does."""
     if "oct2py" in sys.modules:
         return sys.modules["oct2py"]
     import octave_kernel.kernel
 
-    def refuse(**settings: Any) -> None:
-        raise OSError("not yet")
+    def nothing(*arguments: Any) -> None:
+        pass
 
-    original, octave_kernel.kernel.OctaveEngine = octave_kernel.kernel.OctaveEngine, refuse  # type: ignore[assignment,misc]
+    def idle_engine(**settings: Any) -> SimpleNamespace:
+        repl = SimpleNamespace(terminate=nothing)
+        return SimpleNamespace(repl=repl, executable="", tmp_dir=str(home), eval=nothing, _cleanup=nothing)
+
+    kernel: Any = octave_kernel.kernel
+    original, kernel.OctaveEngine = kernel.OctaveEngine, idle_engine
     try:
-        with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
-            import oct2py
+        import oct2py
     finally:
-        octave_kernel.kernel.OctaveEngine = original  # type: ignore[misc]
+        kernel.OctaveEngine = original
+    vars(oct2py).pop("octave").exit()
     oct2py.core.OctaveEngine = original
 
     def default_session(name: str) -> Any:

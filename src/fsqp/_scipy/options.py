@@ -58,7 +58,7 @@ def _number(given: dict[str, Any], name: str, default: float) -> float:
     value = given.pop(name, None)
     if value is None:
         return default
-    if not isinstance(value, Real):
+    if not isinstance(value, float | int | Real):
         raise TypeError(f"{name} must be a number, not {type(value).__name__}")
     if not (0 <= float(value) < math.inf or (name == "maxiter" and value == math.inf)):
         raise ValueError(f"{name} must be finite and not negative, but it is {value}")

@@ -12,9 +12,13 @@ CREDIBLE_ERROR = 1e-6
 CREDIBLE_MULTIPLE = 100.0
 # The same, once every remedy has failed to find a lower point.
 LAST_RESORT_ERROR = 1e-5
-LAST_RESORT_SHORT_STEP_ERROR = 1e-4
-# A step that promises less than this part of the objective's greatest size counts as short.
+# A change of this part of the objective's greatest size is noise, where that size counts as at most so many
+# times its present one. If no step promises more, the error may be relative to as much as this.
 SPENT = 1e-14
+CANCELLATION = 1e4
+SPENT_FLOOR = 100.0
+# The objective's error is linear in the gap but quadratic in the residual, so the gap gets less of a tolerance.
+GAP_SHARE = 0.01
 
 
 class Convergence:
@@ -40,7 +44,7 @@ class Convergence:
             return True
         if self._is_short(direction) and self._is_optimal(direction, self._credible):
             return True
-        if options.optimality_tolerance and self._is_optimal(direction, options.optimality_tolerance):
+        if options.optimality_tolerance and self._is_optimal(direction, options.optimality_tolerance, GAP_SHARE):
             return True
         if options.gradient_tolerance > 0 and direction.residual_norm <= options.gradient_tolerance:
             return True
@@ -59,19 +63,28 @@ class Convergence:
             return True
         is_spent = self._is_short(direction) or abs(direction.gradient.dot(direction.step)) <= SPENT * self._size
         # Where an equality's gradient vanishes there are no multipliers, only estimates that grow without limit.
-        multipliers = direction.multipliers[direction.multipliers.size - self._equalities :]
-        floor = max(self._size, np.abs(multipliers).max(initial=0.0) if self._is_short(direction) else 0.0)
-        return is_spent and self._error(direction, floor) <= LAST_RESORT_SHORT_STEP_ERROR
+        # Its tolerance is then worth more to the objective than anything that a step could gain.
+        price = np.abs(direction.multipliers[direction.multipliers.size - self._equalities :]).max(initial=0.0)
+        negligible = max(self.negligible_change, price * self._options.equality_tolerance)
+        if abs(direction.gradient.dot(direction.step)) > negligible:
+            return False
+        floor = self._size if self._is_short(direction) else min(self._size, SPENT_FLOOR)
+        return self._error(direction, max(floor, price)) <= LAST_RESORT_ERROR
+
+    @property
+    def negligible_change(self) -> float:
+        """The rounding of an objective that is a small difference of terms as large as it once was."""
+        return SPENT * min(self._size, CANCELLATION * max(abs(self._current.objective), 1.0))
 
     def _is_short(self, direction: Direction) -> bool:
         return direction.norm <= self._options.step_tolerance
 
-    def _is_optimal(self, direction: Direction, tolerance: float) -> bool:
+    def _is_optimal(self, direction: Direction, tolerance: float, gap_share: float = 1.0) -> bool:
         floor = min(1.0, self._size)
         limit = tolerance * max(norm(direction.gradient), floor)
         return (
             direction.residual_norm <= limit
-            and self._gap(direction) <= limit
+            and self._gap(direction) <= gap_share * limit
             and self._error(direction, floor) <= tolerance
         )
 

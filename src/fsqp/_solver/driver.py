@@ -36,7 +36,7 @@ class Driver:
         self.stopped = False
         self._model, self._options, self._observer = model, options, observer
         self._convergence = Convergence(options, first, model.equalities, feasibility_only)
-        self._rescue = Rescue(model, observer, x0)
+        self._rescue = Rescue(model, observer, x0, self._convergence)
         self._watch = CrawlWatch()
         self._announced = -1
         # What to report if no remedy helps: the first stall of a series, or success if one was at a solution.

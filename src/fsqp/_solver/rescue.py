@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from fsqp._arrays import Array
+from fsqp._solver.convergence import Convergence
 from fsqp._solver.iterate import Iterate
 from fsqp._solver.model import GoalReached, Model
 from fsqp._solver.newton import approach
@@ -25,7 +26,8 @@ MAX_JUMPS = 4
 
 
 class Rescue:
-    def __init__(self, model: Model, observer: Observer, x0: Array) -> None:
+    def __init__(self, model: Model, observer: Observer, x0: Array, convergence: Convergence) -> None:
+        self._convergence = convergence
         self._model, self._observer, self._x0 = model, observer, x0
         self._stalled_at: Iterate | None = None
         self._untried: deque[Callable[[Step, Iterate], Remedy | None]] = deque()
@@ -38,7 +40,8 @@ class Rescue:
             return True
         if before.violation > self._model.equality_tolerance:
             return current.violation < max((1 - VIOLATION_PROGRESS) * before.violation, self._model.equality_tolerance)
-        return current.objective < before.objective - OBJECTIVE_PROGRESS * abs(before.objective)
+        least = max(OBJECTIVE_PROGRESS * abs(before.objective), self._convergence.negligible_change)
+        return current.objective < before.objective - least
 
     def attempt(self, step: Step, current: Iterate, may_jump: bool) -> Remedy | None:
         """The next remedy that applies, or None when all have been tried."""

@@ -46,8 +46,10 @@ class Rows:
                     if low > -np.inf:
                         inequalities.append((output, -1.0, low))
                 output += 1
-        take, sign, offset = np.array(inequalities + equalities).reshape(-1, 3).T.copy()
-        return cls(gates, take.astype(np.intp), sign, offset), len(inequalities)
+        take, sign, offset = (
+            zip(*inequalities, *equalities, strict=True) if inequalities or equalities else ((), (), ())
+        )
+        return cls(gates, np.array(take, dtype=np.intp), np.array(sign), np.array(offset)), len(inequalities)
 
     def first(self, count: int) -> "Rows":
         return Rows(self.gates, self.take[:count], self.sign[:count], self.offset[:count])

@@ -59,7 +59,9 @@ class _InCallersContext:
     def __init__(self, runner: Runner) -> None:
         self.parallel = runner.parallel
         self._runner, self._context = runner, copy_context()
-        self.call: Callable[..., Array] = partial(self._context.run, cast(Callable[..., Array], runner.call))
+        # A serial call is just the function, and on a small problem each layer shows.
+        call = cast(Callable[..., Array], self._context.run)
+        self.call: Callable[..., Array] = call if type(runner) is SerialRunner else partial(call, runner.call)
 
     def run(self, jobs: Sequence[Job]) -> Iterator[tuple[int, list[Array]]]:
         return iter(self._context.run(lambda: list(self._runner.run(jobs))))

@@ -1,5 +1,6 @@
 """One strictly convex QP, by DAQP."""
 
+import math
 from collections.abc import Iterator
 
 import daqp
@@ -72,8 +73,9 @@ def _is_accurate(step: Array, multipliers: Array, matrix: Array, lower: Array, u
     """
     n = step.size
     allowed = RELATIVE_ACCURACY * norm(step) + ABSOLUTE_ACCURACY
-    accurate = allowed < np.inf
     reached = step.tolist() + matrix.dot(step).tolist()
+    # DAQP passes over a row that has overflowed.
+    accurate = math.isfinite(sum(reached))
     for i in multipliers.nonzero()[0].tolist():
         limit = upper.item(i) if multipliers.item(i) > 0 else lower.item(i)
         error = abs(reached[i] - limit)

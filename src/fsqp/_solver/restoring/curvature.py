@@ -10,9 +10,9 @@ DAMPING = 0.1
 # The first curvature that is seen rescales the Hessian by up to this factor, either way.
 FIRST_RESCALING = 1e3
 # BFGS is slow to lower a Hessian that is too large, so later steps may shrink it by up to this (Al-Baali).
-LATER_RESCALING = 0.5
-# The rank-one update is skipped when its vector is closer than this to a right angle with the step.
-LEAST_COSINE = 1e-3
+LATER_RESCALING = 0.6
+# The rank-one update needs its vector this near the step: otherwise it stiffens directions that were not tried.
+LEAST_COSINE = 0.3
 # Below this slope the identity would make a first step too short to learn from.
 SLIGHT_SLOPE = 1e-4
 
@@ -35,14 +35,14 @@ class Curvature:
 
     def update(self, old: Iterate, new: Iterate, direction: Direction) -> None:
         step = new.x - old.x
-        square = float(step.dot(step))
-        if not square > 1e-290:
+        length = norm(step)
+        if not length > 1e-145:
             return
         change = new.weighted_gradient(direction.weights) - direction.gradient
         if new.constraints.size:
             turns = new.constraint_gradients - old.constraint_gradients
             change += direction.nonlinear_multipliers(new).dot(turns)
-            self.bends = turns.dot(step) * (0.5 / square)
+            self.bends = turns.dot(step) * (0.5 / length / length)
         predicted = self.hessian.dot(step)
         observed, expected = float(step.dot(change)), float(step.dot(predicted))
         if observed > 0 and expected > 0 and (observed < expected or not self._is_scaled):
@@ -52,7 +52,7 @@ class Curvature:
             self._is_scaled = True
         # Where curvature is only missing, the symmetric rank-one update adds it and stays positive definite.
         lack = observed - expected
-        if lack > 1e-8 * expected and lack > LEAST_COSINE * norm(missing := change - predicted) * square**0.5:
+        if lack > 1e-8 * expected and lack > LEAST_COSINE * norm(missing := change - predicted) * length:
             missing *= lack**-0.5
             self.hessian = self.hessian + missing[:, None].dot(missing[None])
         else:

@@ -49,21 +49,21 @@ class Restoration:
         self._start = limits.upper.size - current.constraints.size
         self._prices = direction.multipliers[self._start : self._start + self._count]
 
-    def anticipate(self, move: Array) -> Array:
+    def anticipate(self) -> Array:
         """Bend a full step as the last one had to be bent, which usually saves a correction."""
-        bends, current, count = self._curvature.bends, self._current, self._count
+        move, bends, current, count = self._direction.step, self._curvature.bends, self._current, self._count
         if bends is None or not count:
             return move
-        square = move.dot(move)
+        square = self._direction.norm * self._direction.norm
         ceiling = self._limits.upper[self._start :] - bends * square
         inequalities = ceiling[:count]
         inequalities -= self._affordable(np.abs(bends[:count]) * (PREDICTION_MARGIN * square), 1.0)
         if square < FINE_STEP * current.size * current.size:
             inequalities -= self._rounding(current.x)
-        if not largest((current.constraint_gradients.dot(move) - ceiling)[:count]) > 0:
+        if not largest(current.constraint_gradients[:count].dot(move) - inequalities) > 0:
             return move
         bent = self._nearest(move, self._limits.matrix, ceiling, with_equalities=True, checked=False)
-        return bent if bent is not None and norm(bent - move) < PREDICTION_REACH * square**0.5 else move
+        return bent if bent is not None and norm(bent - move) < PREDICTION_REACH * self._direction.norm else move
 
     def feasible_point(self, move: Array, length: float) -> FeasiblePoint | None:
         """A feasible point near ``x + move``, which is meant to go the part ``length`` of the way."""
@@ -88,9 +88,8 @@ class Restoration:
             exact = jacobian.dot(move) - point.constraints + goals
             inside = exact.copy()
             part = min(GREATEST_MARGIN, MARGIN_GROWTH * distance / reach)
-            inside[:count] -= self._affordable(part * np.abs(error[:count]), length) + 4**attempt * self._rounding(
-                point.x
-            )
+            margins = self._affordable(part * np.abs(error[:count]), length)
+            inside[:count] -= margins + 4**attempt * self._rounding(point.x)
             # Give up the equalities, and then the margin, where there is no room for them.
             for ceiling, with_equalities in ((inside, True), (inside, False), (exact, False)):
                 corrected = self._nearest(move, matrix, ceiling, with_equalities, checked=attempt > 0)

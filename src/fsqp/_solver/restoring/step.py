@@ -77,7 +77,7 @@ class RestoringStep:
         merit.begin(current, direction, self._is_relaxed)
         restoration = Restoration(model, current, direction, self._limits, self._curvature, merit.slope)
         length = min(1.0, LONGEST_TRIAL * (1 + current.size) / (direction.norm + 1e-290))
-        move = restoration.anticipate(direction.step) if length == 1 else length * direction.step
+        move = restoration.anticipate() if length == 1 else length * direction.step
         may_correct = length == 1 and not self._is_relaxed and current.constraints.size + current.objectives.size > 1
         for _ in range(MAX_TRIALS):
             point, cut = restoration.feasible_point(move, length), INFEASIBLE_CUT
