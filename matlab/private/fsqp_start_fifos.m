@@ -8,13 +8,15 @@ function [child, greeting] = fsqp_start_fifos(python, program)
     end
     [input, output, pid] = popen2(python, {'-c', program, 'fifos', sprintf('%d', getpid())}, true);
     fclose(input);
-    lines = strsplit(fread(output, [1, Inf], 'char=>char'), sprintf('\n'));
-    fclose(output);
-    greeting = lines{1};
     folder = '';
-    if numel(lines) > 1 && strncmp(greeting, 'fsqp protocol', 13)
-        folder = lines{2};
+    line = fgetl(output);
+    if ischar(line)
+        greeting = line;
     end
+    if strncmp(greeting, 'fsqp protocol', 13)
+        folder = fgetl(output);
+    end
+    fclose(output);
     child.guard = onCleanup(@() finish(pid, folder));
     child.is_alive = @() waitpid(pid, WNOHANG()) == 0;
     child.send = @(message) send([folder '/to_python'], message);

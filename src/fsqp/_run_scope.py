@@ -26,7 +26,6 @@ class RunScope:
             raise TypeError(f"journal must be the path of a file, not {type(journal).__name__}")
         self._workers, self._journal, self._wants_progress = workers, journal, progress
         self._workspace: Workspace | None = None
-        self._m_labels: set[str] = set()
         # Each is told whether the run is ending in an exception.
         self._closers: list[Callable[[bool], None]] = []
 
@@ -44,14 +43,14 @@ class RunScope:
     def indexed_function(self, found: Resolved, label: str, is_gradient: bool) -> Function:
         if not isinstance(found, MFile):
             return IndexedFunction(found, label, is_gradient)
-        from fsqp._octave.functions import MFunction
+        from fsqp._octave.remote import RemoteFunction
 
-        return MFunction(self._workspace_with(found, label), found, label, is_gradient)
+        return RemoteFunction(self._workspace_with(found, label), label, is_gradient)
 
     def vector_m_function(self, file: MFile, label: str, outputs: int) -> Callable[..., Any]:
         from fsqp._octave.functions import MCallable
 
-        return MCallable(self._workspace_with(file, label), file, label, outputs)
+        return MCallable(self._workspace_with(file, label), label, outputs)
 
     def runner(
         self, functions: Sequence[Function], gradients: Sequence[Function], identity: Callable[[], dict[str, Any]]
@@ -62,7 +61,7 @@ class RunScope:
             from fsqp._workers import WorkerRunner
 
             prepare = self._workspace.prepare_workers if self._workspace else lambda: None
-            only_waits = all(function.label in self._m_labels for function in functions)
+            only_waits = all(function.label in (self._workspace or ()) for function in functions)
             runner = workers = WorkerRunner(self._workers, functions, prepare, only_waits)
             self._closers.append(workers.close)
             if self._workspace:
@@ -89,5 +88,4 @@ class RunScope:
 
             self._workspace = Workspace()
         self._workspace.add(file, label)
-        self._m_labels.add(label)
         return self._workspace

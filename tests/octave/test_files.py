@@ -20,6 +20,7 @@ SAVED_AS = {
     "cr": lambda text: text.replace("\n", "\r").encode(),
     "dos": lambda text: text.replace("\n", "\r\n").encode() + b"\x1a",
     "cp1252": lambda text: text.replace("\n", "\r\n").encode("cp1252"),
+    "stray byte": lambda text: text.encode() + b"% 20 \xb0C\n",
     "utf-16": lambda text: text.replace("\n", "\r\n").encode("utf-16"),
     "utf-16-be": lambda text: codecs.BOM_UTF16_BE + text.encode("utf-16-be"),
     "utf-16 with no mark": lambda text: text.encode("utf-16-le"),
@@ -136,7 +137,7 @@ def test_files_as_editors_save_them(form):
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
 
 
-@pytest.mark.parametrize("form", ["crlf", "cp1252", "utf-16"])
+@pytest.mark.parametrize("form", ["crlf", "cp1252", "stray byte", "utf-16"])
 def test_an_error_shows_message_file_and_line(form, tmp_path):
     Path("obj.m").write_bytes(SAVED_AS[form]("function y = obj(x, j)\ny = helper(x);\n"))
     Path("helper.m").write_bytes(SAVED_AS[form]("function y = helper(x)\n\nerror('my:id', 'débit à %d%%', 5);\n"))

@@ -6,6 +6,7 @@ import re
 import shutil
 import signal
 import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -26,7 +27,7 @@ def bridge(request, octave, monkeypatch):
             "JAVA_HOME", os.environ.get("JAVA_HOME") or str(Path(shutil.which("java")).resolve().parents[1])
         )
     monkeypatch.setenv("FSQP_BRIDGE", request.param)
-    monkeypatch.setenv("FSQP_PYTHON", os.sys.executable)
+    monkeypatch.setenv("FSQP_PYTHON", sys.executable)
     return request.param
 
 
@@ -219,6 +220,12 @@ def test_a_wrong_python_says_what_to_do(python, bridge):
     assert done.returncode
     assert "setenv('FSQP_PYTHON'" in done.stderr
     assert python in done.stderr
+
+
+def test_a_wrapper_script_may_stand_for_python(bridge):
+    wrapper = write("wrapper", f'#!/bin/sh\n"{sys.executable}" "$@"\nexit $?\n')
+    wrapper.chmod(0o700)
+    assert octave_prints("disp(solve('obj'))", env={"FSQP_PYTHON": wrapper.absolute()}) == "2\n"
 
 
 @pytest.mark.usefixtures("octave")

@@ -5,16 +5,14 @@ import io
 import os
 import sys
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import cast
 
-from fsqp._arrays import Array, Indices
-from fsqp._functions.indexed import describe_row
+from fsqp._arrays import Array
 from fsqp._gateway.arguments import Arguments
 from fsqp._gateway.output import FullOutput
 from fsqp._gateway.run import LABELS, Extras, run
 from fsqp._octave import wire
 from fsqp._octave.links import Link, open_link
+from fsqp._octave.remote import RemoteFunction, call_items, call_results
 from fsqp._run_scope import RunScope
 from fsqp._solver.calls import Call
 from fsqp._solver.model import Model
@@ -37,11 +35,7 @@ class Caller(Observer):
         return wire.unpack(self._link.receive())
 
     def run(self, calls: Sequence[Call]) -> list[Array]:
-        functions = [cast(CallersFunction, call.function) for call in calls]
-        items: list[wire.Item] = []
-        for call, function in zip(calls, functions, strict=True):
-            items += wire.call_items(LABELS.index(function.label) + 1, call, function.is_gradient)
-        return wire.call_results(self.ask("evaluate", *items), calls, [function.is_gradient for function in functions])
+        return call_results(self.ask("evaluate", *call_items(calls, LABELS)), calls)
 
     def feasible(self, model: Model, x: Array, generated: bool) -> None:
         self.ask("iterate", x)
@@ -52,20 +46,6 @@ class Caller(Observer):
 
     def callback(self, x: Array) -> bool:
         return bool(self.ask("callback", x)[1][0])
-
-
-@dataclass(frozen=True)
-class CallersFunction:
-    channel: Caller
-    label: str
-    is_gradient: bool
-    whole = False
-
-    def __call__(self, x: Array, rows: Indices | None, window: Array | None) -> Array:
-        return self.channel.run([Call(self, x, rows, window)])[0]
-
-    def describe(self, x: Array, row: int | None) -> str:
-        return describe_row(self.label, x, row)
 
 
 class _Console(io.TextIOBase):
@@ -103,8 +83,8 @@ def _solve(caller: Caller, request: list[Array]) -> FullOutput:
     scope = RunScope(None, os.path.join(wire.text(folder, "surrogateescape"), path) if path else None, progress)
     extras = Extras(caller.callback if is_given[-1] else None, check_gradients, caller)
 
-    def function(label: str, is_gradient: bool) -> CallersFunction | None:
-        return CallersFunction(caller, label, is_gradient) if is_given[LABELS.index(label)] else None
+    def function(label: str, is_gradient: bool) -> RemoteFunction | None:
+        return RemoteFunction(caller, label, is_gradient) if is_given[LABELS.index(label)] else None
 
     return run(Arguments.read(**given), function, scope, extras)
 

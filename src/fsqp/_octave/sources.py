@@ -10,6 +10,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 HANDLE = re.compile(r"(?<![\w'\"])@ ?(\w+)")
 _BLOCK_COMMENT = re.compile(r"^[ \t]*[%#]\{[ \t]*\n.*?^[ \t]*[%#]\}[ \t]*$", re.MULTILINE | re.DOTALL)
 _COMMENT_LINE = re.compile(r"^[ \t]*[%#].*$", re.MULTILINE)
@@ -25,7 +26,8 @@ def read_source(path: Path) -> tuple[str, bool]:
     try:
         text = raw.decode(encoding or "utf-8", "replace" if encoding else "strict")
     except UnicodeDecodeError:
-        text, encoding = raw.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace"), "cp1252"
+        # Byte by byte, since a UTF-8 file may have been touched by an editor that knows only Windows-1252.
+        text, encoding = raw.decode("utf-8", "surrogateescape").translate(_STRAY_BYTES), "cp1252"
     text = text.removeprefix("\ufeff").replace("\r\n", "\n")
     # Old Macs end lines with a lone CR, and DOS editors end the file with Ctrl-Z.
     clean = text.lstrip("\ufeff").replace("\r", "\n").rstrip("\x1a\0")

@@ -9,8 +9,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fsqp._arrays import Array
-from fsqp._functions.numbers import wrong_kind, wrong_size
-from fsqp._solver.calls import Call
 
 Item = str | ArrayLike
 
@@ -36,29 +34,3 @@ def text(item: Array, errors: str = "replace") -> str:
 def framed(message: Array) -> bytes:
     """A message for a pipe, with its length in front."""
     return np.float64(message.size).tobytes() + message.tobytes()
-
-
-def call_items(number: int, call: Call, is_gradient: bool) -> list[Item]:
-    """One call as fsqp_evaluate.m takes it. ``number`` counts the functions from 1."""
-    assert call.rows is not None
-    return [
-        number,
-        call.x,
-        call.rows + 1,
-        [] if call.window is None else call.window.T,
-        call.x.size if is_gradient else 1,
-    ]
-
-
-def call_results(reply: list[Array], calls: Sequence[Call], gradients: Sequence[bool]) -> list[Array]:
-    if text(reply[0]) == "unfit":
-        position, j, kind, shape = int(reply[1][0]) - 1, int(reply[2][0]), text(reply[3]), reply[4]
-        call = calls[position]
-        if kind:
-            raise wrong_kind(kind, call.function.label, call.x, j)
-        size = call.x.size if gradients[position] else 1
-        raise wrong_size(tuple(shape.astype(int).tolist()), size, call.function.label, call.x, j)
-    return [
-        values.reshape(-1, call.x.size).copy() if is_gradient else values.copy()
-        for values, call, is_gradient in zip(reply[1:], calls, gradients, strict=True)
-    ]

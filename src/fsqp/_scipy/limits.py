@@ -1,6 +1,7 @@
 """The start, and bounds in any of SciPy's forms."""
 
 import math
+import operator
 from typing import Any
 
 import numpy as np
@@ -45,6 +46,8 @@ def read_limits(label: str, lb: Any, ub: Any) -> tuple[list[float], list[float]]
 
 
 def check_limits(label: str, lower: list[float], upper: list[float]) -> None:
+    if all(map(operator.le, lower, upper)) and math.inf not in lower and -math.inf not in upper:
+        return
     for i, (low, high) in enumerate(zip(lower, upper, strict=True)):
         if not low <= high or low == math.inf or high == -math.inf:
             raise ValueError(f"{label}: no number lies between the limits {low} and {high} of entry [{i}]")

@@ -61,7 +61,6 @@ class Convergence:
             return self._is_optimal(direction, LAST_RESORT_ERROR if self._is_short(direction) else CREDIBLE_ERROR)
         if self._error(direction, min(1.0, self._size)) <= LAST_RESORT_ERROR:
             return True
-        is_spent = self._is_short(direction) or abs(direction.gradient.dot(direction.step)) <= SPENT * self._size
         # Where an equality's gradient vanishes there are no multipliers, only estimates that grow without limit.
         # Its tolerance is then worth more to the objective than anything that a step could gain.
         price = np.abs(direction.multipliers[direction.multipliers.size - self._equalities :]).max(initial=0.0)

@@ -1,10 +1,41 @@
 """The solver's signed view of the user's outputs."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from fsqp._arrays import Array, Indices
+from fsqp._arrays import Array, Indices, Mask
 from fsqp._solver.gate import Gate
 from fsqp._solver.problem import Constraint
+
+# Some outputs, the sign that they get, and their limits.
+_Run = tuple[Sequence[int], float, list[float]]
+_NO_RUN: _Run = ((), 1.0, [])
+
+
+def _runs(constraint: Constraint, start: int, size: int) -> tuple[_Run, _Run, _Run]:
+    """The outputs that have an upper limit, those that have a lower one, and the equalities."""
+    lower, upper = constraint.limits(size)
+    if len(constraint.lower) == 1:
+        outputs, low, high = range(start, start + size), constraint.lower[0], constraint.upper[0]
+        if low == high:
+            return _NO_RUN, _NO_RUN, (outputs, 1.0, upper)
+        return (
+            (outputs, 1.0, upper) if high < np.inf else _NO_RUN,
+            (outputs, -1.0, lower) if low > -np.inf else _NO_RUN,
+            _NO_RUN,
+        )
+    lows, highs = np.array(lower), np.array(upper)
+
+    def run(chosen: Mask, sign: float, limits: Array) -> _Run:
+        return (start + np.flatnonzero(chosen)).tolist(), sign, limits[chosen].tolist()
+
+    equal = lows == highs
+    return (
+        run(~equal & (highs < np.inf), 1.0, highs),
+        run(~equal & (lows > -np.inf), -1.0, lows),
+        run(equal, 1.0, highs),
+    )
 
 
 class Rows:
@@ -34,22 +65,23 @@ class Rows:
     @classmethod
     def of_constraints(cls, gates: list[Gate], constraints: list[Constraint]) -> tuple["Rows", int]:
         """The rows, and how many of them, at the front, are inequalities. The gates must know their sizes."""
-        inequalities, equalities = [], []
-        output = 0
+        inequalities: list[_Run] = []
+        equalities: list[_Run] = []
+        start = 0
         for gate, constraint in zip(gates, constraints, strict=True):
-            for low, high in zip(*constraint.limits(gate.size or 0), strict=True):
-                if low == high:
-                    equalities.append((output, 1.0, high))
-                else:
-                    if high < np.inf:
-                        inequalities.append((output, 1.0, high))
-                    if low > -np.inf:
-                        inequalities.append((output, -1.0, low))
-                output += 1
-        take, sign, offset = (
-            zip(*inequalities, *equalities, strict=True) if inequalities or equalities else ((), (), ())
-        )
-        return cls(gates, np.array(take, dtype=np.intp), np.array(sign), np.array(offset)), len(inequalities)
+            above, below, on = _runs(constraint, start, gate.size or 0)
+            inequalities += above, below
+            equalities.append(on)
+            start += gate.size or 0
+        take: list[int] = []
+        sign: list[float] = []
+        offset: list[float] = []
+        for outputs, side, limits in inequalities + equalities:
+            take += outputs
+            sign += [side] * len(outputs)
+            offset += limits
+        rows = cls(gates, np.array(take, dtype=np.intp), np.array(sign), np.array(offset))
+        return rows, sum(len(run[0]) for run in inequalities)
 
     def first(self, count: int) -> "Rows":
         return Rows(self.gates, self.take[:count], self.sign[:count], self.offset[:count])

@@ -1,0 +1,55 @@
+"""A function ``f(x, j)`` that runs in Octave, and its calls as fsqp_evaluate.m takes and answers them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import cast
+
+from fsqp._arrays import Array, Indices
+from fsqp._functions.indexed import describe_row
+from fsqp._functions.numbers import wrong_kind, wrong_size
+from fsqp._octave.wire import Item, text
+from fsqp._solver.calls import Call, Channel
+
+
+@dataclass(frozen=True)
+class RemoteFunction:
+    channel: Channel
+    label: str
+    is_gradient: bool
+    whole = False
+
+    def __call__(self, x: Array, rows: Indices | None, window: Array | None) -> Array:
+        return self.channel.run([Call(self, x, rows, window)])[0]
+
+    def describe(self, x: Array, row: int | None) -> str:
+        return describe_row(self.label, x, row)
+
+
+def call_items(calls: Sequence[Call], labels: Sequence[str]) -> list[Item]:
+    """``labels`` lists the functions in the order in which Octave has them."""
+    items: list[Item] = []
+    for call in calls:
+        assert call.rows is not None
+        window = [] if call.window is None else call.window.T
+        items += [labels.index(call.function.label) + 1, call.x, call.rows + 1, window, _size(call)]
+    return items
+
+
+def call_results(reply: list[Array], calls: Sequence[Call]) -> list[Array]:
+    if text(reply[0]) == "unfit":
+        call, j, kind, shape = calls[int(reply[1][0]) - 1], int(reply[2][0]), text(reply[3]), reply[4]
+        if kind:
+            raise wrong_kind(kind, call.function.label, call.x, j)
+        raise wrong_size(tuple(shape.astype(int).tolist()), _size(call), call.function.label, call.x, j)
+    return [
+        (values.reshape(-1, call.x.size) if _is_gradient(call) else values).copy()
+        for values, call in zip(reply[1:], calls, strict=True)
+    ]
+
+
+def _is_gradient(call: Call) -> bool:
+    return cast(RemoteFunction, call.function).is_gradient
+
+
+def _size(call: Call) -> int:
+    return call.x.size if _is_gradient(call) else 1
