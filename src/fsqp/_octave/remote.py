@@ -30,7 +30,7 @@ def call_items(calls: Sequence[Call], labels: Sequence[str]) -> list[Item]:
     items: list[Item] = []
     for call in calls:
         assert call.rows is not None
-        window = [] if call.window is None else call.window.T
+        window: Item = [] if call.window is None else call.window.T
         items += [labels.index(call.function.label) + 1, call.x, call.rows + 1, window, _size(call)]
     return items
 
