@@ -75,7 +75,8 @@ def open_link(arguments: list[str], greeting: str) -> Iterator[Link]:
     # Holding both ends lets Octave close and open its own as it likes.
     reader, writer = (os.open(path, os.O_RDWR) for path in paths)
     with output:
-        output.write(os.fsencode(f"{greeting}\n{folder}\n"))
+        # Octave's fgetl looks one byte past a line, and a wrapper script may keep this pipe open.
+        output.write(os.fsencode(f"{greeting}\n{folder}\n\n"))
     try:
         yield _Binary(os.fdopen(reader, "rb"), os.fdopen(writer, "wb"))
     finally:
