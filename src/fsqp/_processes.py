@@ -10,11 +10,12 @@ POLL_SECONDS = 0.05
 
 def end_with(owner: int, leave: Callable[[], object]) -> None:
     """Call ``leave`` once the process ``owner`` has ended, even if it was killed. POSIX only."""
-    is_parent = os.getppid() == owner
+    parent = os.getppid()
 
     def is_alive() -> bool:
-        if is_parent:
-            return os.getppid() == owner
+        # The parent is the owner, or a wrapper script between us. Unlike a signal, this test sees through a zombie.
+        if os.getppid() != parent:
+            return False
         try:
             os.kill(owner, 0)
         except OSError:

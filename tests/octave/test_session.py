@@ -13,6 +13,7 @@ import pytest
 from support import gateway, is_running, m_function, python, run, wait_until, write
 
 import fsqp
+from fsqp._octave.main_session import main
 from fsqp.octave import OctaveError
 
 SOLVE = "fsqp.fsqp(100, 0, 'obj', '', '', '', 1, 0, 0, 0, 0, 50, 0, 1e10, [-9], [9], [0], 1e-7, 0)"
@@ -92,7 +93,9 @@ class TestOnBothTransports:
     def test_an_octave_killed_between_solves_is_replaced(self, aiming):
         pid = octave_pid()
         os.kill(pid, signal.SIGKILL)
-        wait_until(lambda: not is_running(pid))
+        # The process shows as ended a moment before its last thread has let go of the terminal.
+        session = main._session
+        wait_until(lambda: not session.is_alive())
         assert minimum() == 3
 
     def test_ctrl_c_stops_octave_too_and_keeps_the_session(self, aiming):
