@@ -71,6 +71,10 @@ class Arguments:
         return self.mode % 100 >= 10
 
     @property
+    def keep_feasible(self) -> bool:
+        return self.mode >= 200
+
+    @property
     def multipliers(self) -> int:
         is_single = self.objectives == 1 and not self.absolute
         return self.x0.size + self.constraints + (0 if is_single else self.objectives)
@@ -104,7 +108,7 @@ class Arguments:
             gradient_tolerance=self.gLgeps,
             least_difference_step=self.udelta,
             penalty_limit=self.bigbnd,
-            keep_feasible=self.mode >= 200,
+            keep_feasible=self.keep_feasible,
             check_gradients=check_gradients,
         )
 

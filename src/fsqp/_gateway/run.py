@@ -80,14 +80,14 @@ def _needed_functions(arguments: Arguments, function: Callable[[str, bool], Func
 
 
 def _identity(arguments: Arguments) -> dict[str, Any]:
-    """What a journal must agree with. Tolerances and limits may change, since they change no value."""
+    """What a journal must agree with. Tolerances and the iteration limit change no value, so they may differ."""
     from fsqp._journal.format import plain
 
     box = arguments.box()
     return {
         "call": "fsqp",
         "absolute": arguments.absolute,
-        "keep_feasible": arguments.mode >= 200,
+        "keep_feasible": arguments.keep_feasible,
         "x0": plain(arguments.x0),
         "bounds": plain(np.array([box.lower, box.upper])),
         **{name: int(getattr(arguments, name)) for name in COUNTS},

@@ -167,7 +167,7 @@ def _solve(
 
 
 def _identity(problem: Problem, options: Options, absolute: bool | None) -> dict[str, Any]:
-    """What a journal must agree with. Tolerances and limits may change, since they change no value."""
+    """What a journal must agree with. Tolerances and the iteration limit change no value, so they may differ."""
     from fsqp._journal.format import digest, plain
 
     region = problem.region

@@ -5,7 +5,7 @@ import numpy as np
 from fsqp._arrays import Array, all_finite, norm, row_norms
 from fsqp._solver.differences import Differences, evaluate_probes
 from fsqp._solver.gate import Gate
-from fsqp._solver.qp.minimax import solve_minimax
+from fsqp._solver.qp.minimax import solve_for_step
 from fsqp._solver.rows import Rows
 
 # How far a probe aims inside each nonlinear inequality, as a part of its own length.
@@ -73,9 +73,9 @@ class FeasibleProbes:
         lengths = row_norms(jacobian * units)
         for aim in INWARD_AIMS:
             ceiling = np.concatenate((upper, -values - aim * lengths))
-            pulls = (direction[None], -direction[None])
-            found = [solve_minimax(np.eye(n), np.zeros(1), pull, matrix, lower, ceiling) for pull in pulls]
-            for step in sorted((one[0] for one in found if one), key=lambda step: -abs(step.dot(direction))):
+            pulls = (direction, -direction)
+            found = [solve_for_step(np.eye(n), pull, matrix, lower, ceiling) for pull in pulls]
+            for step in sorted((one for one in found if one is not None), key=lambda step: -abs(step.dot(direction))):
                 if abs(step.dot(direction)) < LEAST_REACH * max(1.0, norm(step)):
                     break
                 point = region.clip(x + step * units)

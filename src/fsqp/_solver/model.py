@@ -1,6 +1,5 @@
 """The problem as the steps see it: signed rows, and iterates made from them."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -81,9 +80,7 @@ class Model:
         objective = largest(objectives)
         if -np.inf < objective <= self.goal:
             raise GoalReached(x)
-        if not (
-            all_finite(constraints) and (all_finite(objectives) if objectives.size > 1 else math.isfinite(objective))
-        ):
+        if not (all_finite(constraints) and all_finite(objectives)):
             return None
         objective_gradients, constraint_gradients = self.gradients(x, objective_outputs, constraint_outputs)
         if not (all_finite(objective_gradients) and all_finite(constraint_gradients)):

@@ -5,7 +5,7 @@ import numpy as np
 from fsqp._arrays import EPS, Array, largest, norm, row_norms
 from fsqp._solver.iterate import Iterate
 from fsqp._solver.model import Model
-from fsqp._solver.qp.minimax import solve_minimax
+from fsqp._solver.qp.minimax import solve_for_step
 
 MAX_STEPS = 25
 # From outside a convex set, Newton's steps never quite arrive. So they aim inside by this part of the
@@ -56,6 +56,6 @@ def _step(search: Model, current: Iterate, aim: float, rounding: float) -> Array
     matrix = np.concatenate((search.region.matrix, jacobian))
     for margin in (depth + noise, 0.01 * depth + noise, 0.0):
         ceiling = np.concatenate((upper, -values - margin))
-        if found := solve_minimax(np.eye(n), np.zeros(1), np.zeros((1, n)), matrix, lower, ceiling):
-            return found[0]
+        if (step := solve_for_step(np.eye(n), np.zeros(n), matrix, lower, ceiling)) is not None:
+            return step
     return None

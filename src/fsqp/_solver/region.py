@@ -3,7 +3,7 @@
 import numpy as np
 
 from fsqp._arrays import EPS, Array, Indices, all_finite, largest, row_norms
-from fsqp._solver.qp.minimax import solve_minimax
+from fsqp._solver.qp.minimax import solve_for_step, solve_minimax
 
 # A row may be off by this much, relative to the size of its terms, before the point is moved back.
 ROUNDING = 4 * EPS
@@ -89,5 +89,5 @@ class Region:
         upper[n:] += slack
         # Solving for a move of order 1 keeps the QP's tolerances relative to the violation.
         size = largest(self._excess(x, np.zeros(n)) / (row_norms(self.matrix) + 1e-150))
-        found = solve_minimax(np.eye(n), np.zeros(1), np.zeros((1, n)), self.matrix, lower / size, upper / size)
-        return None if found is None else found[0] * size
+        move = solve_for_step(np.eye(n), np.zeros(n), self.matrix, lower / size, upper / size)
+        return None if move is None else move * size

@@ -15,7 +15,7 @@ EPIGRAPH_CURVATURE = 1e-4
 _SOLE_WEIGHT = np.ones(1)
 
 
-def has_many_rows(rows: int, variables: int) -> bool:
+def _has_many_rows(rows: int, variables: int) -> bool:
     """Whether a working set pays: DAQP looks at every row in each of its own iterations."""
     return rows > 100 + 6 * variables
 
@@ -30,8 +30,26 @@ def solve_minimax(
     guess: Solution | None = None,
 ) -> Solution | None:
     """``guess`` is the solution of a problem with the same rows."""
-    solve = _solve_by_exchange if has_many_rows(values.size + len(matrix), len(hessian)) else _solve_by_leader
+    solve = _solve_by_exchange if _has_many_rows(values.size + len(matrix), len(hessian)) else _solve_by_leader
     return solve(hessian, values, gradients, matrix, lower, upper, guess)
+
+
+def solve_for_step(
+    hessian: Array,
+    gradient: Array,
+    matrix: Array,
+    lower: Array,
+    upper: Array,
+    guess: Array | None = None,
+    checked: bool = True,
+) -> Array | None:
+    """The step of `solve_qp`, for any number of rows."""
+    if _has_many_rows(1 + len(matrix), gradient.size):
+        start = None if guess is None else (np.zeros(gradient.size), guess, _SOLE_WEIGHT)
+        found = _solve_by_exchange(hessian, np.zeros(1), gradient[None], matrix, lower, upper, start)
+        return found and found[0]
+    solved = solve_qp(hessian, gradient, matrix, lower, upper, guess, checked)
+    return solved and solved[0]
 
 
 def _solve_by_leader(

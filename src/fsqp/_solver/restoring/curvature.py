@@ -38,11 +38,8 @@ class Curvature:
         length = norm(step)
         if not length > 1e-145:
             return
-        change = new.weighted_gradient(direction.weights) - direction.gradient
-        if new.constraints.size:
-            turns = new.constraint_gradients - old.constraint_gradients
-            change += direction.nonlinear_multipliers(new).dot(turns)
-            self.bends = turns.dot(step) * (0.5 / length / length)
+        change = direction.gradient_change(old, new)
+        self.bends = (new.constraint_gradients - old.constraint_gradients).dot(step) * (0.5 / length / length)
         predicted = self.hessian.dot(step)
         observed, expected = float(step.dot(change)), float(step.dot(predicted))
         if observed > 0 and expected > 0 and (observed < expected or not self._is_scaled):

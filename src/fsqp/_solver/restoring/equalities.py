@@ -5,7 +5,7 @@ import numpy as np
 from fsqp._arrays import Array, largest, norm
 from fsqp._solver.iterate import Iterate
 from fsqp._solver.model import Limits
-from fsqp._solver.qp.minimax import Solution, solve_minimax
+from fsqp._solver.qp.minimax import Solution, solve_for_step
 
 # Relative to 1 + |x|: a direction this long is not believed, and a nearer aim lies within this.
 FAR = 100.0
@@ -63,10 +63,9 @@ def _attainable_change(current: Iterate, count: int, limits: Limits, radius: flo
     others = limits.matrix[:-count], limits.lower[:-count], limits.upper[:-count]
     damping = 1e-10 * gram.trace()
     for _ in range(MAX_DAMPINGS if slope.any() else 0):
-        found = solve_minimax(gram + damping * np.eye(slope.size), np.zeros(1), slope[None], *others)
+        step = solve_for_step(gram + damping * np.eye(slope.size), slope, *others)
         damping *= 10
-        if found is not None:
-            step = found[0]
+        if step is not None:
             if norm(step) <= radius:
                 return SHORTFALL * normals.dot(step)
             damping = max(damping, min(step.dot(gram.dot(step)) / step.dot(step), norm(slope) / radius))

@@ -7,8 +7,8 @@ import numpy as np
 from fsqp._arrays import EPS, Array, all_finite, largest, norm, row_norms
 from fsqp._solver.iterate import Direction, Iterate
 from fsqp._solver.model import Limits, Model
-from fsqp._solver.qp.dense import PIVOTING_SIZE, solve_qp
-from fsqp._solver.qp.minimax import has_many_rows, solve_minimax
+from fsqp._solver.qp.dense import PIVOTING_SIZE
+from fsqp._solver.qp.minimax import solve_for_step
 from fsqp._solver.restoring.curvature import Curvature
 
 MAX_CORRECTIONS = 5
@@ -134,9 +134,4 @@ class Restoration:
             lower[first:], upper[first:] = -np.inf, np.inf
         # The Hessian's metric harms the Lagrangian least, but at size it is not worth a factorisation.
         metric = self._curvature.hessian if move.size < PIVOTING_SIZE else np.eye(move.size)
-        pull, guess = metric.dot(-move), self._direction.multipliers
-        if has_many_rows(len(matrix), move.size):
-            found = solve_minimax(metric, np.zeros(1), pull[None], matrix, lower, upper, (move, guess, np.ones(1)))
-            return found and found[0]
-        solved = solve_qp(metric, pull, matrix, lower, upper, guess, checked)
-        return solved and solved[0]
+        return solve_for_step(metric, metric.dot(-move), matrix, lower, upper, self._direction.multipliers, checked)
