@@ -18,6 +18,7 @@ lint: .venv/has-test .venv-miss-hit/ready
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 	.venv-miss-hit/bin/mh_lint --single --matlab 2017b matlab examples
 
 bench: .venv/has-bench

@@ -10,6 +10,9 @@ Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
 EPS = float(np.finfo(float).eps)
+# Keeps a divisor from 0, with room to spare before underflow; its root does so for a number that will be squared.
+TINY = 1e-290
+TINY_ROOT = math.sqrt(TINY)
 # Below this size, plain Python is quicker than a call into NumPy.
 _SHORT = 16
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from fsqp._arrays import Array
-from fsqp._history import History
+from fsqp._run import History
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -1,11 +1,27 @@
-"""Keeping helper processes from outliving the process they serve."""
+"""Helper processes and threads: telling that this is one, and not outliving the process that it serves."""
 
+import contextlib
 import os
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 POLL_SECONDS = 0.05
+
+_thread = threading.local()
+
+
+def in_worker() -> bool:
+    return getattr(_thread, "is_working", False)
+
+
+@contextlib.contextmanager
+def as_worker() -> Iterator[None]:
+    was_working, _thread.is_working = in_worker(), True
+    try:
+        yield
+    finally:
+        _thread.is_working = was_working
 
 
 def end_with(owner: int, leave: Callable[[], object]) -> None:

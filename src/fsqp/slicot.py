@@ -18,11 +18,11 @@ import numpy as _np
 
 from fsqp import _arrays
 from fsqp._functions import names as _names
-from fsqp._run_scope import RunScope as _RunScope
+from fsqp._run import Functions as _Functions
 from fsqp._slicot import differences as _differences
 from fsqp._slicot import door as _door
 from fsqp._slicot import routines as _routines
-from fsqp._solver import calls as _calls
+from fsqp._solver import Function as _Function
 
 __all__ = ["ffsqp", "fsqp", "grcnfd", "grobfd"]
 
@@ -71,11 +71,11 @@ def _difference(nparam: int, j: int, x: _Array, gradient: _Array, routine: _Any,
 
 
 def _solve(given: dict[str, _Any], work_names: tuple[str, str]) -> int:
-    caller, scope = _sys._getframe(2), _RunScope()
-    functions: dict[str, _calls.Function] = {}
+    caller, maker = _sys._getframe(2), _Functions()
+    functions: dict[str, _Function] = {}
     dummies: dict[str, _Any] = {}
 
-    def function(label: str, is_gradient: bool) -> _calls.Function | None:
+    def function(label: str, is_gradient: bool) -> _Function | None:
         found = _names.resolve(given[label], label, caller)
         if found is None or found is grobfd or found is grcnfd:
             return None
@@ -84,8 +84,8 @@ def _solve(given: dict[str, _Any], work_names: tuple[str, str]) -> int:
             found = _routines.as_indexed(found, dummies.get("obj" if label == "gradob" else "constr"), is_gradient)
         else:
             dummies[label] = lambda x, j: functions[label](x, _np.array([j - 1]), None)
-        functions[label] = scope.indexed_function(found, label, is_gradient)
+        functions[label] = maker.indexed(found, label, is_gradient)
         return functions[label]
 
     numbers = {name: given[name] for name in (*_NUMBERS, "tol1", "tol2", *_STOPPING_RULES, work_names[1])}
-    return _door.solve_in_place(numbers, given, function, scope, work_names)
+    return _door.solve_in_place(numbers, given, function, maker, work_names)

@@ -44,7 +44,7 @@ def helpers():
         """,
     )
     m_function(
-        "children.m", "[~, y] = system(sprintf('pgrep -P %d -f fsqp._octave.[s]erver', getpid())); y = str2num(y);", ""
+        "children.m", "[~, y] = system(sprintf('pgrep -P %d -f fsqp._serve.[s]erver', getpid())); y = str2num(y);", ""
     )
     m_function("obj.m", "y = (x - 2)^2;")
 

@@ -209,7 +209,7 @@ def test_a_path_that_cannot_be_opened():
 
 @pytest.mark.parametrize("door", ["fsqp", "minimax"])
 def test_the_sample_of_version_1_opens_whole(door):
-    from fsqp._journal.file import JournalFile
+    from fsqp._run.journal.file import JournalFile
 
     sample = SAMPLES / f"version-1-{door}.jsonl"
     header, *records = map(json.loads, sample.read_text().splitlines())

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fsqp._arrays import Array
-from fsqp._solver.problem import size_complaint
+from fsqp._solver import size_complaint
 
 
 def describe_call(label: str, x: Array, j: int | None = None) -> str:

@@ -8,8 +8,7 @@ import numpy as np
 
 from fsqp._arrays import EPS, Array, Indices
 from fsqp._functions.numbers import real_argument, real_vector
-from fsqp._solver.problem import Method, Options, size_complaint
-from fsqp._solver.region import Region
+from fsqp._solver import Method, Options, Region, size_complaint
 
 MODES = (100, 101, 110, 111, 200, 201, 210, 211)
 COUNTS = ("nf", "nineqn", "nineq", "neqn", "neq")

@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 from fsqp._functions.names import FunctionOrName, resolve
 from fsqp._gateway.arguments import Arguments
 from fsqp._gateway.output import Output
-from fsqp._gateway.run import Extras, run
-from fsqp._run_scope import RunScope
-from fsqp._solver.calls import Function
+from fsqp._gateway.run import Extras, run_gateway
+from fsqp._run import Functions, Settings
+from fsqp._solver import Function
 
 
 def fsqp(
@@ -138,11 +138,11 @@ def fsqp(
         objeps=objeps, objrep=objrep, gLgeps=gLgeps,
     )  # fmt: skip
     given = {"obj": obj, "constr": constr, "gradob": gradob, "gradcn": gradcn}
-    caller, scope = sys._getframe(1), RunScope(workers, journal, progress)
+    caller, functions, settings = sys._getframe(1), Functions(), Settings(workers, journal, progress)
 
     def function(label: str, is_gradient: bool) -> Function | None:
         found = resolve(given[label], label, caller)
-        return None if found is None else scope.indexed_function(found, label, is_gradient)
+        return None if found is None else functions.indexed(found, label, is_gradient)
 
-    output = run(arguments, function, scope, Extras(callback, check_gradients))
+    output = run_gateway(arguments, function, functions, settings, Extras(callback, check_gradients))
     return output if full_output else Output(*output[:5])

@@ -7,10 +7,7 @@ import numpy as np
 
 from fsqp._arrays import Array, norm
 from fsqp._gateway.layout import Layout
-from fsqp._solver.model import Model
-from fsqp._solver.observer import Observer
-from fsqp._solver.result import Result
-from fsqp._solver.snapshot import Snapshot
+from fsqp._solver import Derivatives, Observer, Problem, Result, Snapshot
 from fsqp._version import __version__
 
 LABEL_WIDTH = 20
@@ -49,23 +46,25 @@ class Report(Observer):
         period, self._level = divmod(int(self._arguments.iprint), 10)
         self._period = 10 * period or 1
         self._generated = False
+        self.wants_derivatives = self._level == 3
+
+    def begin(self, problem: Problem) -> None:
         write("", f" fsqp {__version__}: feasible sequential quadratic programming", "")
 
-    def feasible(self, model: Model, x: Array, generated: bool) -> None:
+    def feasible(self, x: Array, generated: bool) -> None:
         self._generated = generated
 
     def iteration(self, snapshot: Snapshot) -> bool:
-        iterate = snapshot.iterate
         if snapshot.steps == 0:
             if self._generated:
                 start = " The given initial point is infeasible; a feasible point was generated:"
             else:
                 start = " The given initial point is feasible for the inequality and the linear constraints:"
-            write(start, *self._point(iterate.x, iterate.objective_outputs, self._layout.constraints_at(iterate)), "")
+            write(start, *self._point(snapshot.x, snapshot.objectives, self._layout.constraints(snapshot)), "")
         is_shown = self._level >= 2 and (snapshot.steps + 1) % self._period == 0 and not snapshot.is_last
         self.wants_details = is_shown and self._level == 3
         if is_shown:
-            write(*self._iteration(snapshot, self._layout.constraints_at(iterate)), "")
+            write(*self._iteration(snapshot, self._layout.constraints(snapshot)), "")
         return False
 
     def detail(self, name: str, value: Array | float) -> None:
@@ -91,25 +90,25 @@ class Report(Observer):
         return lines + entry("constraints", constraints)
 
     def _iteration(self, snapshot: Snapshot, constraints: Array) -> list[str]:
-        iterate, arguments = snapshot.iterate, self._arguments
+        arguments = self._arguments
         window = snapshot.window_maximum
         if window is None and arguments.nonmonotone:
-            window = iterate.objective
+            window = snapshot.objective
         lines = entry("iteration", snapshot.steps + 1)
-        lines += self._point(iterate.x, iterate.objective_outputs, constraints, window)
+        lines += self._point(snapshot.x, snapshot.objectives, constraints, window)
         if arguments.neqn:
-            lines += entry("SNECV", float(iterate.violation))
+            lines += entry("SNECV", snapshot.violation)
         lines += entry("d0norm", snapshot.step_norm) + entry("ktnorm", snapshot.gradient_norm)
-        lines += entry("ncallf", snapshot.model.objectives.gates[0].calls if arguments.objectives else 0)
-        lines += entry("ncallg", sum(gate.calls for gate in snapshot.model.constraints.gates))
-        if self._level == 3:
-            lines += self._derivatives(snapshot)
+        lines += entry("ncallf", snapshot.counts.objective_calls if arguments.objectives else 0)
+        lines += entry("ncallg", snapshot.counts.constraint_calls)
+        if self._level == 3 and snapshot.derivatives:
+            lines += self._derivatives(snapshot.derivatives)
         return lines
 
-    def _derivatives(self, snapshot: Snapshot) -> list[str]:
+    def _derivatives(self, derivatives: Derivatives) -> list[str]:
         lines = []
-        for gradient in snapshot.iterate.objective_gradients[: self._arguments.objectives]:
+        for gradient in derivatives.objectives[: self._arguments.objectives]:
             lines += entry("gradf", gradient)
-        for gradient in snapshot.iterate.constraint_gradients * snapshot.model.constraints.sign[:, None]:
+        for gradient in derivatives.constraints:
             lines += entry("gradg", gradient)
-        return lines + entry("multipliers", self._layout.multipliers(snapshot))
+        return lines + entry("multipliers", self._layout.multipliers(derivatives.multipliers))

@@ -1,1 +1,1 @@
-"""Both directions of the bridge to GNU Octave. Only `engine` imports oct2py."""
+"""We call Octave: its sessions, and ``.m`` files as functions."""

@@ -20,8 +20,8 @@ from fsqp._octave.session import Session
 from fsqp._octave.sources import is_script, read_source
 from fsqp._octave.values import to_mat
 from fsqp._octave.worker_sessions import State, stop_sessions, worker_session
-from fsqp._solver.calls import Call
-from fsqp._workers import in_worker
+from fsqp._processes import in_worker
+from fsqp._solver import Call
 
 
 class Workspace:

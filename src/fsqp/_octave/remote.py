@@ -8,7 +8,7 @@ from fsqp._arrays import Array, Indices
 from fsqp._functions.indexed import describe_row
 from fsqp._functions.numbers import wrong_kind, wrong_size
 from fsqp._octave.wire import Item, text
-from fsqp._solver.calls import Call, Channel
+from fsqp._solver import Call, Channel
 
 
 @dataclass(frozen=True)

@@ -9,21 +9,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
-from fsqp._callback import Callback
 from fsqp._functions.names import FunctionOrName
-from fsqp._history import Recorder
-from fsqp._run_scope import RunScope
+from fsqp._run import Callback, Door, Settings, run
 from fsqp._scipy.constraints import Constraints
 from fsqp._scipy.display import Display
 from fsqp._scipy.limits import read_bounds, read_start
 from fsqp._scipy.options import read_options
 from fsqp._scipy.result import final, intermediate
 from fsqp._scipy.sources import Sources
-from fsqp._solver.observer import Observers
-from fsqp._solver.problem import Options, Problem
-from fsqp._solver.region import Region
-from fsqp._solver.solve import solve
-from fsqp._solver.status import Status
+from fsqp._solver import Problem, Region, Status
 
 
 def minimize(
@@ -139,44 +133,21 @@ def _solve(
     while caller and caller.f_globals.get("__name__", "").startswith("scipy.optimize"):
         caller = caller.f_back
     display = Display() if settings.pop("disp", False) else None
-    scope = RunScope(settings.pop("workers", None), settings.pop("journal", None), settings.pop("progress", False))
+    shared = Settings.take(settings)
     options, start = read_options(settings), read_start(x0)
     lower, upper = read_bounds(bounds, start.size)
-    recorder = Recorder()
     watcher = None if callback is None else Callback(callback, intermediate, from_step=1)
-    with scope:
-        sources = Sources(scope, caller)
-        sizes = (1, 1 if absolute is None else np.inf)
-        objective = sources.read(fun, jac, args if isinstance(args, tuple) else (args,), sizes=sizes)
-        # As in SLSQP, a dict with no jac is differenced in the same way as the objective.
-        rows = Constraints(constraints, start.size, sources, "3-point" if objective.central else None)
-        problem = Problem(start, Region(lower, upper, rows.linear_rows()), objective, rows.nonlinear, bool(absolute))
-        every = [*(constraint.source for constraint in rows.nonlinear), objective]
-        runner = scope.runner(
-            [source.function for source in every],
-            [source.gradient for source in every if source.gradient],
-            lambda: _identity(problem, options, absolute),
-        )
-        result = solve(problem, options, runner, Observers(recorder, display, scope.progress(0), watcher))
+    sources = Sources(caller)
+    sizes = (1, 1 if absolute is None else np.inf)
+    objective = sources.read(fun, jac, args if isinstance(args, tuple) else (args,), sizes=sizes)
+    # As in SLSQP, a dict with no jac is differenced in the same way as the objective.
+    rows = Constraints(constraints, start.size, sources, "3-point" if objective.central else None)
+    problem = Problem(start, Region(lower, upper, rows.linear_rows()), objective, rows.nonlinear, bool(absolute))
+    door = Door("minimize" if absolute is None else "minimax", sources.functions, (display, watcher))
+    result, history = run(problem, options, shared, door)
     if result.status is Status.BAD_INPUT:
         raise ValueError(result.message)
-    answer = final(result, problem, rows, recorder.history, is_minimax=absolute is not None)
+    answer = final(result, problem, rows, history, is_minimax=absolute is not None)
     if display:
         print(answer.message)
     return answer
-
-
-def _identity(problem: Problem, options: Options, absolute: bool | None) -> dict[str, Any]:
-    """What a journal must agree with. Tolerances and the iteration limit change no value, so they may differ."""
-    from fsqp._journal.format import digest, plain
-
-    region = problem.region
-    return {
-        "call": "minimize" if absolute is None else "minimax",
-        "absolute": bool(absolute),
-        "keep_feasible": options.keep_feasible,
-        "x0": plain(problem.x0),
-        "bounds": plain(np.array([region.lower, region.upper])),
-        "linear constraints": digest(region.matrix, region.row_lower, region.row_upper),
-        "nonlinear constraints": [plain(np.array([one.lower, one.upper])) for one in problem.constraints],
-    }

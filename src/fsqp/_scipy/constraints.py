@@ -12,8 +12,7 @@ from fsqp._functions.numbers import real_argument
 from fsqp._scipy.limits import read_limits
 from fsqp._scipy.options import warn
 from fsqp._scipy.sources import Sources
-from fsqp._solver.gate import Gate
-from fsqp._solver.problem import Constraint, size_complaint
+from fsqp._solver import Constraint, size_complaint
 
 _DICT_LIMITS = {"eq": 0.0, "ineq": math.inf}
 
@@ -48,11 +47,11 @@ class Constraints:
             return None
         return np.concatenate(self._matrices), np.array(self._lower), np.array(self._upper)
 
-    def in_user_order(self, linear: Array, nonlinear: Array, gates: list[Gate]) -> Array:
+    def in_user_order(self, linear: Array, nonlinear: Array, part_sizes: list[tuple[int, ...]]) -> Array:
         """One entry for each row of each constraint."""
         if not self._matrices:
             return nonlinear
-        sizes = (gate.size or 0 for gate in gates)
+        sizes = map(sum, part_sizes)
         parts = []
         for size in self._linear_sizes:
             if size is None:
@@ -62,16 +61,16 @@ class Constraints:
             parts.append(part)
         return np.concatenate(parts)
 
-    def limits(self, gates: list[Gate]) -> tuple[Array, Array]:
+    def limits(self, part_sizes: list[tuple[int, ...]]) -> tuple[Array, Array]:
         lower: list[float] = []
         upper: list[float] = []
-        for constraint, gate in zip(self.nonlinear, gates, strict=True):
-            low, high = constraint.limits(gate.size or 0)
+        for constraint, sizes in zip(self.nonlinear, part_sizes, strict=True):
+            low, high = constraint.limits(sizes)
             lower += low
             upper += high
         return (
-            self.in_user_order(np.array(self._lower), np.array(lower), gates),
-            self.in_user_order(np.array(self._upper), np.array(upper), gates),
+            self.in_user_order(np.array(self._lower), np.array(lower), part_sizes),
+            self.in_user_order(np.array(self._upper), np.array(upper), part_sizes),
         )
 
     def name_linear_rows(self, rows: Indices) -> list[str]:

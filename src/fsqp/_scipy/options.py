@@ -9,7 +9,7 @@ from typing import Any
 
 from scipy.optimize import OptimizeWarning
 
-from fsqp._solver.problem import Method, Options
+from fsqp._solver import Method, Options
 
 DEFAULT_TOLERANCE = 1e-8
 DEFAULT_MAXITER = 500

@@ -3,58 +3,52 @@
 import numpy as np
 from scipy.optimize import OptimizeResult
 
-from fsqp._history import History
+from fsqp._run import History
 from fsqp._scipy.constraints import Constraints
-from fsqp._solver.problem import Problem
-from fsqp._solver.result import Result
-from fsqp._solver.snapshot import Snapshot
-from fsqp._solver.status import STOPPED_BY_CALLBACK, Status
+from fsqp._solver import Problem, Result, Snapshot, Status
 
 # SciPy's own status for a run that a callback stopped.
 STOPPED = 99
 
 
 def intermediate(snapshot: Snapshot) -> OptimizeResult:
-    iterate, gate = snapshot.iterate, snapshot.model.objectives.gates[0]
-    return OptimizeResult(
-        x=iterate.x.copy(), fun=iterate.objective, nit=snapshot.steps, nfev=gate.calls + gate.probe_calls
-    )
+    calls = snapshot.counts.objective_evaluations
+    return OptimizeResult(x=snapshot.x.copy(), fun=snapshot.objective, nit=snapshot.steps, nfev=calls)
 
 
 def final(
     result: Result, problem: Problem, constraints: Constraints, history: History, is_minimax: bool
 ) -> OptimizeResult:
-    x, region, gates, snapshot = result.x, problem.region, result.constraint_gates, result.snapshot
+    x, region, sizes, snapshot = result.x, problem.region, result.constraint_sizes, result.snapshot
     message = "Optimization terminated successfully" if result.status is Status.SOLVED else result.message
     if result.conflict:
         rows, variables = result.conflict
         parts = constraints.name_linear_rows(rows) + [f"the bounds on x[{i}]" for i in variables]
         message += f" At odds: {', '.join(parts)}."
     objectives = np.full(1, np.nan) if result.objectives is None else result.objectives
-    values = constraints.in_user_order(region.matrix.dot(x), result.constraints, gates)
-    lower, upper = constraints.limits(gates)
-    found = snapshot.multipliers() if snapshot else None
-    if snapshot:
-        fun, jac = snapshot.iterate.objective, snapshot.iterate.objective_gradients[: objectives.size]
+    values = constraints.in_user_order(result.linear, result.constraints, sizes)
+    lower, upper = constraints.limits(sizes)
+    found = result.multipliers
+    if snapshot and snapshot.derivatives:
+        fun, jac = snapshot.objective, snapshot.derivatives.objectives[: objectives.size]
     else:
         fun = float((np.abs(objectives) if problem.absolute else objectives).max())
         jac = np.full((objectives.size, x.size), np.nan)
-    gate = result.objective_gate
-    if gate.source.gradient is None:
+    if problem.objective and problem.objective.gradient is None:
         jac = np.where(region.lower == region.upper, np.nan, jac)
     answer = OptimizeResult(
         x=x.copy(),
         fun=fun,
         jac=jac if is_minimax else jac[0],
         success=result.status is Status.SOLVED,
-        status=STOPPED if result.message is STOPPED_BY_CALLBACK else int(result.status),
+        status=STOPPED if result.stopped else int(result.status),
         message=message,
         nit=result.steps,
-        nfev=gate.calls + gate.probe_calls,
-        njev=gate.gradient_calls,
+        nfev=result.counts.objective_evaluations,
+        njev=result.counts.objective_gradients,
         maxcv=float(np.maximum(values - upper, lower - values).max(initial=0.0)),
         # The signs are SLSQP's: grad f is the sum of the multipliers times the constraints' gradients.
-        multipliers=0.0 - constraints.in_user_order(found.linear, found.nonlinear, gates) if found else values * np.nan,
+        multipliers=0.0 - constraints.in_user_order(found.linear, found.nonlinear, sizes) if found else values * np.nan,
         bound_multipliers=0.0 - found.bounds if found else x * np.nan,
         constr=values,
         constr_lb=lower,

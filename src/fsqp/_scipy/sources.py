@@ -8,16 +8,16 @@ import numpy as np
 
 from fsqp._functions.names import MFile, resolve
 from fsqp._functions.vector import ValueAndGradient, VectorFunction
-from fsqp._run_scope import RunScope
+from fsqp._run import Functions
 from fsqp._scipy.options import warn
-from fsqp._solver.problem import Source
+from fsqp._solver import Source
 
 SCHEMES = ("2-point", "3-point", "cs")
 
 
 class Sources:
-    def __init__(self, scope: RunScope, caller: FrameType | None) -> None:
-        self._scope, self._caller = scope, caller
+    def __init__(self, caller: FrameType | None) -> None:
+        self.functions, self._caller = Functions(), caller
 
     def read(
         self, fun: Any, jac: Any, args: tuple[Any, ...], prefix: str = "", sizes: tuple[int, float] = (0, np.inf)
@@ -46,4 +46,4 @@ class Sources:
 
     def _callable(self, given: Any, label: str, outputs: int) -> Callable[..., Any] | None:
         found = resolve(given, label, self._caller)
-        return self._scope.vector_m_function(found, label, outputs) if isinstance(found, MFile) else found
+        return self.functions.m_callable(found, label, outputs) if isinstance(found, MFile) else found

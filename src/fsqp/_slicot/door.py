@@ -9,18 +9,17 @@ from fsqp._arrays import Array
 from fsqp._functions.numbers import real_argument
 from fsqp._gateway.arguments import Arguments, Inconsistent, read_scalar
 from fsqp._gateway.report import complain
-from fsqp._gateway.run import Extras, run
-from fsqp._run_scope import RunScope
+from fsqp._gateway.run import Extras, run_gateway
+from fsqp._run import Functions, Settings
 from fsqp._slicot.differences import Surroundings
-from fsqp._solver.calls import Function
-from fsqp._solver.status import Status
+from fsqp._solver import Function, Status
 
 
 def solve_in_place(
     numbers: dict[str, Any],
     arrays: dict[str, Any],
     function: Callable[[str, bool], Function | None],
-    scope: RunScope,
+    functions: Functions,
     work_names: tuple[str, str],
 ) -> int:
     """``numbers`` has the gateway's names, nparam and the length of the work array; ``arrays`` has bl, bu, x, f,
@@ -42,7 +41,7 @@ def solve_in_place(
     for name, size in (("f", arguments.objectives), ("g", arguments.constraints), (work, arguments.multipliers)):
         _require_writable(name, arrays[name], size)
     with Surroundings(arguments) as surroundings:
-        output = run(arguments, function, scope, Extras(observer=surroundings))
+        output = run_gateway(arguments, function, functions, Settings(), Extras(observer=surroundings))
     if output.info != Status.BAD_INPUT:
         for name, values in zip(("x", "f", "g", work), output[:4], strict=True):
             if values.size:

@@ -16,12 +16,10 @@ from fsqp._arrays import Array
 from fsqp._functions.indexed import IndexedFunction
 from fsqp._gateway.report import complain
 from fsqp._gateway.run import LABELS
-from fsqp._run_scope import RunScope
+from fsqp._run import Functions
 from fsqp._slicot.differences import forward_gradient
 from fsqp._slicot.door import solve_in_place
-from fsqp._solver.calls import Function
-from fsqp._solver.problem import size_complaint
-from fsqp._solver.status import Status
+from fsqp._solver import Function, Status, size_complaint
 
 _INTEGERS = ("mode", "iprint", "nparam", "nf", "nineqn", "nineq", "neqn", "neq", "miter")
 _REALS = ("udelta", "bigbnd", "tol1", "tol2")
@@ -77,7 +75,7 @@ class _Library:
                     complain(complaint)
                     info[0] = Status.BAD_INPUT
                 else:
-                    info[0] = solve_in_place(numbers, arrays, function, RunScope(), work_names)
+                    info[0] = solve_in_place(numbers, arrays, function, Functions(), work_names)
             except Exception as error:
                 self._report(error)
                 if (last := getattr(error, "fsqp_x", None)) is not None:

@@ -1,1 +1,53 @@
-"""The one solver: arrays in, arrays out."""
+"""The one solver: a `Problem` in, a `Result` out. This file is its whole interface.
+
+Each folder uses only those after it: start, loop, steps, evaluation, interface, qp.
+"""
+
+from fsqp._solver.evaluation.standalone import forward_gradient
+from fsqp._solver.interface.calls import Call, Channel, Function, Job, Runner, SerialRunner, join_parts, run_calls
+from fsqp._solver.interface.observer import Observer, Observers
+from fsqp._solver.interface.problem import (
+    Constraint,
+    DeclaredLinear,
+    Method,
+    Options,
+    Problem,
+    Source,
+    Terms,
+    size_complaint,
+)
+from fsqp._solver.interface.region import Region
+from fsqp._solver.interface.result import Result
+from fsqp._solver.interface.snapshot import Counts, Derivatives, Multipliers, Snapshot
+from fsqp._solver.interface.status import Status
+from fsqp._solver.phases import solve
+
+__all__ = [
+    "Call",
+    "Channel",
+    "Constraint",
+    "Counts",
+    "DeclaredLinear",
+    "Derivatives",
+    "Function",
+    "Job",
+    "Method",
+    "Multipliers",
+    "Observer",
+    "Observers",
+    "Options",
+    "Problem",
+    "Region",
+    "Result",
+    "Runner",
+    "SerialRunner",
+    "Snapshot",
+    "Source",
+    "Status",
+    "Terms",
+    "forward_gradient",
+    "join_parts",
+    "run_calls",
+    "size_complaint",
+    "solve",
+]

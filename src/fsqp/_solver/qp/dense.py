@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import daqp
 import numpy as np
 
-from fsqp._arrays import Array, all_finite, largest, norm, row_norms
+from fsqp._arrays import TINY, Array, all_finite, largest, norm, row_norms
 from fsqp._solver.qp.active_set import solve_by_pivoting
 from fsqp._solver.qp.null_space import refine, solve_from_zero
 
@@ -16,7 +16,6 @@ PIVOTING_SIZE = 60
 TOLERANCES = (1e-14, 1e-12, 1e-10, 1e-8)
 RELATIVE_ACCURACY = 1e-10
 ABSOLUTE_ACCURACY = 3e-16
-_TINY = 1e-290
 
 
 def solve_qp(
@@ -55,9 +54,9 @@ def _daqp(
         upper,
         lower,
         primal_tol=tolerance,
-        dual_tol=_TINY,
-        zero_tol=_TINY,
-        progress_tol=_TINY,
+        dual_tol=TINY,
+        zero_tol=TINY,
+        progress_tol=TINY,
         fval_bound=1e300,
         eps_prox=0,
         eq_reduction=-1,
@@ -123,7 +122,7 @@ def _attempts(
     hessian: Array, gradient: Array, matrix: Array, lower: Array, upper: Array
 ) -> Iterator[tuple[Array, Array, float]]:
     """Answers to a scaled problem, each with the tolerance that it was found with."""
-    size = max(np.abs(gradient).max(), lower.max(), -upper.min(), _TINY)
+    size = max(np.abs(gradient).max(), lower.max(), -upper.min(), TINY)
     for tolerance in TOLERANCES:
         if found := _daqp(hessian, gradient, matrix, lower, upper, tolerance * size):
             yield *(refine(hessian, gradient, matrix, lower, upper, found[1]) or found), tolerance * size

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fsqp._arrays import Array, Indices, largest, row_norms
+from fsqp._arrays import TINY, Array, Indices, largest, row_norms
 from fsqp._solver.qp.dense import solve_qp
 
 # The step, the multipliers of the limits, and the weights of the objectives, which sum to 1.
@@ -121,7 +121,7 @@ def _solve_by_exchange(
     """Solve on a working set, and add the rows that the answer breaks until there are none."""
     n = len(hessian)
     batch = 10 + 2 * n
-    lengths = row_norms(matrix) + 1e-290
+    lengths = row_norms(matrix) + TINY
     objectives = _peaks(values, -np.inf, batch)
     rows = np.flatnonzero(lower[n:] == upper[n:])
     multipliers, weights = np.zeros(lower.size), np.zeros(values.size)

@@ -1,0 +1,63 @@
+"""The one way from a door to the solver. Workers, the journal and progress are imported only when asked for."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
+from typing import NamedTuple
+
+from fsqp._run.functions import Functions
+from fsqp._run.history import History, Recorder
+from fsqp._run.settings import Settings
+from fsqp._solver import Function, Observer, Observers, Options, Problem, Result, Runner, SerialRunner, solve
+
+
+class Door(NamedTuple):
+    """What a run must know of the door that it came by."""
+
+    # The name of the public call, as a journal records it.
+    call: str
+    functions: Functions
+    observers: Sequence[Observer | None] = ()
+    # The number that the door gives its first iteration.
+    first_number: int = 0
+    # The arguments that count the functions, if it has such. A journal records them in place of the limits.
+    counts: Mapping[str, int] | None = None
+
+
+def run(problem: Problem, options: Options, settings: Settings, door: Door) -> tuple[Result, History]:
+    recorder = Recorder()
+    runner: Runner = SerialRunner()
+    progress = None
+    with ExitStack() as stack:
+        if settings.workers is not None:
+            runner = _workers(problem, settings, door, stack)
+        if settings.journal is not None:
+            from fsqp._run.journal.identity import identity
+            from fsqp._run.journal.runner import JournalRunner
+
+            header = identity(door.call, door.counts, problem, options)
+            gradients = [source.gradient for source in problem.sources if source.gradient]
+            runner = journal = JournalRunner(settings.journal, header, runner, _functions(problem) + gradients)
+            stack.callback(journal.close)
+        if settings.progress:
+            from fsqp._run.progress import Progress
+
+            progress = Progress(door.first_number)
+            stack.callback(progress.close)
+        return solve(problem, options, runner, Observers(recorder, progress, *door.observers)), recorder.history
+
+
+def _functions(problem: Problem) -> list[Function]:
+    return [source.function for source in problem.sources]
+
+
+def _workers(problem: Problem, settings: Settings, door: Door, stack: ExitStack) -> Runner:
+    from fsqp._run.workers import WorkerRunner
+
+    functions, workspace = _functions(problem), door.functions.workspace
+    prepare = workspace.prepare_workers if workspace else lambda: None
+    only_waits = all(function.label in (workspace or ()) for function in functions)
+    workers = WorkerRunner(settings.workers, functions, prepare, only_waits)
+    stack.push(lambda error, *_: workers.close(at_once=error is not None))
+    if workspace:
+        stack.push(lambda error, *_: workspace.release_workers(at_once=error is not None))
+    return workers

@@ -1,0 +1,152 @@
+"""Probes for differences, side by side: on processes or threads of our own, or on the user's executor."""
+
+import os
+import signal
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, Future, as_completed
+from functools import lru_cache
+from numbers import Integral
+from typing import Any
+
+from fsqp._arrays import Array, Indices
+from fsqp._functions.python_files import loaded_modules
+from fsqp._processes import as_worker, end_with
+from fsqp._solver import Call, Function, Job, SerialRunner, run_calls
+
+Workers = int | Executor | Callable[..., Any]
+# A job without its functions, which travel once and not with each job.
+_Order = list[tuple[str, Array, Indices | None]]
+
+
+def read_workers(workers: Any) -> Workers | None:
+    """None for a serial run."""
+    if workers is None or isinstance(workers, Executor) or callable(workers):
+        return workers
+    if isinstance(workers, float) and workers.is_integer():
+        workers = int(workers)
+    if not isinstance(workers, Integral) or isinstance(workers, bool):
+        raise TypeError(
+            "workers must be a whole number, a map-like callable or a concurrent.futures.Executor "
+            f"(for Dask, client.get_executor()), not {type(workers).__name__}"
+        )
+    count = (os.cpu_count() or 1) if workers == -1 else int(workers)
+    if count < 1:
+        raise ValueError(f"workers must be at least 1, or -1 for every processor, but it is {workers}")
+    return count if count > 1 else None
+
+
+class _Task:
+    """Runs one job. It is pickled with cloudpickle, so lambdas and closures work on any executor."""
+
+    def __init__(self, functions: Sequence[Function]) -> None:
+        self._functions = {function.label: function for function in functions}
+        self._pickled: bytes | None = None
+
+    def __call__(self, order: _Order) -> list[Array]:
+        with as_worker():
+            return run_calls([Call(self._functions[label], x, rows) for label, x, rows in order])
+
+    def __reduce__(self) -> tuple[Callable[[bytes], "_Task"], tuple[bytes]]:
+        if self._pickled is None:
+            import cloudpickle
+
+            for module in loaded_modules():
+                cloudpickle.register_pickle_by_value(module)
+            try:
+                # The token keeps a worker from taking an earlier run's functions, and their state, for these.
+                self._pickled = cloudpickle.dumps((list(self._functions.values()), os.urandom(16)))
+            except Exception as error:
+                raise TypeError(f"workers: the functions cannot be sent to another process: {error}") from error
+        return _unpickled_task, (self._pickled,)
+
+
+@lru_cache(maxsize=4)
+def _unpickled_task(pickled: bytes) -> _Task:
+    import cloudpickle
+
+    task = _Task(cloudpickle.loads(pickled)[0])
+    task._pickled = pickled
+    return task
+
+
+class WorkerRunner(SerialRunner):
+    parallel = True
+
+    def __init__(
+        self, workers: Workers, functions: Sequence[Function], prepare: Callable[[], None], only_waits: bool
+    ) -> None:
+        """``only_waits`` says that the functions do their work in other processes, so threads will do."""
+        self._workers, self._prepare, self._only_waits = workers, prepare, only_waits
+        self._task = _Task(functions)
+        self._own: Executor | None = None
+
+    def run(self, jobs: Sequence[Job]) -> Iterator[tuple[int, list[Array]]]:
+        if len(jobs) < 2:
+            return super().run(jobs)
+        self._prepare()
+        orders = [[(call.function.label, call.x, call.rows) for call in job] for job in jobs]
+        if isinstance(self._workers, Executor):
+            return _gather([self._workers.submit(self._task, order) for order in orders])
+        if callable(self._workers):
+            return _in_order(self._workers(self._task, orders), len(orders))
+        if self._own is None:
+            self._own = _start_pool(self._workers, self._task, self._only_waits)
+        task = self._task if self._only_waits else _run_installed
+        return _gather([self._own.submit(task, order) for order in orders])
+
+    def close(self, at_once: bool) -> None:
+        if self._own is None:
+            return
+        if at_once:
+            # Otherwise an error or Ctrl-C would wait for simulations whose results nobody wants.
+            for process in list((getattr(self._own, "_processes", None) or {}).values()):
+                process.kill()
+        self._own.shutdown(wait=not (at_once and self._only_waits), cancel_futures=True)
+
+
+def _gather(futures: list[Future[list[Array]]]) -> Iterator[tuple[int, list[Array]]]:
+    positions = {future: position for position, future in enumerate(futures)}
+    try:
+        for future in as_completed(futures):
+            yield positions[future], future.result()
+    finally:
+        for future in futures:
+            if not future.done():
+                future.cancel()
+
+
+def _in_order(results: Any, count: int) -> Iterator[tuple[int, list[Array]]]:
+    received = 0
+    for received, result in enumerate(results, 1):
+        if received > count or not isinstance(result, list):
+            raise TypeError("workers(function, items) must return function(item) for each item, as map does")
+        yield received - 1, result
+    if received < count:
+        raise TypeError(f"workers(function, items) returned {received} results for {count} items")
+
+
+def _start_pool(count: int, task: _Task, only_waits: bool) -> Executor:
+    import multiprocessing
+    from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+
+    if only_waits:
+        return ThreadPoolExecutor(count, "fsqp-worker")
+    # A fork has all the state that the functions read, and needs no `if __name__ == "__main__"` in the script.
+    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    return ProcessPoolExecutor(count, context, _install, (task, os.getpid()))
+
+
+_installed: list[_Task] = []
+
+
+def _install(task: _Task, owner: int) -> None:
+    _installed[:] = [task]
+    # Ctrl-C is the owner's to handle. A handler, unlike SIG_IGN, is not passed on to a simulation's process.
+    signal.signal(signal.SIGINT, lambda *_: None)
+    if os.name == "posix":
+        end_with(owner, lambda: os._exit(1))
+
+
+def _run_installed(order: _Order) -> list[Array]:
+    return _installed[0](order)

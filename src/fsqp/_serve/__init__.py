@@ -1,0 +1,1 @@
+"""MATLAB or Octave calls us: the Python child behind the ``.m`` doors."""

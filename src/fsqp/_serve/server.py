@@ -1,0 +1,91 @@
+"""The Python child behind fsqp.m. It asks the caller's own session for every evaluation."""
+
+import contextlib
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from fsqp._arrays import Array
+from fsqp._gateway.arguments import Arguments
+from fsqp._gateway.output import FullOutput
+from fsqp._gateway.run import LABELS, Extras, run_gateway
+from fsqp._octave import wire
+from fsqp._octave.remote import RemoteFunction, call_items, call_results
+from fsqp._run import Functions, Settings
+from fsqp._serve.links import Link, open_link
+from fsqp._solver import Call, Observer, Snapshot
+
+# fsqp_child.m expects this line. The number changes whenever the messages do.
+GREETING = "fsqp protocol 1"
+_NUMERIC_DETAILS = ("iterations", "ncallf", "ncallg", "objmax", "d0norm", "ktnorm", "snecv")
+
+
+class Caller(Observer):
+    """The session that called fsqp.m. It answers each message before the next is sent."""
+
+    def __init__(self, link: Link) -> None:
+        self._link = link
+
+    def ask(self, *items: wire.Item) -> list[Array]:
+        self._link.send(wire.pack(items))
+        return wire.unpack(self._link.receive())
+
+    def run(self, calls: Sequence[Call]) -> list[Array]:
+        return call_results(self.ask("evaluate", *call_items(calls, LABELS)), calls)
+
+    def feasible(self, x: Array, generated: bool) -> None:
+        self.ask("iterate", x)
+
+    def iteration(self, snapshot: Snapshot) -> bool:
+        self.ask("iterate", snapshot.x)
+        return False
+
+    def callback(self, x: Array) -> bool:
+        return bool(self.ask("callback", x)[1][0])
+
+
+class _Console(io.TextIOBase):
+    def __init__(self, caller: Caller) -> None:
+        self._caller = caller
+
+    def write(self, text: str) -> int:
+        self._caller.ask("print", 1, text)
+        return len(text)
+
+
+def main() -> None:
+    with open_link(sys.argv[1:], GREETING) as link, contextlib.suppress(EOFError, BrokenPipeError):
+        caller = Caller(link)
+        while True:
+            request = wire.unpack(link.receive())
+            try:
+                with contextlib.redirect_stdout(_Console(caller)):
+                    reply = _results(_solve(caller, request))
+            except (EOFError, BrokenPipeError):
+                return
+            except (TypeError, ValueError, OSError) as error:
+                reply = ["error", "fsqp:file" if isinstance(error, OSError) else "fsqp:input", str(error)]
+            except Exception as error:
+                reply = ["error", "fsqp:internal", repr(error)]
+            link.send(wire.pack(reply))
+
+
+def _solve(caller: Caller, request: list[Array]) -> FullOutput:
+    names, is_given, folder, journal, *numbers = request
+    given = dict(zip(wire.text(names).split(), numbers, strict=True))
+    caller.ask("iterate", [])
+    check_gradients, progress = (bool(given.pop(name).any()) for name in ("check_gradients", "progress"))
+    path = os.path.expanduser(wire.text(journal, "surrogateescape"))
+    settings = Settings(None, os.path.join(wire.text(folder, "surrogateescape"), path) if path else None, progress)
+    extras = Extras(caller.callback if is_given[-1] else None, check_gradients, caller)
+
+    def function(label: str, is_gradient: bool) -> RemoteFunction | None:
+        return RemoteFunction(caller, label, is_gradient) if is_given[LABELS.index(label)] else None
+
+    return run_gateway(Arguments.read(**given), function, Functions(), settings, extras)
+
+
+def _results(output: FullOutput) -> list[wire.Item]:
+    numbers = [output.details[name] for name in _NUMERIC_DETAILS]
+    return ["results", *output[:5], " ".join(_NUMERIC_DETAILS), numbers, output.details["message"]]

@@ -1,0 +1,152 @@
+"""The gate that every evaluation passes: it counts, caches and checks sizes."""
+
+import numpy as np
+
+from fsqp._arrays import Array, Indices, Mask
+from fsqp._solver.interface.calls import Call, Runner
+from fsqp._solver.interface.problem import Source, size_complaint
+from fsqp._solver.interface.snapshot import Counts
+
+# A step comes back to a point only within a few trials.
+REMEMBERED_POINTS = 6
+
+
+class Gate:
+    """The outputs of one source, as the user signed them."""
+
+    __slots__ = (
+        "_known",
+        "_partial",
+        "calls",
+        "central",
+        "gradient_calls",
+        "part_sizes",
+        "probe_calls",
+        "runner",
+        "size",
+        "source",
+    )
+
+    def __init__(self, source: Source, runner: Runner) -> None:
+        self.source, self.runner = source, runner
+        self.size = None if source.rows is None else source.rows.size
+        self.part_sizes: tuple[int, ...] = () if self.size is None else (self.size,)
+        self.central = source.central
+        # A call gives one row, or all rows of a whole function. Probes for differences are counted apart.
+        self.calls = self.probe_calls = self.gradient_calls = 0
+        self._known: dict[bytes, Array] = {}
+        self._partial: dict[bytes, Mask] = {}
+
+    def values(self, x: Array, outputs: Indices | None = None) -> Array:
+        """All outputs at x, read-only. If ``outputs`` is given, the others may be NaN."""
+        if self.source.rows is not None:
+            return self.values_until(x, np.arange(self.source.rows.size) if outputs is None else outputs, None)
+        key = x.tobytes()
+        values = self._known.get(key)
+        if values is None:
+            self.calls += 1
+            values = self.runner.call(self.source.function, x, None, None)
+            if values.size != self.size or self.source.parts > 1:
+                values = self._checked(values, x)
+            self._remember(key, values)
+        return values
+
+    def values_until(self, x: Array, outputs: Indices, window: Array | None) -> Array:
+        """Evaluate ``outputs`` in order until one leaves the window. Those not reached are NaN."""
+        rows = self.source.rows
+        assert rows is not None
+        key = x.tobytes()
+        if key not in self._known:
+            self._remember(key, np.full(rows.size, np.nan))
+            self._partial[key] = np.ones(rows.size, dtype=bool)
+        values, unknown = self._known[key], self._partial[key]
+        wanted = unknown[outputs]
+        if window is not None:
+            seen = values[outputs]
+            if not (wanted | ((window[0] <= seen) & (seen <= window[1]))).all():
+                return values
+            window = window[:, wanted]
+        outputs = outputs[wanted]
+        if outputs.size:
+            found = self.runner.call(self.source.function, x, rows[outputs], window)
+            self.calls += found.size
+            values[outputs[: found.size]] = found
+            unknown[outputs[: found.size]] = False
+        return values
+
+    def is_known(self, x: Array) -> Mask:
+        """Which outputs have been evaluated at x."""
+        key = x.tobytes()
+        return ~self._partial[key] if key in self._partial else np.full(self.size or 0, key in self._known)
+
+    def known_values(self, x: Array) -> Array:
+        """What has been evaluated at x so far, with NaN for the rest."""
+        return self._known.get(x.tobytes(), np.full(self.size or 0, np.nan))
+
+    def gradients(self, x: Array) -> Array:
+        """The user's own gradients, one a row."""
+        gradient, rows = self.source.gradient, self.source.rows
+        assert gradient is not None
+        self.gradient_calls += 1 if rows is None else rows.size
+        found = self.runner.call(gradient, x, rows, None)
+        shape = (self.size or 0, x.size)
+        if found.shape == shape:
+            return found
+        if self.size == 1 and found.shape == x.shape:
+            return found[None]
+        if 1 in shape and found.size == shape[0] * shape[1] == max(found.shape, default=1):
+            return found.reshape(shape)
+        raise ValueError(
+            f"{gradient.label} returned shape {found.shape} at x = {x}; it must return shape {shape}: "
+            f"one row for each value of {self.source.function.label}"
+        )
+
+    def describe(self, x: Array, output: int, gradient: bool = False) -> str:
+        function = (gradient and self.source.gradient) or self.source.function
+        if self.source.rows is None:
+            return function.describe(x, output if self.size != 1 else None)
+        return function.describe(x, int(self.source.rows[output]))
+
+    def probed(self, values: Array, x: Array) -> Array:
+        """Take in what the runner gave at a probe."""
+        self.probe_calls += 1 if self.source.rows is None else values.size
+        return self._checked(values, x)
+
+    def _checked(self, values: Array, x: Array) -> Array:
+        """The outputs alone, whose number must not change."""
+        label, parts = self.source.function.label, self.source.parts
+        sizes: tuple[int, ...] = (values.size,)
+        if parts > 1:
+            sizes, values = tuple(values[:parts].astype(int).tolist()), values[parts:]
+        if self.size is None:
+            if complaint := size_complaint(x.size, values.size):
+                raise ValueError(f"{label}: {complaint}")
+            self.size, self.part_sizes = values.size, sizes
+        elif sizes != self.part_sizes:
+            now, before = (" and ".join(map(str, one)) for one in (sizes, self.part_sizes))
+            raise ValueError(f"{label} returned {now} values at x = {x}, but {before} before")
+        return values
+
+    def _remember(self, key: bytes, values: Array) -> None:
+        self._known[key] = values
+        if len(self._known) > REMEMBERED_POINTS:
+            oldest = next(iter(self._known))
+            del self._known[oldest]
+            self._partial.pop(oldest, None)
+
+
+def evaluate_probes(points: Array, gates: list[Gate]) -> list[Array]:
+    """Each gate's outputs at each point. All gates are asked at one point before the next point."""
+    if not gates:
+        return []
+    jobs = [[Call(gate.source.function, point, gate.source.rows) for gate in gates] for point in points]
+    values = [np.empty((len(points), gate.size or 0)) for gate in gates]
+    for position, results in gates[0].runner.run(jobs):
+        for gate, table, result in zip(gates, values, results, strict=True):
+            table[position] = gate.probed(result, points[position])
+    return values
+
+
+def count_calls(objective: Gate, constraints: list[Gate]) -> Counts:
+    calls = sum([gate.calls for gate in constraints])
+    return Counts(objective.calls, calls, objective.probe_calls, objective.gradient_calls)

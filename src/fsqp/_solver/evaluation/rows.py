@@ -1,0 +1,141 @@
+"""The solver's signed view of the user's outputs."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fsqp._arrays import Array, Indices, Mask
+from fsqp._solver.evaluation.gate import Gate
+from fsqp._solver.interface.problem import Constraint
+
+# Some outputs, the sign that they get, and their limits.
+_Run = tuple[Sequence[int], float, list[float]]
+_NO_RUN: _Run = ((), 1.0, [])
+
+
+def _runs(constraint: Constraint, start: int, gate: Gate) -> tuple[_Run, _Run, _Run]:
+    """The outputs that have an upper limit, those that have a lower one, and the equalities."""
+    lower, upper = constraint.limits(gate.part_sizes)
+    if len(constraint.lower) == 1:
+        outputs, low, high = range(start, start + len(lower)), constraint.lower[0], constraint.upper[0]
+        if low == high:
+            return _NO_RUN, _NO_RUN, (outputs, 1.0, upper)
+        return (
+            (outputs, 1.0, upper) if high < np.inf else _NO_RUN,
+            (outputs, -1.0, lower) if low > -np.inf else _NO_RUN,
+            _NO_RUN,
+        )
+    lows, highs = np.array(lower), np.array(upper)
+
+    def run(chosen: Mask, sign: float, limits: Array) -> _Run:
+        return (start + np.flatnonzero(chosen)).tolist(), sign, limits[chosen].tolist()
+
+    equal = lows == highs
+    return (
+        run(~equal & (highs < np.inf), 1.0, highs),
+        run(~equal & (lows > -np.inf), -1.0, lows),
+        run(equal, 1.0, highs),
+    )
+
+
+class Rows:
+    """Row i is ``sign[i] * (outputs[take[i]] - offset[i])``, over the outputs of all gates end to end.
+
+    This turns absolute values into pairs of objectives, and two-sided limits into ``c <= 0``.
+    """
+
+    __slots__ = ("_gate", "_is_plain", "_sign_column", "gates", "offset", "sign", "size", "take")
+
+    def __init__(self, gates: list[Gate], take: Indices, sign: Array, offset: Array, plain: bool = False) -> None:
+        self.gates, self.take, self.sign, self.offset = gates, take, sign, offset
+        self.size = take.size
+        self._sign_column = sign[:, None]
+        self._is_plain = plain
+        # Rows can be evaluated one at a time only from a single function of j.
+        self._gate = gates[0] if len(gates) == 1 and gates[0].source.rows is not None else None
+
+    @classmethod
+    def of_objective(cls, gate: Gate, absolute: bool) -> "Rows":
+        count = gate.size or 0
+        take, ones = np.arange(count), np.ones(count)
+        if absolute:
+            return cls([gate], np.tile(take, 2), np.concatenate((ones, -ones)), np.zeros(2 * count))
+        return cls([gate], take, ones, np.zeros(count), plain=True)
+
+    @classmethod
+    def of_constraints(cls, gates: list[Gate], constraints: list[Constraint]) -> tuple["Rows", int]:
+        """The rows, and how many of them, at the front, are inequalities. The gates must know their sizes."""
+        inequalities: list[_Run] = []
+        equalities: list[_Run] = []
+        start = 0
+        for gate, constraint in zip(gates, constraints, strict=True):
+            above, below, on = _runs(constraint, start, gate)
+            inequalities += above, below
+            equalities.append(on)
+            start += gate.size or 0
+        take: list[int] = []
+        sign: list[float] = []
+        offset: list[float] = []
+        for outputs, side, limits in inequalities + equalities:
+            take += outputs
+            sign += [side] * len(outputs)
+            offset += limits
+        rows = cls(gates, np.array(take, dtype=np.intp), np.array(sign), np.array(offset))
+        return rows, sum(len(run[0]) for run in inequalities)
+
+    def first(self, count: int) -> "Rows":
+        return Rows(self.gates, self.take[:count], self.sign[:count], self.offset[:count])
+
+    def times(self, sign: Array) -> "Rows":
+        return Rows(self.gates, self.take, self.sign * sign, self.offset)
+
+    def outputs(self, x: Array) -> Array:
+        if len(self.gates) == 1:
+            return self.gates[0].values(x)
+        return np.concatenate([gate.values(x) for gate in self.gates]) if self.gates else self.offset
+
+    def values(self, x: Array) -> Array:
+        return self.signed(self.outputs(x))
+
+    def signed(self, outputs: Array) -> Array:
+        return outputs if self._is_plain else (outputs[self.take] - self.offset) * self.sign
+
+    def split(self, outputs: Array) -> dict[Gate, Array]:
+        ends = np.cumsum([gate.size or 0 for gate in self.gates], dtype=int)
+        return dict(zip(self.gates, np.split(outputs, ends), strict=False))
+
+    def stack(self, found: dict[Gate, Array], n: int) -> Array:
+        """The gradients of the rows, from those of each gate's outputs."""
+        if not self.gates:
+            return np.empty((0, n))
+        gradients = found[self.gates[0]] if len(self.gates) == 1 else np.concatenate([found[g] for g in self.gates])
+        return gradients if self._is_plain else gradients.take(self.take, axis=0) * self._sign_column
+
+    def output_multipliers(self, multipliers: Array, count: int) -> Array:
+        return np.bincount(self.take, multipliers * self.sign, count).astype(float, copy=False)
+
+    def some(self, x: Array, rows: Indices) -> Array:
+        """The values of these rows, evaluating no others where that is possible."""
+        if not rows.size:
+            return self.offset[:0]
+        if self._gate is None:
+            return self.values(x)[rows]
+        return self.signed(self._gate.values(x, np.unique(self.take[rows])))[rows]
+
+    def first_above(self, x: Array, rows: Indices, limit: float) -> int | None:
+        """Evaluate these rows in order, and stop at one that is above ``limit`` or not finite."""
+        if not rows.size:
+            return None
+        if self._gate is None:
+            values = self.values(x)[rows]
+            evaluated = np.ones(rows.size, dtype=bool)
+        else:
+            outputs, rising = self.take[rows], self.sign[rows] > 0
+            window = np.full((2, self._gate.size or 0), np.finfo(float).max) * [[-1.0], [1.0]]
+            window[1, outputs[rising]] = self.offset[rows[rising]] + limit
+            window[0, outputs[~rising]] = self.offset[rows[~rising]] - limit
+            order = outputs[np.sort(np.unique(outputs, return_index=True)[1])]
+            values = self.signed(self._gate.values_until(x, order, window[:, order]))[rows]
+            evaluated = self._gate.is_known(x)[outputs]
+        failed = rows[evaluated & ~(np.isfinite(values) & (values <= limit))]
+        return int(failed[0]) if failed.size else None

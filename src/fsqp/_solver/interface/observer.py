@@ -1,0 +1,52 @@
+"""How the solver tells what happened. Reports, callbacks, history and progress all listen here."""
+
+from fsqp._arrays import Array
+from fsqp._solver.interface.problem import Problem
+from fsqp._solver.interface.snapshot import Snapshot
+
+
+class Observer:
+    # Whether `detail` is wanted just now; gathering details costs time.
+    wants_details = False
+    # Whether snapshots are to hold their derivatives.
+    wants_derivatives = False
+
+    def begin(self, problem: Problem) -> None:
+        """The input is consistent, and all linear rows are in the problem's region."""
+
+    def feasible(self, x: Array, generated: bool) -> None:
+        """The first feasible point is known. No objective has been called yet."""
+
+    def iteration(self, snapshot: Snapshot) -> bool:
+        """Return True to stop the run."""
+        return False
+
+    def detail(self, name: str, value: Array | float) -> None:
+        """An intermediate result of the step from the last snapshot, under its name in the papers."""
+
+
+class Observers(Observer):
+    def __init__(self, *members: Observer | None) -> None:
+        self._members = [member for member in members if member is not None]
+        self.wants_derivatives = any(member.wants_derivatives for member in self._members)
+
+    def begin(self, problem: Problem) -> None:
+        for member in self._members:
+            member.begin(problem)
+
+    def feasible(self, x: Array, generated: bool) -> None:
+        for member in self._members:
+            member.feasible(x, generated)
+
+    def iteration(self, snapshot: Snapshot) -> bool:
+        stop = self.wants_details = False
+        for member in self._members:
+            stop |= member.iteration(snapshot)
+            self.wants_details |= member.wants_details
+        return stop
+
+    def detail(self, name: str, value: Array | float) -> None:
+        if self.wants_details:
+            for member in self._members:
+                if member.wants_details:
+                    member.detail(name, value)

@@ -1,0 +1,131 @@
+"""What a door hands to the solver."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from enum import Enum
+from typing import NamedTuple
+
+from fsqp._arrays import Array, Indices
+from fsqp._solver.interface.calls import Function
+from fsqp._solver.interface.region import Region
+
+# The method is dense: it holds several n by n matrices and one gradient for every function.
+MAX_VARIABLES = 5_000
+MAX_GRADIENT_ENTRIES = 100_000_000
+MAX_FUNCTIONS = 5_000_000
+
+
+def size_complaint(variables: int, functions: int) -> str | None:
+    if variables > MAX_VARIABLES:
+        return f"{variables:,} variables are more than the limit of {MAX_VARIABLES:,}: the method is dense"
+    allowed = min(MAX_FUNCTIONS, MAX_GRADIENT_ENTRIES // max(variables, 1))
+    if functions > allowed:
+        return (
+            f"{functions:,} objectives and constraints are more than the limit of {allowed:,} "
+            f"for {variables:,} variables: the method is dense"
+        )
+    return None
+
+
+@dataclass(slots=True)
+class Source:
+    """A user's function with its gradient, or with None for differences."""
+
+    function: Function
+    gradient: Function | None
+    # The rows in use. None for a whole function, whose size shows at its first call.
+    rows: Indices | None = None
+    central: bool = False
+    # How many kinds of output one call gives, as c and ceq are two. If several, see `join_parts`. The gradient
+    # has one row for each entry of each part.
+    parts: int = 1
+
+
+@dataclass(slots=True)
+class Constraint:
+    """``lower <= source <= upper``, an equality where the two agree.
+
+    One pair of limits may serve every output. A source with several parts has one pair for each part.
+    """
+
+    source: Source
+    lower: list[float]
+    upper: list[float]
+
+    def limits(self, sizes: Sequence[int]) -> tuple[list[float], list[float]]:
+        """One pair for each output. ``sizes`` are those of the source's parts."""
+        if len(sizes) > 1:
+            parts = [part for part, size in enumerate(sizes) for _ in range(size)]
+            return [self.lower[part] for part in parts], [self.upper[part] for part in parts]
+        (size,) = sizes
+        if len(self.lower) == size:
+            return self.lower, self.upper
+        if len(self.lower) == 1:
+            return self.lower * size, self.upper * size
+        raise ValueError(f"{self.source.function.label} returned {size} values, but has {len(self.lower)} limits")
+
+
+class DeclaredLinear(NamedTuple):
+    """A constraint whose coefficients are to be read off its function, and the arguments that call it linear."""
+
+    constraint: Constraint
+    declared_by: str
+
+
+class Terms(NamedTuple):
+    """Objective i is ``scale[i] * (outputs[take[i]] - offset[i])``."""
+
+    take: Indices
+    scale: Array
+    offset: Array
+
+
+@dataclass(slots=True)
+class Problem:
+    """A constraint may have the objective's own source, which is then called once for both."""
+
+    x0: Array
+    region: Region
+    # None asks only for a feasible point.
+    objective: Source | None
+    constraints: list[Constraint]
+    absolute: bool = False
+    # Makes the objectives from the number of outputs, where they are not simply the outputs or their sizes.
+    terms: Callable[[int], Terms] | None = None
+    # In place of linear rows in the region.
+    linear: DeclaredLinear | None = None
+
+    @property
+    def sources(self) -> list[Source]:
+        """Each one once, the constraints first."""
+        every = [one.source for one in self.constraints] + [
+            self.linear and self.linear.constraint.source,
+            self.objective,
+        ]
+        return list({id(source): source for source in every if source}.values())
+
+
+class Method(Enum):
+    MONOTONE = "AL"
+    NONMONOTONE = "NL"
+    RESTORING = "restoring"
+
+
+@dataclass(slots=True)
+class Options:
+    method: Method
+    max_steps: int
+    step_tolerance: float
+    equality_tolerance: float
+    # Each of these four further stopping rules is off at 0.
+    objective_change: float = 0.0
+    relative_objective_change: float = 0.0
+    gradient_tolerance: float = 0.0
+    optimality_tolerance: float = 0.0
+    least_difference_step: float = 0.0
+    penalty_limit: float = 1e10
+    # Never call an objective where a bound or an inequality is broken.
+    keep_feasible: bool = False
+    check_gradients: bool = False
+    # Whether a stall calls for a remedy, or ends the run.
+    has_remedies: bool = True

@@ -1,0 +1,59 @@
+"""The ways a run can end."""
+
+from enum import IntEnum
+
+
+class Status(IntEnum):
+    SOLVED = 0
+    LINEAR_INFEASIBLE = 1
+    NONLINEAR_INFEASIBLE = 2
+    ITERATION_LIMIT = 3
+    LINE_SEARCH_FAILED = 4
+    D0_FAILED = 5
+    D1_FAILED = 6
+    BAD_INPUT = 7
+    NO_MOVEMENT = 8
+    EQUALITY_UNMET = 9
+
+
+class BadInput(Exception):
+    """The functions contradict what the user said of them. The run ends with `Status.BAD_INPUT` and this text."""
+
+
+class Stall(Exception):
+    """A step cannot go on. ``status`` ends the run unless a remedy helps."""
+
+    def __init__(self, status: Status) -> None:
+        self.status = status
+
+
+MESSAGES = {
+    Status.SOLVED: "Normal termination: You have obtained a solution !!",
+    Status.LINEAR_INFEASIBLE: (
+        "No point satisfies the bounds and the linear constraints. Check their signs and limits."
+    ),
+    Status.NONLINEAR_INFEASIBLE: (
+        "No point was found that satisfies the nonlinear inequalities. Check their signs, or try another x0."
+    ),
+    Status.ITERATION_LIMIT: "The iteration limit was reached. Raise it, or start again from this x.",
+    Status.LINE_SEARCH_FAILED: (
+        "The line search found no acceptable step. Check the gradients; if the functions are noisy, "
+        "try a larger difference step or a looser tolerance."
+    ),
+    Status.D0_FAILED: (
+        "The quadratic program for the search direction d0 failed. Check that the problem is bounded, "
+        "and scale the variables and functions to be of order 1."
+    ),
+    Status.D1_FAILED: (
+        "The quadratic program for the feasible direction d1 failed. "
+        "Scale the variables and functions to be of order 1."
+    ),
+    Status.NO_MOVEMENT: (
+        "Two successive iterates are numerically the same. Check the gradients, scale the variables, "
+        "or loosen the tolerance."
+    ),
+    Status.EQUALITY_UNMET: (
+        "A nonlinear equality could not be met. Check that it has a solution, loosen its tolerance, or try another x0."
+    ),
+}
+STOPPED_BY_CALLBACK = "The callback stopped the run before it converged. Start again from this x to go on."

@@ -1,0 +1,104 @@
+"""When an iterate counts as a solution."""
+
+import numpy as np
+
+from fsqp._arrays import largest, norm
+from fsqp._solver.evaluation.iterate import Direction, Iterate
+from fsqp._solver.interface.problem import Options
+
+# A short d0 may only mean a bad Hessian or a badly scaled problem. It is believed when the relative error
+# in the optimality conditions is within this, or within this multiple of the user's step tolerance.
+CREDIBLE_ERROR = 1e-6
+CREDIBLE_MULTIPLE = 100.0
+# The same, once every remedy has failed to find a lower point.
+LAST_RESORT_ERROR = 1e-5
+# A change of this part of the objective's greatest size is noise, where that size counts as at most so many
+# times its present one. If no step promises more, the error may be relative to as much as this.
+SPENT = 1e-14
+CANCELLATION = 1e4
+SPENT_FLOOR = 100.0
+# The objective's error is linear in the gap but quadratic in the residual, so the gap gets less of a tolerance.
+GAP_SHARE = 0.01
+
+
+class Convergence:
+    def __init__(self, options: Options, first: Iterate, equalities: int, feasibility_only: bool) -> None:
+        self._options = options
+        self._equalities = equalities
+        self._feasibility_only = feasibility_only
+        self._credible = max(CREDIBLE_ERROR, CREDIBLE_MULTIPLE * options.step_tolerance)
+        self._previous: Iterate | None = None
+        self._current = first
+        # The greatest size the objective has had tells what "small" means for it.
+        self._size = abs(first.objective)
+
+    def moved_to(self, iterate: Iterate, by_step: bool) -> None:
+        self._previous, self._current = self._current if by_step else None, iterate
+        self._size = max(self._size, abs(iterate.objective))
+
+    def is_solved(self, direction: Direction) -> bool:
+        options, current = self._options, self._current
+        if current.violation > options.equality_tolerance:
+            return False
+        if self._feasibility_only:
+            return True
+        if self._is_short(direction) and self._is_optimal(direction, self._credible):
+            return True
+        if options.optimality_tolerance and self._is_optimal(direction, options.optimality_tolerance, GAP_SHARE):
+            return True
+        if options.gradient_tolerance > 0 and direction.residual_norm <= options.gradient_tolerance:
+            return True
+        if self._previous is None:
+            return False
+        allowed = max(options.objective_change, options.relative_objective_change * abs(self._previous.objective))
+        return allowed > 0 and abs(current.objective - self._previous.objective) <= allowed
+
+    def is_solved_to_rounding(self, direction: Direction, last_resort: bool) -> bool:
+        """Whether a point from which no step succeeds is as good as the functions' precision allows."""
+        if self._current.violation > self._options.equality_tolerance:
+            return False
+        if not last_resort:
+            return self._is_optimal(direction, LAST_RESORT_ERROR if self._is_short(direction) else CREDIBLE_ERROR)
+        if self._error(direction, min(1.0, self._size)) <= LAST_RESORT_ERROR:
+            return True
+        # Where an equality's gradient vanishes there are no multipliers, only estimates that grow without limit.
+        # Its tolerance is then worth more to the objective than anything that a step could gain.
+        price = np.abs(direction.multipliers[direction.multipliers.size - self._equalities :]).max(initial=0.0)
+        negligible = max(self.negligible_change, price * self._options.equality_tolerance)
+        if abs(direction.gradient.dot(direction.step)) > negligible:
+            return False
+        floor = self._size if self._is_short(direction) else min(self._size, SPENT_FLOOR)
+        return self._error(direction, max(floor, price)) <= LAST_RESORT_ERROR
+
+    @property
+    def negligible_change(self) -> float:
+        """The rounding of an objective that is a small difference of terms as large as it once was."""
+        return SPENT * min(self._size, CANCELLATION * max(abs(self._current.objective), 1.0))
+
+    def _is_short(self, direction: Direction) -> bool:
+        return direction.norm <= self._options.step_tolerance
+
+    def _is_optimal(self, direction: Direction, tolerance: float, gap_share: float = 1.0) -> bool:
+        floor = min(1.0, self._size)
+        limit = tolerance * max(norm(direction.gradient), floor)
+        return (
+            direction.residual_norm <= limit
+            and self._gap(direction) <= gap_share * limit
+            and self._error(direction, floor) <= tolerance
+        )
+
+    def _error(self, direction: Direction, floor: float) -> float:
+        """The change in the Lagrangian for a relative change in x, relative to the objective's."""
+        current = self._current
+        units = np.maximum(np.abs(current.x), 1.0)
+        error = max(largest(np.abs(direction.residual) * units), self._gap(direction))
+        size = max(largest(np.abs(direction.gradient) * units), abs(current.objective), floor)
+        return error / size if size else np.inf if error else 0.0
+
+    def _gap(self, direction: Direction) -> float:
+        """Complementarity: what is still to be gained by closing in on the active rows."""
+        current = self._current
+        slack = current.objective - direction.weights.dot(current.objectives)
+        nonlinear = direction.nonlinear_multipliers(current)[: current.constraints.size - self._equalities]
+        slack -= nonlinear.dot(current.constraints[: nonlinear.size])
+        return max(abs((direction.residual - direction.gradient).dot(direction.step)), slack)

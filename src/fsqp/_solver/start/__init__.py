@@ -1,0 +1,1 @@
+"""From x0 to the first feasible point: the papers' phase 1."""

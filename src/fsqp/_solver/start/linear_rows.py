@@ -1,0 +1,80 @@
+"""The coefficients of the constraints that the user declared linear, read off their function."""
+
+import numpy as np
+
+from fsqp._arrays import Array, all_finite
+from fsqp._solver.evaluation.gate import Gate, evaluate_probes
+from fsqp._solver.interface.calls import Runner
+from fsqp._solver.interface.problem import DeclaredLinear
+from fsqp._solver.interface.region import Region
+from fsqp._solver.interface.status import BadInput
+
+LINEARITY_TOLERANCE = 1e-8
+# A second pass is made when the constraints lie this many steps away, and have drowned the differences.
+DISTANT = 64.0
+GOLDEN_RATIO = (1 + 5**0.5) / 2
+
+
+class LinearRows:
+    """The function is ``matrix @ x + offset``. ``region`` is the box with these rows."""
+
+    def __init__(self, declared: DeclaredLinear, runner: Runner, box: Region, x0: Array) -> None:
+        self._gate = gate = Gate(declared.constraint.source, runner)
+        self._box, self._declared_by = box, declared.declared_by
+        self._base = base = box.clip(x0)
+        values = gate.values(base)
+        self._require_finite(values, base)
+        # A linear function allows a long step, which makes the coefficients right to rounding.
+        moves = self._moves(np.maximum(np.abs(base), 1.0))
+        if gate.source.gradient is not None:
+            self.matrix = gate.gradients(base)
+        else:
+            self.matrix = self._slopes(values, moves)
+            reach = np.abs(self.matrix).dot(np.abs(moves))
+            distance = (np.abs(values[reach > 0]) / reach[reach > 0]).max(initial=0.0)
+            if distance > DISTANT:
+                moves = self._moves(np.abs(moves) * distance + (moves == 0))
+                self.matrix = self._slopes(values, moves)
+        self._sizes = np.abs(values) + np.abs(self.matrix).dot(np.abs(base) + np.abs(moves))
+        self.offset = values - self.matrix.dot(base)
+        # Unequal, irrational parts of each move, so that no symmetry can hide a curved term.
+        self.verified_values(box.clip(base + moves * (0.2 + 0.6 * (np.arange(1, base.size + 1) * GOLDEN_RATIO % 1))))
+        lower, upper = (np.array(limits) - self.offset for limits in declared.constraint.limits(gate.part_sizes))
+        self.region = Region(box.lower, box.upper, (self.matrix, lower, upper))
+        self.region.offset = self.offset
+
+    def verified_values(self, x: Array) -> Array:
+        """What the function itself gives at x, which must agree with the coefficients."""
+        found, expected = self._gate.values(x), self.matrix.dot(x) + self.offset
+        allowed = LINEARITY_TOLERANCE * (self._sizes + np.abs(self.matrix).dot(np.abs(x)))
+        for row in np.flatnonzero(~(np.abs(found - expected) <= allowed)):
+            gradient = self._gate.source.gradient
+            raise BadInput(
+                f"{self._gate.describe(x, int(row))} is {found[row]:.10g} where a linear function would give "
+                f"{expected[row]:.10g}: {self._declared_by} declare it linear, but it is not"
+                + (f", or {gradient.label} is wrong for it" if gradient else "")
+            )
+        return found
+
+    def _require_finite(self, values: Array, x: Array) -> None:
+        for row in np.flatnonzero(~np.isfinite(values)):
+            call = self._gate.describe(x, int(row))
+            raise BadInput(f"{call} is {values[row]}: {self._declared_by} declare it linear, but it is not")
+
+    def _moves(self, lengths: Array) -> Array:
+        """Powers of two where they fit, towards the side of each variable that has more room."""
+        lengths = 2.0 ** np.ceil(np.log2(lengths))
+        above, below = self._box.upper - self._base, self._base - self._box.lower
+        moves = np.where(above >= below, np.minimum(lengths, above), -np.minimum(lengths, below))
+        return self._box.clip(self._base + moves) - self._base
+
+    def _slopes(self, values: Array, moves: Array) -> Array:
+        free = np.flatnonzero(moves)
+        points = self._box.clip(self._base + np.diag(moves)[free])
+        table = evaluate_probes(points, [self._gate])[0]
+        if not all_finite(table):
+            for point, found in zip(points, table, strict=True):
+                self._require_finite(found, point)
+        matrix = np.zeros((values.size, moves.size))
+        matrix[:, free] = (table - values).T / moves[free]
+        return matrix

@@ -1,0 +1,1 @@
+"""The ways from one iterate to the next."""

@@ -1,0 +1,114 @@
+"""What the monotone and the nonmonotone step share: the merit function, d0 and the updates."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+
+import numpy as np
+
+from fsqp._arrays import EPS, Array, largest
+from fsqp._solver.evaluation.iterate import Direction, Iterate
+from fsqp._solver.evaluation.model import Model
+from fsqp._solver.interface.observer import Observer
+from fsqp._solver.interface.status import Stall, Status
+from fsqp._solver.qp.minimax import Solution, solve_minimax
+from fsqp._solver.steps.hessian import bfgs
+from fsqp._solver.steps.published.correction import correction
+from fsqp._solver.steps.published.trial import TrialJudge
+
+FIRST_PENALTY = 2.0
+ARMIJO = 0.1
+DAMPING = 0.2
+# A step shorter than this, after more than so many updates for each variable, resets the Hessian.
+SHORT_STEP = 0.1
+UPDATES_BEFORE_RESET = 5
+
+
+class PublishedStep(ABC):
+    """Each equality is kept on the side ``h <= 0`` and drawn to 0 by the merit ``max F - penalties @ h``."""
+
+    def __init__(self, model: Model, observer: Observer, penalty_limit: float) -> None:
+        self.model, self.observer = model, observer
+        self.hessian = np.eye(model.region.lower.size)
+        self.penalties = np.full(model.equalities, FIRST_PENALTY)
+        self.last_length = 1.0
+        self._penalty_limit = penalty_limit
+        self._updates = 0
+        self._judge = TrialJudge(model, observer)
+        self._solution: Solution | None = None
+
+    @abstractmethod
+    def trials(self, current: Iterate, direction: Direction) -> Iterator[tuple[Array, float]]:
+        """Yield acceptable points with their step lengths, the longest first."""
+
+    def window_maximum(self, current: Iterate) -> float | None:
+        return None
+
+    def merit(self, iterate: Iterate) -> float:
+        return iterate.objective - self.penalties.dot(iterate.constraints[self.model.inequalities :])
+
+    def merit_gradients(self, current: Iterate) -> Array:
+        if not self.penalties.size:
+            return current.objective_gradients
+        return current.objective_gradients - self.penalties.dot(current.constraint_gradients[self.model.inequalities :])
+
+    def slope(self, current: Iterate, step: Array) -> float:
+        return largest(current.objectives - current.objective + self.merit_gradients(current).dot(step))
+
+    def promised_decrease(self, current: Iterate, step: Array) -> float:
+        return self.slope(current, step) if current.constraints.size else -step.dot(self.hessian.dot(step))
+
+    def direction(self, current: Iterate) -> Direction:
+        if self.penalties.size and largest(self.penalties) > self._penalty_limit:
+            raise Stall(Status.EQUALITY_UNMET)
+        limits = self.model.linearise(current)
+        matrix, lower, upper = limits.matrix, limits.lower, limits.upper
+        found = solve_minimax(
+            self.hessian, current.objectives, self.merit_gradients(current), matrix, lower, upper, self._solution
+        )
+        if found is None:
+            raise Stall(Status.D0_FAILED)
+        self._solution = found
+        step, multipliers, weights = found
+        multipliers = multipliers.copy()
+        multipliers[multipliers.size - self.penalties.size :] -= self.penalties
+        return Direction.at(current, matrix, step, multipliers, weights)
+
+    def advance(self, current: Iterate, direction: Direction) -> Iterate:
+        assert self._solution is not None
+        self.observer.detail("d0", direction.step)
+        self._judge.begin(current, self._solution, self.penalties)
+        for x, length in self.trials(current, direction):
+            if new := self.model.iterate(x):
+                self.last_length = length
+                self._update(current, new, direction)
+                return new
+        raise Stall(Status.LINE_SEARCH_FAILED)
+
+    def arc_search(self, current: Iterate, step: Array, reference: float) -> Iterator[tuple[Array, float]]:
+        assert self._solution is not None
+        bend = correction(self.model, current, step, self._solution, self.hessian, self.merit_gradients(current))
+        self.observer.detail("dtilde", bend)
+        decrease = min(self.promised_decrease(current, step), 0.0)
+        length = 1.0
+        while length > EPS:
+            x = self.model.region.admit(current.x + length * step + length**2 * bend)
+            if x is not None and self._judge.accepts(x, length, reference + ARMIJO * length * decrease):
+                yield x, length
+            length /= 2
+
+    def _update(self, old: Iterate, new: Iterate, direction: Direction) -> None:
+        n, step, change = new.x.size, new.x - old.x, direction.gradient_change(old, new)
+        if self.last_length < SHORT_STEP and self._updates > UPDATES_BEFORE_RESET * n:
+            self.hessian, self._updates = np.eye(n), 0
+        else:
+            self.hessian = bfgs(self.hessian, step, change, self.hessian.dot(step), DAMPING)
+            self._updates += 1
+        if self.penalties.size:
+            normals = new.constraint_gradients[self.model.inequalities :]
+            others = direction.residual + change
+            others -= direction.multipliers[-self.penalties.size :].dot(normals)
+            estimate = np.linalg.lstsq(normals.T, -others)[0]
+            raised = np.maximum(1 - estimate, 2 * self.penalties)
+            self.penalties = np.where(self.penalties + estimate < 1, raised, self.penalties)
+            self.observer.detail("p", self.penalties)
+        self.observer.detail("hess", self.hessian)

@@ -1,0 +1,27 @@
+"""Telling when the published step goes on without getting anywhere."""
+
+import math
+
+from fsqp._solver.evaluation.iterate import Direction, Iterate
+from fsqp._solver.steps.published.base import PublishedStep
+
+# It crawls if this many steps in a row each win less than this part of what d0 promised,
+POOR_STEPS = 6
+POOR_GAIN = 0.05
+# or if d0 has not halved in this many steps, and one more for each variable.
+PATIENCE = 15
+
+
+class CrawlWatch:
+    def __init__(self) -> None:
+        self.is_crawling = False
+        self._poor_steps = self._waited = 0
+        self._shortest = math.inf
+
+    def note(self, step: PublishedStep, old: Iterate, direction: Direction, new: Iterate) -> None:
+        is_poor = step.merit(old) - step.merit(new) < -POOR_GAIN * step.slope(old, direction.step)
+        self._poor_steps = self._poor_steps + 1 if is_poor else 0
+        self._waited += 1
+        if direction.norm < 0.5 * self._shortest:
+            self._shortest, self._waited = direction.norm, 0
+        self.is_crawling = self._poor_steps >= POOR_STEPS or self._waited >= PATIENCE + new.x.size

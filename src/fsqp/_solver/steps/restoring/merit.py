@@ -1,0 +1,59 @@
+"""The merit function: the largest objective, plus a penalty on the nonlinear equalities."""
+
+from operator import mul
+
+import numpy as np
+
+from fsqp._arrays import EPS, Array, largest, norm
+from fsqp._solver.evaluation.iterate import Direction, Iterate
+
+# A penalty stays this far above its multiplier, and falls halfway towards that at each step (Powell).
+PENALTY_MARGIN = 1.1
+# The functions are taken to be right to this many roundings.
+NOISE = 8 * EPS
+
+
+class Merit:
+    def __init__(self, inequalities: int, equalities: int) -> None:
+        self._first = inequalities
+        # Lists, since there are usually so few that NumPy's overhead would be the whole cost.
+        self._penalties = [0.0] * equalities
+        # A least-squares aim lowers the 2-norm of the equalities, but not each of them.
+        self._norm_penalty: float | None = None
+        self.value = self.slope = 0.0
+
+    def begin(self, current: Iterate, direction: Direction, is_relaxed: bool) -> None:
+        """Choose penalties for which the direction leads down, and set ``value`` and ``slope``."""
+        step = direction.step
+        if current.objectives.size == 1:
+            slope = float(direction.gradient.dot(step))
+        else:
+            slope = largest(current.objectives + current.objective_gradients.dot(step)) - current.objective
+        remaining, self._norm_penalty = 0.0, None
+        if is_relaxed:
+            values = current.constraints[self._first :]
+            remaining = norm(values + current.constraint_gradients[self._first :].dot(step))
+            gain = norm(values) - remaining
+            needed = (2 * slope - direction.residual.dot(step)) / gain if gain > 0 else 0.0
+            price = PENALTY_MARGIN * norm(direction.multipliers[-values.size :])
+            self._norm_penalty = max(needed, price, *self._penalties, 1e-8 * norm(direction.gradient))
+            remaining *= self._norm_penalty
+        elif self._penalties:
+            wanted = [PENALTY_MARGIN * abs(one) for one in direction.multipliers[-len(self._penalties) :].tolist()]
+            self._penalties = [max(new, (old + new) / 2) for old, new in zip(self._penalties, wanted, strict=True)]
+        penalty = self.penalty(current.constraints)
+        self.value = current.objective + penalty
+        self.slope = min(slope + remaining - penalty, 0.0)
+
+    def penalty(self, constraints: Array) -> float:
+        if not self._penalties:
+            return 0.0
+        if self._norm_penalty is not None:
+            return self._norm_penalty * norm(constraints[self._first :])
+        return sum(map(mul, self._penalties, map(abs, constraints[self._first :].tolist())))
+
+    def noise(self, current: Iterate, direction: Direction) -> float:
+        """How much the merit can change by rounding alone."""
+        size = np.abs(current.x)
+        terms = abs(self.value) + np.abs(direction.gradient).dot(size)
+        return NOISE * (terms + self.penalty(np.abs(current.constraint_gradients).dot(size)))

@@ -1,0 +1,137 @@
+"""The way back from a trial point to the feasible set, by the constraints' values alone."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fsqp._arrays import EPS, TINY, Array, all_finite, largest, norm, row_norms
+from fsqp._solver.evaluation.iterate import Direction, Iterate
+from fsqp._solver.evaluation.model import Limits, Model
+from fsqp._solver.qp.dense import PIVOTING_SIZE
+from fsqp._solver.qp.minimax import solve_for_step
+from fsqp._solver.steps.restoring.curvature import Curvature
+
+MAX_CORRECTIONS = 5
+# Each correction must cut the distance to the feasible set to this part.
+CONTRACTION = 0.4
+# A correction aims inside by a part of the linearisation's error. The part grows with the correction's
+# length relative to the step's, as its own error does, up to a half.
+MARGIN_GROWTH = 4.0
+GREATEST_MARGIN = 0.5
+# Margins may cost at most this part of the decrease that the step promises.
+MARGIN_BUDGET = 0.2
+# A correction also aims inside by this many roundings, and by four times more at each further try.
+ROUNDING_MARGIN = 8 * EPS
+# A bend that is only predicted is overrated by this part, and may move the step by at most this part.
+PREDICTION_MARGIN = 0.1
+PREDICTION_REACH = 0.7
+# Rounding matters beside a bend only when the squared step, relative to x, is below this.
+FINE_STEP = 1e-8
+
+
+@dataclass(slots=True)
+class FeasiblePoint:
+    x: Array
+    outputs: Array
+    constraints: Array
+
+
+class Restoration:
+    """Moves are measured from the current iterate, so each QP has the limits that the direction's had."""
+
+    def __init__(
+        self, model: Model, current: Iterate, direction: Direction, limits: Limits, curvature: Curvature, slope: float
+    ) -> None:
+        self._model, self._current, self._direction, self._limits = model, current, direction, limits
+        self._curvature, self._slope = curvature, slope
+        self._count = model.inequalities
+        # The nonlinear rows are the last of a QP's limits.
+        self._start = limits.upper.size - current.constraints.size
+        self._prices = direction.multipliers[self._start : self._start + self._count]
+
+    def anticipate(self) -> Array:
+        """Bend a full step as the last one had to be bent, which usually saves a correction."""
+        move, bends, current, count = self._direction.step, self._curvature.bends, self._current, self._count
+        if bends is None or not count:
+            return move
+        square = self._direction.norm * self._direction.norm
+        ceiling = self._limits.upper[self._start :] - bends * square
+        inequalities = ceiling[:count]
+        inequalities -= self._affordable(np.abs(bends[:count]) * (PREDICTION_MARGIN * square), 1.0)
+        if square < FINE_STEP * current.size * current.size:
+            inequalities -= self._rounding(current.x)
+        if not largest(current.constraint_gradients[:count].dot(move) - inequalities) > 0:
+            return move
+        bent = self._nearest(move, self._limits.matrix, ceiling, with_equalities=True, checked=False)
+        return bent if bent is not None and norm(bent - move) < PREDICTION_REACH * self._direction.norm else move
+
+    def feasible_point(self, move: Array, length: float) -> FeasiblePoint | None:
+        """A feasible point near ``x + move``, which is meant to go the part ``length`` of the way."""
+        point = self._evaluate(move)
+        if point is None or not self._count or largest(point.constraints[: self._count]) <= 0:
+            return point
+        current, count, matrix = self._current, self._count, self._limits.matrix
+        jacobian = current.constraint_gradients
+        lengths = row_norms(jacobian[:count]) + TINY
+        # What each row should reach: 0 for an inequality, and for an equality what the plan leaves of it.
+        goals = current.constraints + length * self._limits.upper[self._start :]
+        goals[:count] = 0.0
+        move = point.x - current.x
+        reach, last_distance = norm(move) + TINY, np.inf
+        resolution = 1e3 * EPS * (current.size + reach)
+        error = point.constraints - current.constraints - jacobian.dot(move)
+        for attempt in range(MAX_CORRECTIONS):
+            distance = largest(point.constraints[:count] / lengths)
+            if not (distance < CONTRACTION * last_distance or distance < resolution) or not all_finite(error):
+                return None
+            last_distance = distance
+            exact = jacobian.dot(move) - point.constraints + goals
+            inside = exact.copy()
+            part = min(GREATEST_MARGIN, MARGIN_GROWTH * distance / reach)
+            margins = self._affordable(part * np.abs(error[:count]), length)
+            inside[:count] -= margins + 4**attempt * self._rounding(point.x)
+            # Give up the equalities, and then the margin, where there is no room for them.
+            for ceiling, with_equalities in ((inside, True), (inside, False), (exact, False)):
+                corrected = self._nearest(move, matrix, ceiling, with_equalities, checked=attempt > 0)
+                if corrected is not None and norm(corrected - move) <= reach + resolution:
+                    break
+            else:
+                return None
+            earlier, point = point, self._evaluate(corrected)
+            if point is None or largest(point.constraints[:count]) <= 0:
+                return point
+            move, change = point.x - current.x, point.x - earlier.x
+            error = point.constraints - earlier.constraints - jacobian.dot(change)
+            if norm(change) > resolution:
+                # Broyden's update: the gradients out here are not those at the iterate.
+                jacobian = jacobian + error[:, None] * (change / change.dot(change))
+                matrix = np.concatenate((self._model.region.matrix, jacobian))
+        return None
+
+    def _evaluate(self, move: Array) -> FeasiblePoint | None:
+        x = self._model.region.admit(self._current.x + move)
+        if x is None:
+            return None
+        outputs = self._model.constraints.outputs(x)
+        return FeasiblePoint(x, outputs, self._model.constraints.signed(outputs))
+
+    def _affordable(self, margins: Array, length: float) -> Array:
+        """The margins, cut down if they would cost the objective much of what the step is to gain."""
+        cost = float(margins.dot(self._prices))
+        budget = -MARGIN_BUDGET * length * self._slope
+        return margins * (budget / cost) if cost > budget else margins
+
+    def _rounding(self, x: Array) -> Array:
+        return ROUNDING_MARGIN * np.abs(self._current.constraint_gradients[: self._count]).dot(np.abs(x))
+
+    def _nearest(
+        self, move: Array, matrix: Array, ceiling: Array, with_equalities: bool, checked: bool
+    ) -> Array | None:
+        """The move nearest to ``move`` whose nonlinear rows are below ``ceiling``, or for equalities on it."""
+        lower, upper = self._limits.with_nonlinear(ceiling, self._count)
+        if not with_equalities:
+            first = self._start + self._count
+            lower[first:], upper[first:] = -np.inf, np.inf
+        # The Hessian's metric harms the Lagrangian least, but at size it is not worth a factorisation.
+        metric = self._curvature.hessian if move.size < PIVOTING_SIZE else np.eye(move.size)
+        return solve_for_step(metric, metric.dot(-move), matrix, lower, upper, self._direction.multipliers, checked)

@@ -1,0 +1,166 @@
+"""The direction and the line search."""
+
+from typing import NoReturn
+
+import numpy as np
+
+from fsqp._arrays import TINY, Array, largest, norm
+from fsqp._solver.evaluation.iterate import Direction, Iterate
+from fsqp._solver.evaluation.model import Limits, Model
+from fsqp._solver.interface.observer import Observer
+from fsqp._solver.interface.status import Stall, Status
+from fsqp._solver.qp.minimax import Solution, solve_minimax
+from fsqp._solver.steps.restoring.curvature import Curvature
+from fsqp._solver.steps.restoring.equalities import SHORT_STEP, Trust
+from fsqp._solver.steps.restoring.merit import Merit
+from fsqp._solver.steps.restoring.restoration import FeasiblePoint, Restoration
+
+ARMIJO = 1e-4
+# The first trial goes at most this far, relative to 1 + |x|.
+LONGEST_TRIAL = 2.0
+MAX_TRIALS = 40
+# How a step is shortened when no feasible point is near, when a value is not finite, and at the most.
+INFEASIBLE_CUT = 0.4
+UNDEFINED_CUT = 0.25
+DEEPEST_CUT = 0.1
+# A second-order correction may move the step by at most this part.
+CORRECTION_REACH = 0.7
+# The search has stalled after this many steps in a row that gain only noise, or are cut to below this.
+MAX_IDLE_STEPS = 4
+IDLE_LENGTH = 1e-6
+# So many short steps in a row show that the Hessian is not learning.
+MAX_SHORT_STEPS = 10
+# A change in the merit above this part of its size is no noise, and need not be examined.
+CLEAR_CHANGE = 1e-9
+
+
+class RestoringStep:
+    """The equalities are linearised as equalities, so they may be approached from either side."""
+
+    _limits: Limits
+
+    def __init__(self, model: Model, observer: Observer, first: Iterate, units: Array | None = None) -> None:
+        self._model, self._observer = model, observer
+        self._curvature = Curvature(first, units)
+        self._merit = Merit(model.inequalities, model.equalities)
+        self._trust = Trust(model.equality_tolerance)
+        self._is_relaxed = False
+        self._idle_steps = self._short_steps = 0
+        self._solution: Solution | None = None
+
+    @property
+    def hessian(self) -> Array:
+        return self._curvature.hessian
+
+    def window_maximum(self, current: Iterate) -> None:
+        return None
+
+    def direction(self, current: Iterate) -> Direction:
+        count = self._model.equalities
+        limits = self._limits = self._model.linearise(current, count)
+        found = self._solve(current, current.objectives, limits.lower, limits.upper)
+        self._is_relaxed = False
+        if count and (aim := self._trust.nearer_aim(current, count, limits, found)) is not None:
+            limits.lower[-count:] = limits.upper[-count:] = aim
+            found = self._solve(current, current.objectives, limits.lower, limits.upper)
+            self._is_relaxed = True
+            if found is None:
+                limits.lower[-count:] = limits.upper[-count:] = 0.0
+                found = self._solve(current, current.objectives, limits.lower, limits.upper)
+        if found is None:
+            raise Stall(Status.D0_FAILED)
+        self._solution = found
+        return Direction.at(current, limits.matrix, *found)
+
+    def advance(self, current: Iterate, direction: Direction) -> Iterate:
+        if self._short_steps >= MAX_SHORT_STEPS:
+            self._stall(Status.LINE_SEARCH_FAILED)
+        model, merit, observer = self._model, self._merit, self._observer
+        if observer.wants_details:
+            observer.detail("d0", direction.step)
+        merit.begin(current, direction, self._is_relaxed)
+        restoration = Restoration(model, current, direction, self._limits, self._curvature, merit.slope)
+        length = min(1.0, LONGEST_TRIAL * (1 + current.size) / (direction.norm + TINY))
+        move = restoration.anticipate() if length == 1 else length * direction.step
+        may_correct = length == 1 and not self._is_relaxed and current.constraints.size + current.objectives.size > 1
+        for _ in range(MAX_TRIALS):
+            point, cut = restoration.feasible_point(move, length), INFEASIBLE_CUT
+            if point is not None:
+                if point.x.tobytes() == current.x.tobytes():
+                    self._stall(Status.NO_MOVEMENT if length == 1 else Status.LINE_SEARCH_FAILED)
+                outputs = model.objectives.outputs(point.x)
+                objectives = model.objectives.signed(outputs)
+                rise = largest(objectives) + merit.penalty(point.constraints) - merit.value
+                if observer.wants_details:
+                    self._report_trial(length, point, outputs)
+                if self._is_enough(current, direction, rise, length):
+                    if new := model.iterate(point.x, (point.outputs, outputs), (point.constraints, objectives)):
+                        self._short_steps = self._short_steps + 1 if length < SHORT_STEP else 0
+                        self._trust.update(length, direction.norm)
+                        self._curvature.update(current, new, direction)
+                        if observer.wants_details:
+                            observer.detail("hess", self._curvature.hessian)
+                        return new
+                    cut = UNDEFINED_CUT
+                elif not rise < np.inf:
+                    cut = UNDEFINED_CUT
+                elif (
+                    may_correct and (corrected := self._second_order(current, direction, point, objectives)) is not None
+                ):
+                    move, may_correct = corrected, False
+                    continue
+                else:
+                    # The minimum of the parabola with the merit's slope and this rise.
+                    promised = length * merit.slope
+                    cut = min(max(0.5 * promised / (promised - rise), DEEPEST_CUT), 0.5)
+            length *= cut
+            move, may_correct = length * direction.step, False
+        self._stall(Status.LINE_SEARCH_FAILED)
+
+    def _is_enough(self, current: Iterate, direction: Direction, rise: float, length: float) -> bool:
+        """Armijo's test, for as long as rounding lets it decide."""
+        merit = self._merit
+        promised = length * merit.slope
+        if rise <= ARMIJO * promised and rise < -CLEAR_CHANGE * abs(merit.value) and length > IDLE_LENGTH:
+            self._idle_steps = 0
+            return True
+        noise = merit.noise(current, direction)
+        if -promised > noise:
+            if not rise <= ARMIJO * promised:
+                return False
+        elif not rise <= (noise if self._model.equalities else 0.0):
+            self._stall(Status.LINE_SEARCH_FAILED)
+        self._idle_steps = self._idle_steps + 1 if rise > -noise or length <= IDLE_LENGTH else 0
+        if self._idle_steps > MAX_IDLE_STEPS:
+            self._stall(Status.LINE_SEARCH_FAILED)
+        return True
+
+    def _second_order(
+        self, current: Iterate, direction: Direction, point: FeasiblePoint, objectives: Array
+    ) -> Array | None:
+        """The direction again, for the functions as they turned out to bend, if that promises a lower merit.
+
+        Near a solution a full step can raise the merit only because it leaves the active rows (Maratos).
+        """
+        lagrangian = direction.weights.dot(objectives) + direction.nonlinear_multipliers(current).dot(point.constraints)
+        if not lagrangian < self._merit.value + ARMIJO * self._merit.slope:
+            return None
+        move = point.x - current.x
+        ceiling = current.constraint_gradients.dot(move) - point.constraints
+        lower, upper = self._limits.with_nonlinear(ceiling, self._model.inequalities)
+        found = self._solve(current, objectives - current.objective_gradients.dot(move), lower, upper)
+        return found[0] if found and norm(found[0] - move) <= CORRECTION_REACH * direction.norm else None
+
+    def _solve(self, current: Iterate, objectives: Array, lower: Array, upper: Array) -> Solution | None:
+        gradients, matrix = current.objective_gradients, self._limits.matrix
+        return solve_minimax(self._curvature.hessian, objectives, gradients, matrix, lower, upper, self._solution)
+
+    def _report_trial(self, length: float, point: FeasiblePoint, outputs: Array) -> None:
+        self._observer.detail("trial step", length)
+        self._observer.detail("trial point", point.x)
+        self._observer.detail("trial objectives", outputs)
+        self._observer.detail("trial constraints", point.outputs)
+
+    def _stall(self, status: Status) -> NoReturn:
+        self._idle_steps = self._short_steps = 0
+        raise Stall(status)
