@@ -39,6 +39,10 @@ function [x, f, g, lambda, info, details] = fsqp(mode, iprint, obj, constr, grad
     %     callback         callback(x) is called at each iterate. Returning true stops the run.
     %     check_gradients  Compare gradob and gradcn with differences first; info 7 if they differ.
     %     journal          A file that records each evaluation, and is replayed by the next run.
+    %     trust_journal    Use the journal without checking that the functions still agree with it.
+    %     noise            The relative error of the functions' values, or [relative, absolute].
+    %                      Without it, noise is measured when there is reason to suspect it.
+    %     nan_on           true, or the identifiers of errors: at a trial point they count as NaN.
     %     progress         Show a live line, if the error stream is a terminal.
     %
     % Results (columns; what could not be computed is NaN)
@@ -55,7 +59,8 @@ function [x, f, g, lambda, info, details] = fsqp(mode, iprint, obj, constr, grad
     %            7 the input is inconsistent; a printed line names the argument
     %            8 two successive iterates are numerically the same
     %            9 a nonlinear equality cannot be met
-    %   details  A struct: iterations, ncallf, ncallg, objmax, d0norm, ktnorm, snecv and message.
+    %   details  A struct: iterations, ncallf, ncallg, objmax, d0norm, ktnorm, snecv, message, noise
+    %            (the error found in the objective, or 0) and nfail (the points that nan_on forgave).
     %
     % Your functions run in this session, and an error in one reaches you unchanged. After an error
     % or Ctrl-C, "global fsqp_x" holds the last feasible iterate. The solver runs in a Python
@@ -69,9 +74,11 @@ function [x, f, g, lambda, info, details] = fsqp(mode, iprint, obj, constr, grad
     options = fsqp_options(options);
 
     names = {'mode', 'iprint', 'nf', 'nineqn', 'nineq', 'neqn', 'neq', 'miter', 'udelta', 'bigbnd', ...
-             'bl', 'bu', 'x0', 'tol1', 'tol2', 'objeps', 'objrep', 'gLgeps', 'check_gradients', 'progress'};
+             'bl', 'bu', 'x0', 'tol1', 'tol2', 'objeps', 'objrep', 'gLgeps', 'check_gradients', 'progress', ...
+             'trust_journal', 'noise'};
     numbers = {mode, iprint, nf, nineqn, nineq, neqn, neq, miter, udelta, bigbnd, bl, bu, x0, tol1, tol2, ...
-               options.objeps, options.objrep, options.gLgeps, options.check_gradients, options.progress};
+               options.objeps, options.objrep, options.gLgeps, options.check_gradients, options.progress, ...
+               options.trust_journal, options.noise};
     for k = 1:numel(numbers)
         kind = fsqp_kind(numbers{k});
         if ~isempty(kind)
@@ -90,6 +97,7 @@ function [x, f, g, lambda, info, details] = fsqp(mode, iprint, obj, constr, grad
     for k = 1:4
         if is_needed(2 - mod(k, 2))
             functions{k} = fsqp_function(functions{k}, labels{k}, lookup);
+            functions{k} = fsqp_forgiving(functions{k}, options.nan_on, 1 + (k > 2) * (numel(x0) - 1));
         else
             functions{k} = [];
         end

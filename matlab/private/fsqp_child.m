@@ -25,7 +25,7 @@ function child = start()
     program = sprintf(['import sys\nsys.path = [p for p in sys.path if p]\ntry:\n' ...
                        ' from fsqp._serve.server import main\nexcept Exception as e:\n' ...
                        ' sys.stdout.write(repr(e))\nelse:\n main()']);
-    expected = 'fsqp protocol 1';
+    expected = 'fsqp protocol 2';
     pythons = fsqp_pythons();
     tried = '';
     for k = 1:numel(pythons)

@@ -24,6 +24,9 @@ function results = fsqp_converse(request, functions, callback)
                 reply = {'ok', wants_to_stop(callback, items{2})};
             case 'error'
                 fsqp_child(child);
+                if strcmp(fsqp_text(items{2}), 'fsqp:undefined')
+                    rethrow(fsqp_forgiving());
+                end
                 error(fsqp_text(items{2}), 'fsqp: %s', fsqp_text(items{3}));
             case 'results'
                 fsqp_child(child);

@@ -11,6 +11,7 @@ function reply = fsqp_evaluate(functions, calls)
         for k = 1:numel(rows)
             value = f(x, rows(k));
             if ~(isa(value, 'double') && isreal(value) && numel(value) == count && isvector(value))
+                value = fsqp_real(value);
                 kind = fsqp_kind(value);
                 if ~isempty(kind) || numel(value) ~= count || ~isvector(value)
                     reply = {'unfit', c, rows(k), kind, size(value)};

@@ -1,7 +1,7 @@
 function options = fsqp_options(given)
     % The 20th argument, with a default for each field that it lacks.
     options = struct('objeps', 0, 'objrep', 0, 'gLgeps', 0, 'check_gradients', false, 'progress', false, ...
-                     'journal', '', 'callback', []);
+                     'journal', '', 'trust_journal', false, 'noise', [], 'nan_on', false, 'callback', []);
     if isempty(given)
         return
     elseif ~isstruct(given) || numel(given) ~= 1

@@ -61,6 +61,8 @@ def plot(result: Any) -> "Figure":
 
 
 def _read(result: Any) -> _Run:
+    # The toolbox's results carry the fields of `minimize` or `minimax` that are drawn.
+    result = getattr(result, "_as_scipy", result)
     if isinstance(result, Mapping) and "constr_lb" in result:
         objectives = result.get("objectives", np.empty(0))
         limits = result["constr"], result["constr_lb"], result["constr_ub"], result["multipliers"]

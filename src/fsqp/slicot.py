@@ -8,7 +8,8 @@ The functions are ``obj(nparam, j, x, fj)`` and ``gradob(nparam, j, x, gradfj, d
 constraints. Each may fill ``fj[0]`` or ``gradfj``, or return its answer and leave out the arguments after ``x``.
 ``dummy`` is ``obj`` or ``constr``. A function of ``(x, j)``, or a name as in `fsqp.fsqp`, will do as well.
 
-The keywords ``objeps``, ``objrep`` and ``gLgeps`` stand for the common block /FSQPUS/.
+The keywords ``objeps``, ``objrep`` and ``gLgeps`` stand for the common block /FSQPUS/. ``noise`` and ``nan_on``
+are as in `fsqp.fsqp`.
 """
 
 import sys as _sys
@@ -19,6 +20,7 @@ import numpy as _np
 from fsqp import _arrays
 from fsqp._functions import names as _names
 from fsqp._run import Functions as _Functions
+from fsqp._run import Settings as _Settings
 from fsqp._slicot import differences as _differences
 from fsqp._slicot import door as _door
 from fsqp._slicot import routines as _routines
@@ -37,7 +39,7 @@ def fsqp(
     nparam: int, nf: int, nineqn: int, nineq: int, neqn: int, neq: int, miter: int,
     udelta: float, bigbnd: float, bl: _Any, bu: _Any, x: _Array, f: _Array, g: _Array, tol1: float, tol2: float,
     iwork: _Any, liwork: int, dwork: _Array, ldwork: int, info: _Any = None,
-    *, objeps: float = 0.0, objrep: float = 0.0, gLgeps: float = 0.0,
+    *, objeps: float = 0.0, objrep: float = 0.0, gLgeps: float = 0.0, noise: _Any = None, nan_on: _Any = None,
 ) -> int:  # fmt: skip
     """SLICOT's FSQP. Returns INFO, and fills ``x``, ``f``, ``g`` and the front of ``dwork``."""
     return _solve(dict(locals()), ("dwork", "ldwork"))
@@ -48,7 +50,7 @@ def ffsqp(
     inform: _Any, bigbnd: float, eps: float, epseqn: float, udelta: float,
     bl: _Any, bu: _Any, x: _Array, f: _Array, g: _Array, iw: _Any, iwsize: int, w: _Array, wsize: int,
     obj: _Any, constr: _Any, gradob: _Any, gradcn: _Any,
-    *, objeps: float = 0.0, objrep: float = 0.0, gLgeps: float = 0.0,
+    *, objeps: float = 0.0, objrep: float = 0.0, gLgeps: float = 0.0, noise: _Any = None, nan_on: _Any = None,
 ) -> int:  # fmt: skip
     """FFSQP. Returns INFORM, and fills ``x``, ``f``, ``g`` and the front of ``w``."""
     return _solve(dict(locals(), tol1=eps, tol2=epseqn), ("w", "wsize"))
@@ -88,4 +90,6 @@ def _solve(given: dict[str, _Any], work_names: tuple[str, str]) -> int:
         return functions[label]
 
     numbers = {name: given[name] for name in (*_NUMBERS, "tol1", "tol2", *_STOPPING_RULES, work_names[1])}
-    return _door.solve_in_place(numbers, given, function, maker, work_names)
+    return _door.solve_in_place(
+        numbers, given, function, maker, _Settings(noise=given["noise"], nan_on=given["nan_on"]), work_names
+    )

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from fsqp._arrays import Array
-from fsqp._solver import size_complaint
+from fsqp._functions.failures import never_forgiven
+from fsqp._solver import COMPLEX, size_complaint
 
 
 def describe_call(label: str, x: Array, j: int | None = None) -> str:
@@ -14,7 +15,7 @@ def describe_call(label: str, x: Array, j: int | None = None) -> str:
     return f"{label}(x) at x = {point}" if j is None else f"{label}(x, j) with j = {j} at x = {point}"
 
 
-def as_reals(value: Any) -> Array:
+def as_reals(value: Any, is_result: bool = False) -> Array:
     """Return a new float array, or raise a TypeError whose text says what ``value`` is instead."""
     if type(value) is np.ndarray and value.dtype.kind == "f":
         return value.astype(float)
@@ -29,6 +30,9 @@ def as_reals(value: Any) -> Array:
     except ValueError:
         raise TypeError("a ragged sequence") from None
     kind = array.dtype.kind
+    if kind == "c" and is_result:
+        # A logarithm or a root beyond its domain: the function has no value here.
+        return np.where(array.imag == 0, array.real.astype(float), COMPLEX)
     if kind == "c":
         raise TypeError("a complex value")
     if kind in "US":
@@ -64,7 +68,7 @@ def real_vector(name: str, value: Any) -> Array:
 
 def real_result(value: Any, label: str, x: Array, j: int | None = None) -> Array:
     try:
-        return as_reals(value)
+        return as_reals(value, is_result=True)
     except TypeError as kind:
         raise wrong_kind(str(kind), label, x, j) from None
 
@@ -78,10 +82,10 @@ def vector_result(value: Any, size: int, label: str, x: Array, j: int | None = N
 
 
 def wrong_kind(kind: str, label: str, x: Array, j: int | None = None) -> TypeError:
-    return TypeError(f"{describe_call(label, x, j)} returned {kind}; it must return real numbers")
+    return never_forgiven(TypeError(f"{describe_call(label, x, j)} returned {kind}; it must return real numbers"))
 
 
 def wrong_size(shape: tuple[int, ...], size: int | None, label: str, x: Array, j: int | None = None) -> ValueError:
     got = "an empty result" if 0 in shape else f"a result of size {' by '.join(map(str, shape or (1,)))}"
     wanted = "one real number" if size == 1 else f"a row or column of {size or 'one or more'} real numbers"
-    return ValueError(f"{describe_call(label, x, j)} returned {got}; it must return {wanted}")
+    return never_forgiven(ValueError(f"{describe_call(label, x, j)} returned {got}; it must return {wanted}"))

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fsqp._arrays import Array, Indices
+from fsqp._functions.failures import never_forgiven
 from fsqp._functions.numbers import describe_call, real_result, wrong_size
 
 _FLOAT = np.dtype(float)
@@ -58,6 +59,6 @@ class ValueAndGradient:
         if key != x.tobytes():
             key, both = x.tobytes(), self.function(x, *args)
             if not isinstance(both, tuple | list) or len(both) != 2:
-                raise TypeError("with jac=True, fun must return the pair (value, gradient)")
+                raise never_forgiven(TypeError("with jac=True, fun must return the pair (value, gradient)"))
             self._last = key, both
         return both

@@ -46,6 +46,9 @@ def fsqp(
     workers: int | Executor | Callable[..., Any] | None = None,
     journal: str | os.PathLike[str] | None = None,
     progress: bool = False,
+    trust_journal: bool = False,
+    noise: float | tuple[float, float] | None = None,
+    nan_on: Any = None,
 ) -> Any:
     """Minimise the largest of ``nf`` smooth objectives under constraints, with every iterate feasible.
 
@@ -106,6 +109,14 @@ def fsqp(
         Evaluate the probes for differences side by side. The result is that of a serial run.
     journal : path
         Record each evaluation in this file, and replay what it already holds.
+    trust_journal : bool
+        Use the journal without checking that the functions still give what it records.
+    noise : float or (float, float)
+        The relative error of the functions' values, or the pair (relative, absolute). Without it, noise is
+        measured when the run gives reason to suspect it.
+    nan_on : exception class, str, a tuple of them, or True
+        These errors in your functions count as NaN at a trial point, which shortens the step. A str is the
+        identifier of an error in an ``.m`` file, and True means every error. ``nfail`` counts the points.
     progress : bool
         Show a live line on stderr, if that is a terminal.
 
@@ -124,7 +135,8 @@ def fsqp(
     details : dict, whose keys are also attributes
         ``iterations``; ``ncallf`` and ``ncallg``, the evaluations of objectives and nonlinear constraints without
         those for differences; ``objmax``; ``d0norm`` and ``ktnorm``, the norms of the SQP direction and of the
-        Lagrangian's gradient; ``snecv``, the violation of the equalities; ``message``; and ``history``.
+        Lagrangian's gradient; ``snecv``, the violation of the equalities; ``noise``, the error found
+        in the objective, or 0; ``nfail``; ``message``; and ``history``.
 
     Raises
     ------
@@ -138,7 +150,8 @@ def fsqp(
         objeps=objeps, objrep=objrep, gLgeps=gLgeps,
     )  # fmt: skip
     given = {"obj": obj, "constr": constr, "gradob": gradob, "gradcn": gradcn}
-    caller, functions, settings = sys._getframe(1), Functions(), Settings(workers, journal, progress)
+    caller, functions = sys._getframe(1), Functions()
+    settings = Settings(workers, journal, progress, noise, nan_on, trust_journal)
 
     def function(label: str, is_gradient: bool) -> Function | None:
         found = resolve(given[label], label, caller)

@@ -63,6 +63,7 @@ def refuse(arguments: Arguments, complaint: str) -> FullOutput:
     sizes = (arguments.objectives, arguments.constraints, arguments.multipliers)
     f, g, multipliers = (np.full(size, np.nan) for size in sizes)
     details = _details(arguments, None, Counts()) | {
+        "noise": 0.0,
         "message": f"Inconsistent input: {complaint}",
         "history": History(),
     }
@@ -118,7 +119,7 @@ def _finish(layout: Layout, report: Report | None, result: Result, history: Hist
     if report:
         report.end(result, f, g, message)
     details = Details(_details(arguments, result.snapshot, result.counts))
-    details.update(iterations=len(history), message=message, history=history)
+    details.update(iterations=len(history), message=message, history=history, noise=result.noise)
     details.update(absolute=arguments.absolute, nineq=int(arguments.nineq))
     return FullOutput(result.x.copy(), f, g, layout.multipliers(result.multipliers), int(result.status), details)
 
@@ -128,6 +129,7 @@ def _details(arguments: Arguments, snapshot: Snapshot | None, counts: Counts) ->
         "iterations": snapshot.steps + 1 if snapshot else 0,
         "ncallf": counts.objective_calls if arguments.objectives else 0,
         "ncallg": counts.constraint_calls,
+        "nfail": counts.failures,
         "objmax": snapshot.objective if snapshot else np.nan,
         "d0norm": snapshot.step_norm if snapshot else np.nan,
         "ktnorm": snapshot.gradient_norm if snapshot else np.nan,

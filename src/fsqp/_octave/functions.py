@@ -103,7 +103,7 @@ class Workspace:
 
 @dataclass
 class MCallable:
-    """``F = fun(x, ...)`` or ``[F, G] = fun(x, ...)``, as a Python function."""
+    """``F = fun(x, ...)`` or ``[F, G] = fun(x, ...)``, as a Python function. A 1-D x arrives as a column."""
 
     workspace: Workspace
     label: str
@@ -117,7 +117,8 @@ class MCallable:
         view = self.workspace.view(self.label)
         with self.workspace.session(view) as session, session.lock:
             file = session.keep(self._arguments) if args else ""
-            reply = session.ask(view, ["whole", self.workspace.name(self.label), x, self.outputs, str(file)])
+            name, shape = self.workspace.name(self.label), x.shape if x.ndim > 1 else (x.size, 1)
+            reply = session.ask(view, ["whole", name, x.ravel("F"), self.outputs, str(file), shape])
         if wire.text(reply[0]) == "unfit":
             raise wrong_kind(wire.text(reply[3]), self.label, x)
         results = [

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from fsqp._arrays import Array
+from fsqp._functions.failures import never_forgiven
 from fsqp._octave import wire
 from fsqp._octave.engine import start_octave
 from fsqp._octave.errors import OctaveError
@@ -21,7 +22,7 @@ from fsqp._octave.install import matlab_folder
 from fsqp._octave.stage import Stage, octave_text
 from fsqp._octave.transports import Ended, FevalTransport, LoopTransport
 
-_SHARED_CODE = ("fsqp_pack.m", "fsqp_unpack.m", "fsqp_evaluate.m", "fsqp_kind.m")
+_SHARED_CODE = ("fsqp_pack.m", "fsqp_unpack.m", "fsqp_evaluate.m", "fsqp_kind.m", "fsqp_real.m")
 # Nobody is at this Octave's keyboard, so these would wait for ever.
 _INTERACTIVE = ("input", "keyboard", "kbhit", "yes_or_no", "dbstop", "pause")
 _REFUSAL = """function varargout = {0}(varargin)
@@ -83,14 +84,16 @@ class Session:
     def ask(self, view: View, items: Sequence[wire.Item]) -> list[Array]:
         with self.lock:
             if not self.is_open:
-                raise OctaveError("The Octave session has ended")
+                raise never_forgiven(OctaveError("The Octave session has ended"))
             try:
                 reply = wire.unpack(self._transport.exchange(wire.pack(items), self._entry(view)))
             except Ended as cause:
                 self.close()
-                raise OctaveError(
-                    "Octave ended during a call: a function called exit or quit, or the process crashed or was "
-                    "killed. The next call starts it again."
+                raise never_forgiven(
+                    OctaveError(
+                        "Octave ended during a call: a function called exit or quit, or the process crashed or was "
+                        "killed. The next call starts it again."
+                    )
                 ) from cause
             except BaseException:
                 self._recover()

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from typing import NamedTuple
 
+from fsqp._run.forgiveness import explained, forgiving
 from fsqp._run.functions import Functions
 from fsqp._run.history import History, Recorder
 from fsqp._run.settings import Settings
@@ -24,6 +25,18 @@ class Door(NamedTuple):
 
 
 def run(problem: Problem, options: Options, settings: Settings, door: Door) -> tuple[Result, History]:
+    options.noise = settings.noise
+    if settings.nan_on:
+        problem = forgiving(problem, settings.nan_on)
+    try:
+        return _solve(problem, options, settings, door)
+    except Exception as error:
+        if (other := explained(error, problem, bool(settings.nan_on))) is error:
+            raise
+    raise other
+
+
+def _solve(problem: Problem, options: Options, settings: Settings, door: Door) -> tuple[Result, History]:
     recorder = Recorder()
     runner: Runner = SerialRunner()
     progress = None

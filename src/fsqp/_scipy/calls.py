@@ -64,7 +64,7 @@ def minimize(
     ftol : float
         SLSQP's name for ``tol``.
     eps : float
-        The least step for differences. Raise it for noisy functions.
+        The least step for differences.
     keep_feasible : bool
         Never call ``fun`` where a bound or an inequality is broken, not even for a difference.
     check_gradients : bool
@@ -73,6 +73,14 @@ def minimize(
         Evaluate the probes for differences side by side. The result is that of a serial run.
     journal : path
         Record each evaluation in this file, and replay what it already holds.
+    trust_journal : bool
+        Use the journal without checking that the functions still give what it records.
+    noise : float or (float, float)
+        The relative error of the functions' values, or the pair (relative, absolute). Without it, noise is
+        measured when the run gives reason to suspect it.
+    nan_on : exception class, str, a tuple of them, or True
+        These errors in your functions count as NaN at a trial point, which shortens the step. A str is the
+        identifier of an error in an ``.m`` file, and True means every error. ``nfail`` counts the points.
     progress : bool
         Show a live line on stderr, if that is a terminal.
 
@@ -84,7 +92,8 @@ def minimize(
         ``constr_lb``, ``constr_ub`` and ``multipliers`` have one entry for each row of each constraint, in the
         order given. The signs are SLSQP's: ``jac`` is ``bound_multipliers`` plus the multipliers times the
         gradients of their rows. ``history`` lists the iterates, each with ``x``, ``fun``, ``d0norm``,
-        ``ktnorm`` and ``violation``. A failed run returns its best feasible point.
+        ``ktnorm`` and ``violation``. ``noise`` and ``constr_noise`` are the errors found in the
+        objective and in each row, or 0. A failed run returns its best feasible point.
     """
     settings = {"tol": tol, **keywords, **(options or {})}
     return _solve(fun, x0, args, jac, bounds, constraints, callback, None, settings, sys._getframe(1))
@@ -142,6 +151,7 @@ def _solve(
     objective = sources.read(fun, jac, args if isinstance(args, tuple) else (args,), sizes=sizes)
     # As in SLSQP, a dict with no jac is differenced in the same way as the objective.
     rows = Constraints(constraints, start.size, sources, "3-point" if objective.central else None)
+    options.keep_feasible |= rows.wants_feasible
     problem = Problem(start, Region(lower, upper, rows.linear_rows()), objective, rows.nonlinear, bool(absolute))
     door = Door("minimize" if absolute is None else "minimax", sources.functions, (display, watcher))
     result, history = run(problem, options, shared, door)

@@ -20,6 +20,8 @@ _DICT_LIMITS = {"eq": 0.0, "ineq": math.inf}
 class Constraints:
     def __init__(self, given: Any, n: int, sources: Sources, default_scheme: Any) -> None:
         self.nonlinear: list[Constraint] = []
+        # SciPy's own flag, on any one constraint, turns on ours.
+        self.wants_feasible = False
         self._n, self._sources = n, sources
         self._matrices: list[Array] = []
         self._lower: list[float] = []
@@ -32,6 +34,9 @@ class Constraints:
             raise TypeError(f"constraints must be a constraint or a sequence of them, not {type(given).__name__}")
         for position, constraint in enumerate(() if given is None else given):
             label = f"constraints[{position}]"
+            self.wants_feasible |= hasattr(constraint, "keep_feasible") and any(
+                np.ravel(constraint.keep_feasible).tolist()
+            )
             if isinstance(constraint, dict):
                 self._add_dict(label, constraint, default_scheme)
             elif isinstance(constraint, NonlinearConstraint):

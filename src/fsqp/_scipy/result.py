@@ -36,6 +36,7 @@ def final(
         jac = np.full((objectives.size, x.size), np.nan)
     if problem.objective and problem.objective.gradient is None:
         jac = np.where(region.lower == region.upper, np.nan, jac)
+    constraint_noise = np.zeros(result.constraints.size) if result.constraint_noise is None else result.constraint_noise
     answer = OptimizeResult(
         x=x.copy(),
         fun=fun,
@@ -54,6 +55,9 @@ def final(
         constr_lb=lower,
         constr_ub=upper,
         history=history,
+        noise=result.noise,
+        constr_noise=constraints.in_user_order(np.zeros(result.linear.size), constraint_noise, sizes),
+        nfail=result.counts.failures,
     )
     if is_minimax:
         answer.update(

@@ -14,11 +14,11 @@ from fsqp._octave import wire
 from fsqp._octave.remote import RemoteFunction, call_items, call_results
 from fsqp._run import Functions, Settings
 from fsqp._serve.links import Link, open_link
-from fsqp._solver import Call, Observer, Snapshot
+from fsqp._solver import Call, Observer, Snapshot, UndefinedStart
 
 # fsqp_child.m expects this line. The number changes whenever the messages do.
-GREETING = "fsqp protocol 1"
-_NUMERIC_DETAILS = ("iterations", "ncallf", "ncallg", "objmax", "d0norm", "ktnorm", "snecv")
+GREETING = "fsqp protocol 2"
+_NUMERIC_DETAILS = ("iterations", "ncallf", "ncallg", "objmax", "d0norm", "ktnorm", "snecv", "noise", "nfail")
 
 
 class Caller(Observer):
@@ -64,6 +64,8 @@ def main() -> None:
                     reply = _results(_solve(caller, request))
             except (EOFError, BrokenPipeError):
                 return
+            except UndefinedStart as error:
+                reply = ["error", "fsqp:undefined", str(error)]
             except (TypeError, ValueError, OSError) as error:
                 reply = ["error", "fsqp:file" if isinstance(error, OSError) else "fsqp:input", str(error)]
             except Exception as error:
@@ -75,9 +77,11 @@ def _solve(caller: Caller, request: list[Array]) -> FullOutput:
     names, is_given, folder, journal, *numbers = request
     given = dict(zip(wire.text(names).split(), numbers, strict=True))
     caller.ask("iterate", [])
-    check_gradients, progress = (bool(given.pop(name).any()) for name in ("check_gradients", "progress"))
+    switches = ("check_gradients", "progress", "trust_journal")
+    check_gradients, progress, trusts = (bool(given.pop(name).any()) for name in switches)
     path = os.path.expanduser(wire.text(journal, "surrogateescape"))
-    settings = Settings(None, os.path.join(wire.text(folder, "surrogateescape"), path) if path else None, progress)
+    journal_path = os.path.join(wire.text(folder, "surrogateescape"), path) if path else None
+    settings = Settings(journal=journal_path, progress=progress, noise=given.pop("noise"), trust_journal=trusts)
     extras = Extras(caller.callback if is_given[-1] else None, check_gradients, caller)
 
     def function(label: str, is_gradient: bool) -> RemoteFunction | None:

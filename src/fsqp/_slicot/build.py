@@ -21,6 +21,7 @@ extern "Python" void fsqp_difference(int, int, double *, double *, routine, int)
 void fsqp_call(routine, int *, int *, double *, double *, routine);
 void fsqp_flush(void);
 double *fsqp_stopping_rules(void);
+double *fsqp_noise(void);
 void fsqp_mark_new_x(void);
 """
 _START = """

@@ -20,6 +20,7 @@ def solve_in_place(
     arrays: dict[str, Any],
     function: Callable[[str, bool], Function | None],
     functions: Functions,
+    settings: Settings,
     work_names: tuple[str, str],
 ) -> int:
     """``numbers`` has the gateway's names, nparam and the length of the work array; ``arrays`` has bl, bu, x, f,
@@ -41,7 +42,7 @@ def solve_in_place(
     for name, size in (("f", arguments.objectives), ("g", arguments.constraints), (work, arguments.multipliers)):
         _require_writable(name, arrays[name], size)
     with Surroundings(arguments) as surroundings:
-        output = run_gateway(arguments, function, functions, Settings(), Extras(observer=surroundings))
+        output = run_gateway(arguments, function, functions, settings, Extras(observer=surroundings))
     if output.info != Status.BAD_INPUT:
         for name, values in zip(("x", "f", "g", work), output[:4], strict=True):
             if values.size:

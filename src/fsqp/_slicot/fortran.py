@@ -16,7 +16,7 @@ from fsqp._arrays import Array
 from fsqp._functions.indexed import IndexedFunction
 from fsqp._gateway.report import complain
 from fsqp._gateway.run import LABELS
-from fsqp._run import Functions
+from fsqp._run import Functions, Settings
 from fsqp._slicot.differences import forward_gradient
 from fsqp._slicot.door import solve_in_place
 from fsqp._solver import Function, Status, size_complaint
@@ -75,7 +75,9 @@ class _Library:
                     complain(complaint)
                     info[0] = Status.BAD_INPUT
                 else:
-                    info[0] = solve_in_place(numbers, arrays, function, Functions(), work_names)
+                    # A library that an earlier release built has no such block.
+                    noise = list(self._lib.fsqp_noise()[0:2]) if hasattr(self._lib, "fsqp_noise") else None
+                    info[0] = solve_in_place(numbers, arrays, function, Functions(), Settings(noise=noise), work_names)
             except Exception as error:
                 self._report(error)
                 if (last := getattr(error, "fsqp_x", None)) is not None:

@@ -15,6 +15,10 @@ struct {
     int xisnew;
 } fsqpus_;
 
+struct {
+    double relative, absolute;
+} fsqpnz_;
+
 static void fsqp_solve(int *, double *, double *, double *, double *, double *, double *, double *, routine *, int *);
 static void fsqp_difference(int, int, double *, double *, routine, int);
 
@@ -41,6 +45,7 @@ static void fsqp_flush(void)
 }
 
 static double *fsqp_stopping_rules(void) { return &fsqpus_.objeps; }
+static double *fsqp_noise(void) { return &fsqpnz_.relative; }
 static void fsqp_mark_new_x(void) { fsqpus_.xisnew = 1; }
 
 static int python_is_ready;

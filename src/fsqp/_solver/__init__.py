@@ -10,19 +10,24 @@ from fsqp._solver.interface.problem import (
     Constraint,
     DeclaredLinear,
     Method,
+    Noise,
     Options,
     Problem,
     Source,
     Terms,
+    Trace,
     size_complaint,
 )
 from fsqp._solver.interface.region import Region
 from fsqp._solver.interface.result import Result
 from fsqp._solver.interface.snapshot import Counts, Derivatives, Multipliers, Snapshot
 from fsqp._solver.interface.status import Status
+from fsqp._solver.interface.undefined import COMPLEX, FAILED, UndefinedStart
 from fsqp._solver.phases import solve
 
 __all__ = [
+    "COMPLEX",
+    "FAILED",
     "Call",
     "Channel",
     "Constraint",
@@ -33,6 +38,7 @@ __all__ = [
     "Job",
     "Method",
     "Multipliers",
+    "Noise",
     "Observer",
     "Observers",
     "Options",
@@ -45,6 +51,8 @@ __all__ = [
     "Source",
     "Status",
     "Terms",
+    "Trace",
+    "UndefinedStart",
     "forward_gradient",
     "join_parts",
     "run_calls",

@@ -22,8 +22,10 @@ from fsqp._solver.interface.result import Result
 from fsqp._solver.interface.snapshot import Counts
 from fsqp._solver.interface.status import MESSAGES, STOPPED_BY_CALLBACK, BadInput, Status
 from fsqp._solver.loop.driver import Driver
+from fsqp._solver.start.domain import bad_gradient, require_finite, require_sizes
 from fsqp._solver.start.feasibility import find_feasible
 from fsqp._solver.start.linear_rows import LinearRows
+from fsqp._solver.start.resume import recalled_hessian
 
 _SIGNS_OF_A_WRONG_GRADIENT = (Status.LINE_SEARCH_FAILED, Status.NO_MOVEMENT, Status.EQUALITY_UNMET)
 
@@ -108,13 +110,12 @@ class _Run:
             problem = self._problem = replace(problem, region=self._linear.region, linear=None)
         region = problem.region
         self._observer.begin(problem)
-        x = region.admit(problem.x0)
+        x = region.admit(problem.x0 if problem.resume_at is None else problem.resume_at)
         if x is None:
             result = self._infeasible(Status.LINEAR_INFEASIBLE, region.clip(problem.x0))
             result.conflict = region.conflict(result.x)
             return result
-        for gate in self._gates:
-            gate.values(x)
+        require_sizes(self._gates, x)
         constraints, inequalities = Rows.of_constraints(self._gates, problem.constraints)
         differences = Differences(region, options.least_difference_step)
         # The objective stays uncalled, and so of unknown size, until a feasible point is found.
@@ -130,7 +131,7 @@ class _Run:
         if inequalities and not largest(constraints.values(x)[:inequalities]) <= 0:
             x, found = find_feasible(model, x, problem.x0, options.method)
             if not found:
-                _require_finite(self._gates, x)
+                require_finite(self._gates, x)
                 return self._infeasible(Status.NONLINEAR_INFEASIBLE, x)
             # Where phase 1 had to sharpen its differences says nothing about phase 2.
             differences.typical = 1.0
@@ -142,10 +143,13 @@ class _Run:
         if options.check_gradients and (finding := find_wrong_gradient(model, first)):
             raise BadInput(finding)
         self.driver = Driver(model, first, problem.x0, options, self._observer, problem.objective is None)
+        if problem.trail:
+            self.driver.resume(recalled_hessian(model, first, problem.trail))
         return self._result(self.driver.run(), self.driver, model)
 
     def _first_iterate(self, model: Model, x: Array) -> Iterate:
-        count, terms = self._objective.values(x).size, self._problem.terms
+        require_sizes([self._objective], x)
+        count, terms = self._objective.size or 0, self._problem.terms
         if terms:
             model.objectives = Rows([self._objective], *terms(count))
         else:
@@ -154,8 +158,8 @@ class _Run:
             model.constraints = model.constraints.times(np.where(model.constraints.values(x) > 0, -1.0, 1.0))
         first = model.iterate(x)
         if first is None:
-            _require_finite(model.gates, x)
-            raise ValueError(_describe_bad_gradient(model, x))
+            require_finite(model.gates, x)
+            raise bad_gradient(model, x)
         return first
 
     def _infeasible(self, status: Status, x: Array) -> Result:
@@ -182,22 +186,3 @@ class _Run:
         linear = self._linear.verified_values(x) if self._linear else self._problem.region.row_values(x)
         sizes, counts = [gate.part_sizes for gate in self._gates], count_calls(self._objective, self._gates)
         return Result(status, message, x, objectives, constraints, linear, sizes, counts)
-
-
-def _require_finite(gates: list[Gate], x: Array) -> None:
-    for gate in gates:
-        values = gate.values(x)
-        for output in np.flatnonzero(~np.isfinite(values)):
-            raise ValueError(
-                f"{gate.describe(x, int(output))} returned {values[output]}; it must be finite where the run starts"
-            )
-
-
-def _describe_bad_gradient(model: Model, x: Array) -> str:
-    for gate in model.gates:
-        if gate.source.gradient is not None:
-            for output in np.flatnonzero(~np.isfinite(gate.gradients(x)).all(axis=1)):
-                call = gate.describe(x, int(output), gradient=True)
-                return f"{call} returned NaN or Inf; it must be finite at the first feasible point"
-    labels = " or ".join(gate.source.function.label for gate in model.gates if gate.source.gradient is None)
-    return f"{labels} is NaN or Inf on both sides of the first feasible point x = {x}, so differences fail there"

@@ -8,7 +8,8 @@ function message = fsqp_answer(message)
                 names = ostrsplit(char(items{2}'), ' ');
                 reply = fsqp_evaluate(cellfun(@fsqp_handle, names, 'UniformOutput', false), items(3:end));
             case 'whole'
-                reply = whole(fsqp_handle(char(items{2}')), items{3}, items{4}, char(items{5}'));
+                x = reshape(items{3}, items{6}');
+                reply = fsqp_whole(fsqp_handle(char(items{2}')), x, items{4}, char(items{5}'));
             case 'enter'
                 fsqp_enter(items{2:end});
             case 'run'
@@ -29,24 +30,4 @@ function message = fsqp_answer(message)
         end
     end
     message = fsqp_pack(reply);
-end
-
-function reply = whole(f, x, count, arguments_file)
-    persistent loaded_file extra
-    if isempty(arguments_file)
-        extra = {};
-    elseif ~strcmp(arguments_file, loaded_file)
-        extra = struct2cell(fsqp_load(arguments_file));
-    end
-    loaded_file = arguments_file;
-    [outputs{1:count}] = f(x, extra{:});
-    reply = {'ok'};
-    for k = 1:count
-        kind = fsqp_kind(outputs{k});
-        if ~isempty(kind)
-            reply = {'unfit', 1, 0, kind, []};
-            return
-        end
-        reply(end + 1:end + 2) = {size(outputs{k}), full(outputs{k})};
-    end
 end

@@ -1,11 +1,14 @@
 """The gate that every evaluation passes: it counts, caches and checks sizes."""
 
+import math
+
 import numpy as np
 
 from fsqp._arrays import Array, Indices, Mask
 from fsqp._solver.interface.calls import Call, Runner
 from fsqp._solver.interface.problem import Source, size_complaint
 from fsqp._solver.interface.snapshot import Counts
+from fsqp._solver.interface.undefined import FAILED, is_marked
 
 # A step comes back to a point only within a few trials.
 REMEMBERED_POINTS = 6
@@ -19,6 +22,7 @@ class Gate:
         "_partial",
         "calls",
         "central",
+        "failed_at",
         "gradient_calls",
         "part_sizes",
         "probe_calls",
@@ -34,6 +38,7 @@ class Gate:
         self.central = source.central
         # A call gives one row, or all rows of a whole function. Probes for differences are counted apart.
         self.calls = self.probe_calls = self.gradient_calls = 0
+        self.failed_at: set[bytes] = set()
         self._known: dict[bytes, Array] = {}
         self._partial: dict[bytes, Mask] = {}
 
@@ -46,7 +51,7 @@ class Gate:
         if values is None:
             self.calls += 1
             values = self.runner.call(self.source.function, x, None, None)
-            if values.size != self.size or self.source.parts > 1:
+            if values.size != self.size or self.source.parts > 1 or (values.size == 1 and math.isnan(values.item())):
                 values = self._checked(values, x)
             self._remember(key, values)
         return values
@@ -70,6 +75,7 @@ class Gate:
         if outputs.size:
             found = self.runner.call(self.source.function, x, rows[outputs], window)
             self.calls += found.size
+            self._note_failure(found, x)
             values[outputs[: found.size]] = found
             unknown[outputs[: found.size]] = False
         return values
@@ -90,7 +96,10 @@ class Gate:
         self.gradient_calls += 1 if rows is None else rows.size
         found = self.runner.call(gradient, x, rows, None)
         shape = (self.size or 0, x.size)
+        if found.size == 1 and math.isnan(found.item()):
+            found = np.full(shape, found.item())
         if found.shape == shape:
+            self._note_failure(found, x)
             return found
         if self.size == 1 and found.shape == x.shape:
             return found[None]
@@ -104,7 +113,7 @@ class Gate:
     def describe(self, x: Array, output: int, gradient: bool = False) -> str:
         function = (gradient and self.source.gradient) or self.source.function
         if self.source.rows is None:
-            return function.describe(x, output if self.size != 1 else None)
+            return function.describe(x, None if self.size in (1, None) else output)
         return function.describe(x, int(self.source.rows[output]))
 
     def probed(self, values: Array, x: Array) -> Array:
@@ -115,6 +124,10 @@ class Gate:
     def _checked(self, values: Array, x: Array) -> Array:
         """The outputs alone, whose number must not change."""
         label, parts = self.source.function.label, self.source.parts
+        self._note_failure(values, x)
+        if values.size == 1 and math.isnan(values.item()):
+            # One NaN stands for all outputs, and does not tell their number.
+            return np.full(1 if self.size is None else self.size, values.item())
         sizes: tuple[int, ...] = (values.size,)
         if parts > 1:
             sizes, values = tuple(values[:parts].astype(int).tolist()), values[parts:]
@@ -122,10 +135,15 @@ class Gate:
             if complaint := size_complaint(x.size, values.size):
                 raise ValueError(f"{label}: {complaint}")
             self.size, self.part_sizes = values.size, sizes
+            self._known.clear()
         elif sizes != self.part_sizes:
             now, before = (" and ".join(map(str, one)) for one in (sizes, self.part_sizes))
             raise ValueError(f"{label} returned {now} values at x = {x}, but {before} before")
         return values
+
+    def _note_failure(self, values: Array, x: Array) -> None:
+        if values.size and math.isnan(values.item(-1)) and is_marked(values, FAILED).any():
+            self.failed_at.add(x.tobytes())
 
     def _remember(self, key: bytes, values: Array) -> None:
         self._known[key] = values
@@ -149,4 +167,5 @@ def evaluate_probes(points: Array, gates: list[Gate]) -> list[Array]:
 
 def count_calls(objective: Gate, constraints: list[Gate]) -> Counts:
     calls = sum([gate.calls for gate in constraints])
-    return Counts(objective.calls, calls, objective.probe_calls, objective.gradient_calls)
+    failures = len(objective.failed_at.union(*[gate.failed_at for gate in constraints]))
+    return Counts(objective.calls, calls, objective.probe_calls, objective.gradient_calls, failures)

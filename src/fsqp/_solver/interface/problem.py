@@ -80,6 +80,14 @@ class Terms(NamedTuple):
     offset: Array
 
 
+class Trace(NamedTuple):
+    """A point that an earlier run passed, with one gradient for each output of the functions there."""
+
+    x: Array
+    objective_gradients: Array
+    constraint_gradients: Array
+
+
 @dataclass(slots=True)
 class Problem:
     """A constraint may have the objective's own source, which is then called once for both."""
@@ -94,6 +102,11 @@ class Problem:
     terms: Callable[[int], Terms] | None = None
     # In place of linear rows in the region.
     linear: DeclaredLinear | None = None
+    # The sizes of the variables, where the user knows better than x0.
+    typical: Array | None = None
+    # To go on from an earlier run: its best feasible point, and its way there, the oldest point first.
+    resume_at: Array | None = None
+    trail: Sequence[Trace] = ()
 
     @property
     def sources(self) -> list[Source]:
@@ -103,6 +116,13 @@ class Problem:
             self.objective,
         ]
         return list({id(source): source for source in every if source}.values())
+
+
+class Noise(NamedTuple):
+    """The error of a value v is about ``relative * |v| + absolute``."""
+
+    relative: float = 0.0
+    absolute: float = 0.0
 
 
 class Method(Enum):
@@ -127,5 +147,7 @@ class Options:
     # Never call an objective where a bound or an inequality is broken.
     keep_feasible: bool = False
     check_gradients: bool = False
+    # What the user states of every function. None leaves it to be found.
+    noise: Noise | None = None
     # Whether a stall calls for a remedy, or ends the run.
     has_remedies: bool = True

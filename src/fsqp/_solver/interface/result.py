@@ -28,6 +28,11 @@ class Result:
     hessian: Array | None = None
     # Whether an observer ended the run before it converged.
     stopped: bool = False
+    # Whether it ended because the objective falls without limit.
+    unbounded: bool = False
+    # The error found in the objective at x, and in each output of the nonlinear constraints: 0 if only rounding.
+    noise: float = 0.0
+    constraint_noise: Array | None = None
     # With status 1: the linear rows, and the variables whose bounds, cannot hold together.
     conflict: tuple[Indices, Indices] | None = None
 

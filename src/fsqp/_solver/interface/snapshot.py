@@ -15,6 +15,8 @@ class Counts(NamedTuple):
     # The calls for differences, which the first count leaves out.
     objective_probes: int = 0
     objective_gradients: int = 0
+    # The points at which a function failed with an error that the user chose to treat as NaN.
+    failures: int = 0
 
     @property
     def objective_evaluations(self) -> int:

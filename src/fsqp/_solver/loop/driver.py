@@ -52,6 +52,10 @@ class Driver:
     def hessian(self) -> Array:
         return self._step.hessian
 
+    def resume(self, hessian: Array) -> None:
+        """Go on from an earlier run, with what is known of its curvature."""
+        self._step = RestoringStep(self._model, self._observer, self.current, hessian=hessian)
+
     def run(self) -> Status:
         while True:
             direction = None

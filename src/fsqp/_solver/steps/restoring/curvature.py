@@ -33,6 +33,9 @@ class Curvature:
         self.bends: Array | None = None
         self._is_scaled = False
 
+    def adopt(self, hessian: Array) -> None:
+        self.hessian, self._is_scaled = hessian, True
+
     def update(self, old: Iterate, new: Iterate, direction: Direction) -> None:
         step = new.x - old.x
         length = norm(step)

@@ -39,9 +39,13 @@ class RestoringStep:
 
     _limits: Limits
 
-    def __init__(self, model: Model, observer: Observer, first: Iterate, units: Array | None = None) -> None:
+    def __init__(
+        self, model: Model, observer: Observer, first: Iterate, units: Array | None = None, hessian: Array | None = None
+    ) -> None:
         self._model, self._observer = model, observer
         self._curvature = Curvature(first, units)
+        if hessian is not None:
+            self._curvature.adopt(hessian)
         self._merit = Merit(model.inequalities, model.equalities)
         self._trust = Trust(model.equality_tolerance)
         self._is_relaxed = False

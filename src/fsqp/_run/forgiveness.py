@@ -1,0 +1,40 @@
+"""What a run does about errors in the user's functions."""
+
+import traceback
+from dataclasses import replace
+
+from fsqp._functions.failures import Forgivable, Forgiving, may_be_forgiven
+from fsqp._solver import Problem, Source, UndefinedStart
+
+_HINT = "fsqp: if this only means that the function has no value at some points, the option nan_on treats it as NaN"
+
+
+def forgiving(problem: Problem, forgivable: Forgivable) -> Problem:
+    def wrapped(source: Source) -> Source:
+        gradient = source.gradient and Forgiving(source.gradient, forgivable, is_gradient=True)
+        return replace(source, function=Forgiving(source.function, forgivable, is_gradient=False), gradient=gradient)
+
+    new = {id(source): wrapped(source) for source in problem.sources}
+    constraints = [replace(one, source=new[id(one.source)]) for one in problem.constraints]
+    if linear := problem.linear:
+        linear = linear._replace(constraint=replace(linear.constraint, source=new[id(linear.constraint.source)]))
+    return replace(problem, objective=new.get(id(problem.objective)), constraints=constraints, linear=linear)
+
+
+def explained(error: Exception, problem: Problem, has_nan_on: bool) -> Exception:
+    """The error to raise in place of ``error``: the user's own, if it left no point to start from."""
+    if isinstance(error, UndefinedStart):
+        for function in (one for source in problem.sources for one in (source.function, source.gradient)):
+            if isinstance(function, Forgiving) and function.label == error.label and function.first_error:
+                vars(function.first_error)["fsqp_x"] = vars(error).get("fsqp_x")
+                function.first_error.add_note(f"fsqp: {error}")
+                return function.first_error
+    elif not has_nan_on and may_be_forgiven(error) and _comes_from_a_function(error):
+        error.add_note(_HINT)
+    return error
+
+
+def _comes_from_a_function(error: Exception) -> bool:
+    modules = [frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_tb(error.__traceback__)]
+    is_ours = modules[-1].startswith("fsqp.") and not hasattr(error, "identifier")
+    return not is_ours and any(name.startswith("fsqp._solver.evaluation") for name in modules)
