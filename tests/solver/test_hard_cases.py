@@ -1,45 +1,16 @@
 """Problems on which other solvers failed their users, each with differences and tolerances of 1e-8."""
 
-from types import SimpleNamespace
+from functools import partial
 
 import numpy as np
 import pytest
-from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
-from support import close, gateway
-
-import fsqp
+from doors import DOORS, solve_at
+from support import close
 
 
-@pytest.fixture(params=[100, 110, 200, "minimize"])
+@pytest.fixture(params=DOORS)
 def solve(request):
-    def run(f, x0, bl=-np.inf, bu=np.inf, ineq=(), eq=(), a_ub=(), b_ub=(), a_eq=(), b_eq=()):
-        n = len(x0)
-        bl, bu = np.broadcast_to(bl, n), np.broadcast_to(bu, n)
-
-        def fun(x):
-            assert ((bl <= x) & (x <= bu)).all()
-            return f(x)
-
-        if request.param == "minimize":
-            constraints = [NonlinearConstraint(g, -np.inf, 0) for g in ineq] + [
-                NonlinearConstraint(h, 0, 0) for h in eq
-            ]
-            constraints += [LinearConstraint(a_ub, ub=b_ub)] if len(a_ub) else []
-            constraints += [LinearConstraint(a_eq, b_eq, b_eq)] if len(a_eq) else []
-            r = fsqp.minimize(fun, x0, bounds=Bounds(bl, bu), constraints=constraints)
-            return SimpleNamespace(x=r.x, f=r.fun, info=r.status, message=r.message, iterations=r.nit)
-        below, on = (
-            [lambda x, a=a, b=b: np.dot(a, x) - b for a, b in zip(*rows, strict=True)]
-            for rows in ((a_ub, b_ub), (a_eq, b_eq))
-        )
-        rows = [*ineq, *below, *eq, *on]
-        counts = {"nineqn": len(ineq), "nineq": len(ineq) + len(below), "neqn": len(eq), "neq": len(eq) + len(on)}
-        r = gateway(
-            lambda x, j: fun(x), x0, constr=lambda x, j: rows[j - 1](x), bl=bl, bu=bu, mode=request.param, **counts
-        )
-        return SimpleNamespace(x=r.x, f=r.f[0], info=r.info, message=r.details.message, iterations=r.details.iterations)
-
-    return run
+    return partial(solve_at, request.param)
 
 
 def test_a_difference_crosses_a_bound(solve):

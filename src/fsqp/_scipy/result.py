@@ -20,7 +20,9 @@ def final(
     result: Result, problem: Problem, constraints: Constraints, history: History, is_minimax: bool
 ) -> OptimizeResult:
     x, region, sizes, snapshot = result.x, problem.region, result.constraint_sizes, result.snapshot
-    message = "Optimization terminated successfully" if result.status is Status.SOLVED else result.message
+    message = result.message
+    if result.status is Status.SOLVED:
+        message = "Optimization terminated successfully" + (result.noise_note and f". {result.noise_note}")
     if result.conflict:
         rows, variables = result.conflict
         parts = constraints.name_linear_rows(rows) + [f"the bounds on x[{i}]" for i in variables]

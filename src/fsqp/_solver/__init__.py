@@ -1,6 +1,6 @@
 """The one solver: a `Problem` in, a `Result` out. This file is its whole interface.
 
-Each folder uses only those after it: start, loop, steps, evaluation, interface, qp.
+Each folder uses only those after it: phases, start, loop, steps, evaluation, interface, qp.
 """
 
 from fsqp._solver.evaluation.standalone import forward_gradient
@@ -23,7 +23,7 @@ from fsqp._solver.interface.result import Result
 from fsqp._solver.interface.snapshot import Counts, Derivatives, Multipliers, Snapshot
 from fsqp._solver.interface.status import Status
 from fsqp._solver.interface.undefined import COMPLEX, FAILED, UndefinedStart
-from fsqp._solver.phases import solve
+from fsqp._solver.phases.solve import solve
 
 __all__ = [
     "COMPLEX",

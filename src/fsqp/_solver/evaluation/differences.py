@@ -1,69 +1,93 @@
 """Gradients by differences, from probes that stay inside the bounds."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 
 import numpy as np
 
 from fsqp._arrays import EPS, Array
 from fsqp._solver.evaluation.gate import Gate
-from fsqp._solver.interface.region import Region
+from fsqp._solver.evaluation.space import Space
 
 FORWARD_STEP = math.sqrt(EPS)
 CENTRAL_STEP = EPS ** (1 / 3)
 
 # The coordinates to which one variable is moved: one for a forward difference, two for a second-order one.
 Stencil = tuple[float, ...]
+# Gives each gate's outputs at each point.
+Probe = Callable[[Array, list[Gate]], list[Array]]
+
+
+@dataclass(slots=True)
+class Steps:
+    forward: Array
+    # None where only forward differences are wanted.
+    central: Array | None
 
 
 class Differences:
-    def __init__(self, region: Region, least_step: float) -> None:
+    def __init__(self, region: Space, least_step: float) -> None:
         self.region = region
-        self.least_step = least_step
-        # Steps are relative to the larger of this and the variable itself.
-        self.typical: Array | float = 1.0
+        self._least_step = least_step
 
-    def steps(self, x: Array, factor: float = FORWARD_STEP) -> Array:
-        return np.maximum(self.least_step, factor * np.maximum(self.typical, np.abs(x)))
+    @property
+    def least_steps(self) -> Array:
+        return self.region.from_user(np.full(self.region.lower.size, self._least_step))
+
+    def lengths(self, x: Array, factor: float) -> Array:
+        lengths = factor * np.maximum(np.abs(x), 1.0)
+        return np.maximum(lengths, self.least_steps) if self._least_step else lengths
+
+    def steps(self, x: Array, central: bool) -> Steps:
+        """Those for functions that are right to the last bit."""
+        return Steps(self.lengths(x, FORWARD_STEP), self.lengths(x, CENTRAL_STEP) if central else None)
 
     def gradients(
-        self, x: Array, bases: dict[Gate, Array], central: bool, probe: Callable[[Array, list[Gate]], list[Array]]
+        self,
+        x: Array,
+        bases: dict[Gate, Array],
+        steps: Steps,
+        probe: Probe,
+        variables: Iterable[int] | None = None,
+        bends: dict[Gate, Array] | None = None,
     ) -> dict[Gate, Array]:
-        """Difference each gate from its values at x. A column is NaN if no stencil gave finite values."""
-        stencils = self._stencils(x, central)
+        """Difference each gate from its values at x. A column is NaN if no stencil gave finite values.
+
+        ``bends`` receives the second derivatives that second-order stencils show.
+        """
+        stencils = self._stencils(x, steps)
         found = {gate: np.full((base.size, x.size), np.nan) for gate, base in bases.items()}
         fixed = self.region.lower == self.region.upper
         for columns in found.values():
             columns[:, fixed] = 0.0
         gates = list(bases)
-        pending = [i for i in range(x.size) if stencils[i]]
+        pending = [i for i in (range(x.size) if variables is None else variables) if stencils[i]]
         while pending:
             chosen = [(i, stencils[i].pop(0)) for i in pending]
             points = np.array([_moved(x, i, to) for i, stencil in chosen for to in stencil])
             for gate, values in zip(gates, probe(points, gates), strict=True):
-                changes = iter(values - bases[gate])
+                remaining = iter(values - bases[gate])
                 for i, stencil in chosen:
-                    slopes = _slopes([to - x[i] for to in stencil], [next(changes) for _ in stencil])
-                    np.copyto(found[gate][:, i], slopes, where=~np.isfinite(found[gate][:, i]))
+                    moves, changes = [to - x[i] for to in stencil], [next(remaining) for _ in stencil]
+                    is_lacking = ~np.isfinite(found[gate][:, i])
+                    np.copyto(found[gate][:, i], _slopes(moves, changes), where=is_lacking)
+                    if bends is not None and len(stencil) == 2:
+                        np.copyto(bends[gate][:, i], _bends(moves, changes), where=is_lacking)
             lacking = {gate: ~np.isfinite(found[gate]).all(axis=0) for gate in gates}
             pending = [i for i in pending if stencils[i] and any(mask[i] for mask in lacking.values())]
             gates = [gate for gate in gates if lacking[gate][pending].any()]
         return found
 
-    def _stencils(self, x: Array, central: bool) -> list[list[Stencil]]:
+    def _stencils(self, x: Array, steps: Steps) -> list[list[Stencil]]:
         """For each variable, the stencils that fit between its bounds, the best first."""
         outward = np.where(x < 0, -1.0, 1.0)
-        columns = (
-            x,
-            outward * self.steps(x),
-            outward * self.steps(x, CENTRAL_STEP),
-            self.region.lower,
-            self.region.upper,
-        )
+        longs = outward * (0.0 if steps.central is None else steps.central)
+        columns = x, outward * steps.forward, longs, self.region.lower, self.region.upper
         stencils = []
         for at, short, long, low, high in zip(*(column.tolist() for column in columns), strict=True):
             wanted: list[Stencil] = [(at + short,), (at - short,)]
-            if central:
+            if long:
                 wanted[:0] = [(at + long, at - long), (at + long, at + 2 * long), (at - long, at - 2 * long)]
             fitting = [stencil for stencil in wanted if low <= min(stencil) and max(stencil) <= high]
             if not fitting and low < high:
@@ -84,3 +108,8 @@ def _slopes(steps: list[float], changes: list[Array]) -> Array:
     near, far = steps
     # The slope at 0 of the parabola through the three points.
     return (changes[0] * (far / near) - changes[1] * (near / far)) / (far - near)
+
+
+def _bends(steps: list[float], changes: list[Array]) -> Array:
+    near, far = steps
+    return 2 * (changes[1] / far - changes[0] / near) / (far - near)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from fsqp._arrays import Array, all_finite, norm, row_norms
-from fsqp._solver.evaluation.differences import Differences
 from fsqp._solver.evaluation.gate import Gate, evaluate_probes
 from fsqp._solver.evaluation.rows import Rows
+from fsqp._solver.interface.region import Region
 from fsqp._solver.qp.minimax import solve_for_step
 
 # How far a probe aims inside each nonlinear inequality, as a part of its own length.
@@ -15,8 +15,8 @@ LEAST_REACH = 1e-5
 
 
 class FeasibleProbes:
-    def __init__(self, differences: Differences, objective: Gate, inequalities: Rows) -> None:
-        self._differences, self._region = differences, differences.region
+    def __init__(self, region: Region, objective: Gate, inequalities: Rows) -> None:
+        self._region = region
         self._objective, self._inequalities = objective, inequalities
 
     def evaluate(self, points: Array, gates: list[Gate]) -> list[Array]:
@@ -40,12 +40,12 @@ class FeasibleProbes:
             return False
         return self._region.meets_inequalities(point)
 
-    def complete(self, x: Array, base: Array, gradients: Array, values: Array, jacobian: Array) -> Array:
+    def complete(self, x: Array, base: Array, gradients: Array, values: Array, jacobian: Array, units: Array) -> Array:
         """Fill the columns that no move of one variable could give, as at a corner of the feasible set.
 
         Each new probe is the feasible step nearest to a direction that the earlier ones leave unexplored.
+        ``units`` are the steps that the variables would have taken.
         """
-        units = self._differences.steps(x)
         blocked = ~np.isfinite(gradients).all(axis=0)
         steps, changes = [], []
         unexplored = np.eye(int(blocked.sum()))

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from fsqp._arrays import Array, Indices, Mask
+from fsqp._solver.evaluation.space import Space
 from fsqp._solver.interface.calls import Call, Runner
 from fsqp._solver.interface.problem import Source, size_complaint
 from fsqp._solver.interface.snapshot import Counts
@@ -15,7 +16,7 @@ REMEMBERED_POINTS = 6
 
 
 class Gate:
-    """The outputs of one source, as the user signed them."""
+    """The outputs of one source, as the user signed them. It takes the solver's x, and calls with the user's."""
 
     __slots__ = (
         "_known",
@@ -29,10 +30,11 @@ class Gate:
         "runner",
         "size",
         "source",
+        "space",
     )
 
-    def __init__(self, source: Source, runner: Runner) -> None:
-        self.source, self.runner = source, runner
+    def __init__(self, source: Source, runner: Runner, space: Space) -> None:
+        self.source, self.runner, self.space = source, runner, space
         self.size = None if source.rows is None else source.rows.size
         self.part_sizes: tuple[int, ...] = () if self.size is None else (self.size,)
         self.central = source.central
@@ -46,6 +48,7 @@ class Gate:
         """All outputs at x, read-only. If ``outputs`` is given, the others may be NaN."""
         if self.source.rows is not None:
             return self.values_until(x, np.arange(self.source.rows.size) if outputs is None else outputs, None)
+        x = self.space.to_user(x)
         key = x.tobytes()
         values = self._known.get(key)
         if values is None:
@@ -60,6 +63,7 @@ class Gate:
         """Evaluate ``outputs`` in order until one leaves the window. Those not reached are NaN."""
         rows = self.source.rows
         assert rows is not None
+        x = self.space.to_user(x)
         key = x.tobytes()
         if key not in self._known:
             self._remember(key, np.full(rows.size, np.nan))
@@ -82,15 +86,19 @@ class Gate:
 
     def is_known(self, x: Array) -> Mask:
         """Which outputs have been evaluated at x."""
-        key = x.tobytes()
+        key = self.space.to_user(x).tobytes()
         return ~self._partial[key] if key in self._partial else np.full(self.size or 0, key in self._known)
 
     def known_values(self, x: Array) -> Array:
         """What has been evaluated at x so far, with NaN for the rest."""
-        return self._known.get(x.tobytes(), np.full(self.size or 0, np.nan))
+        return self._known.get(self.space.to_user(x).tobytes(), np.full(self.size or 0, np.nan))
 
     def gradients(self, x: Array) -> Array:
         """The user's own gradients, one a row."""
+        units = self.space.units
+        return self._users_gradients(x) if units is None else self._users_gradients(x * units) * units
+
+    def _users_gradients(self, x: Array) -> Array:
         gradient, rows = self.source.gradient, self.source.rows
         assert gradient is not None
         self.gradient_calls += 1 if rows is None else rows.size
@@ -112,6 +120,7 @@ class Gate:
 
     def describe(self, x: Array, output: int, gradient: bool = False) -> str:
         function = (gradient and self.source.gradient) or self.source.function
+        x = self.space.to_user(x)
         if self.source.rows is None:
             return function.describe(x, None if self.size in (1, None) else output)
         return function.describe(x, int(self.source.rows[output]))
@@ -157,6 +166,7 @@ def evaluate_probes(points: Array, gates: list[Gate]) -> list[Array]:
     """Each gate's outputs at each point. All gates are asked at one point before the next point."""
     if not gates:
         return []
+    points = gates[0].space.to_user(points)
     jobs = [[Call(gate.source.function, point, gate.source.rows) for gate in gates] for point in points]
     values = [np.empty((len(points), gate.size or 0)) for gate in gates]
     for position, results in gates[0].runner.run(jobs):

@@ -2,7 +2,28 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from fsqp._arrays import Array, norm
+from fsqp._solver.evaluation.noisy_differences import BEND_SIGNAL
+
+# Values that differ by no more than this many errors cannot be told apart.
+BLUR = 3.0
+
+
+@dataclass(slots=True)
+class Errors:
+    """The noise in each row, and the step by which each variable was, or would be, differenced."""
+
+    objectives: Array
+    constraints: Array
+    steps: Array
+    # That of the weighted sum which the steps were chosen for; 0 without differences.
+    weighted: float
+
+    def hessian(self, noise: float) -> Array:
+        """The curvature that the steps were chosen for. Unlike that of BFGS, it cannot be far too large."""
+        return np.diag(BEND_SIGNAL * noise / self.steps**2)
 
 
 @dataclass(slots=True)
@@ -23,6 +44,16 @@ class Iterate:
     # The largest objective, and the summed violation of the nonlinear equalities.
     objective: float
     violation: float
+    # The part of the violation that is more than noise.
+    unmet: float
+    # Those in which x and the gradients are given; None for the user's own.
+    units: Array | None
+    # None while the functions count as right to the last bit.
+    errors: Errors | None
+
+    @property
+    def user_x(self) -> Array:
+        return self.x if self.units is None else self.x * self.units
 
     def weighted_gradient(self, weights: Array) -> Array:
         return self.objective_gradients[0] if weights.size == 1 else weights.dot(self.objective_gradients)
@@ -51,6 +82,19 @@ class Direction:
 
     def nonlinear_multipliers(self, iterate: Iterate) -> Array:
         return self.multipliers[self.multipliers.size - iterate.constraints.size :]
+
+    def user_norms(self, iterate: Iterate) -> tuple[float, float]:
+        """The norms of the step and of the residual in the user's variables."""
+        if iterate.units is None:
+            return self.norm, self.residual_norm
+        return norm(self.step * iterate.units), norm(self.residual / iterate.units)
+
+    def noise(self, iterate: Iterate) -> float:
+        """The error of the Lagrangian's value."""
+        if iterate.errors is None:
+            return 0.0
+        of_constraints = np.abs(self.nonlinear_multipliers(iterate)).dot(iterate.errors.constraints)
+        return float(self.weights.dot(iterate.errors.objectives) + of_constraints)
 
     def gradient_change(self, old: Iterate, new: Iterate) -> Array:
         """How the gradient of the Lagrangian changed, with these multipliers at both points."""

@@ -1,17 +1,26 @@
 """The problem as the steps see it: signed rows, and iterates made from them."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from fsqp._arrays import Array, all_finite, largest, norm
-from fsqp._solver.evaluation.differences import Differences
 from fsqp._solver.evaluation.feasible_probes import FeasibleProbes
-from fsqp._solver.evaluation.gate import Gate, count_calls, evaluate_probes
-from fsqp._solver.evaluation.iterate import Iterate
+from fsqp._solver.evaluation.gate import Gate, count_calls
+from fsqp._solver.evaluation.inward import inward_direction
+from fsqp._solver.evaluation.iterate import BLUR, Errors, Iterate
 from fsqp._solver.evaluation.rows import Rows
-from fsqp._solver.interface.region import Region
+from fsqp._solver.evaluation.slopes import Site, Slopes
+from fsqp._solver.evaluation.space import Space
 from fsqp._solver.interface.snapshot import Counts
+
+
+class Twins(NamedTuple):
+    """The last equalities each stand for two inequalities. The rows that were dropped are multiples of them."""
+
+    dropped: Rows
+    ratios: Array
 
 
 class GoalReached(Exception):
@@ -38,15 +47,16 @@ class Limits:
 
 @dataclass(slots=True)
 class Model:
-    region: Region
+    region: Space
     objectives: Rows
     constraints: Rows
     inequalities: int
-    differences: Differences
+    slopes: Slopes
     keep_feasible: bool = False
     equality_tolerance: float = 0.0
     # A point with an objective this low ends the search at once, before its gradients are paid for.
     goal: float = -np.inf
+    twins: Twins | None = None
 
     @property
     def equalities(self) -> int:
@@ -68,14 +78,19 @@ class Model:
         """The problem of phase 1: bring the largest inequality down to 0 within the region."""
         rows = self.constraints.first(self.inequalities)
         none = Rows([], rows.take[:0], rows.sign[:0], rows.offset[:0])
-        return Model(self.region, rows, none, 0, self.differences, goal=0.0)
+        return Model(self.region, rows, none, 0, self.slopes, goal=0.0)
 
     def iterate(
-        self, x: Array, outputs: tuple[Array, Array] | None = None, signed: tuple[Array, Array] | None = None
+        self,
+        x: Array,
+        outputs: tuple[Array, Array] | None = None,
+        signed: tuple[Array, Array] | None = None,
+        beside: Iterate | None = None,
     ) -> Iterate | None:
         """The iterate at the feasible point x, or None if a value or a gradient is not finite there.
 
         ``outputs`` and ``signed`` hold the constraints and the objectives, if they are at hand.
+        ``beside`` is an iterate so near that its gradients serve.
         """
         constraint_outputs, objective_outputs = outputs or (self.constraints.outputs(x), self.objectives.outputs(x))
         constraints, objectives = signed or (
@@ -87,10 +102,16 @@ class Model:
             raise GoalReached(x)
         if not (all_finite(constraints) and all_finite(objectives)):
             return None
-        objective_gradients, constraint_gradients = self.gradients(x, objective_outputs, constraint_outputs)
+        if beside:
+            objective_gradients, constraint_gradients = beside.objective_gradients, beside.constraint_gradients
+        else:
+            objective_gradients, constraint_gradients = self.gradients(x, objective_outputs, constraint_outputs)
         if not (all_finite(objective_gradients) and all_finite(constraint_gradients)):
             return None
-        violation = sum(map(abs, constraints[self.inequalities :].tolist()))
+        violation = unmet = sum(map(abs, constraints[self.inequalities :].tolist()))
+        errors = self._errors(x, objective_outputs, constraint_outputs) if self.slopes.precision.is_noisy else None
+        if errors:
+            unmet = float(np.maximum(np.abs(constraints) - BLUR * errors.constraints, 0.0)[self.inequalities :].sum())
         return Iterate(
             x,
             norm(x),
@@ -102,6 +123,9 @@ class Model:
             constraint_gradients,
             objective,
             violation,
+            unmet,
+            self.region.units,
+            errors,
         )
 
     def gradients(self, x: Array, objective_outputs: Array, constraint_outputs: Array) -> tuple[Array, Array]:
@@ -109,28 +133,51 @@ class Model:
         gates = self.gates
         found = {gate: gate.gradients(x) for gate in gates if gate.source.gradient is not None}
         if len(found) < len(gates):
-            bases = self.split(objective_outputs, constraint_outputs)
-            self.difference(x, bases, found, {gate: gate.central for gate in bases if gate not in found})
+            self.slopes.complete(self.site(x, objective_outputs, constraint_outputs), found)
         return self.objectives.stack(found, x.size), self.constraints.stack(found, x.size)
 
     def split(self, objective_outputs: Array, constraint_outputs: Array) -> dict[Gate, Array]:
         return self.constraints.split(constraint_outputs) | self.objectives.split(objective_outputs)
 
-    def difference(self, x: Array, bases: dict[Gate, Array], found: dict[Gate, Array], gates: dict[Gate, bool]) -> None:
-        """Add differences, central where ``gates`` says True, to ``found``, which holds all other gradients."""
+    def site(self, x: Array, objective_outputs: Array, constraint_outputs: Array) -> Site:
+        objective, guard = self.objectives.gates[0], None
         # A function that gives constraints too must be called to tell whether a point is feasible.
-        is_guarded = self.keep_feasible and self.objectives.gates[0] not in self.constraints.gates
-        objective = self.objectives.gates[0] if is_guarded else None
-        inequalities = self.constraints.first(self.inequalities)
-        guard = FeasibleProbes(self.differences, objective, inequalities) if objective in gates else None
-        for central in (False, True):
-            if group := {gate: bases[gate] for gate in gates if gates[gate] == central}:
-                found |= self.differences.gradients(x, group, central, guard.evaluate if guard else evaluate_probes)
-        if guard and objective and not all_finite(found[objective]):
-            jacobian = inequalities.stack(found, x.size)
-            if all_finite(jacobian):
-                values = inequalities.signed(np.concatenate([bases[gate] for gate in inequalities.gates] or [x[:0]]))
-                guard.complete(x, bases[objective], found[objective], values, jacobian)
+        if self.keep_feasible and objective not in self.constraints.gates:
+            guard = FeasibleProbes(self.region, objective, self.constraints.first(self.inequalities))
+        bases = self.split(objective_outputs, constraint_outputs)
+        return Site(x, bases, self.objectives, self.constraints, self.inequalities, guard)
+
+    def again(self, current: Iterate) -> Iterate | None:
+        """The same point with new gradients, after a change to the units or the differences."""
+        x = self.region.from_user(current.user_x)
+        return self.iterate(x, (current.constraint_outputs, current.objective_outputs))
+
+    def rescale(self, factors: Array) -> None:
+        self.region.rescale(factors)
+        self.slopes.units_changed(factors)
+
+    def measure_noise(self, current: Iterate, harmless: float) -> None:
+        site = self.site(current.x, current.objective_outputs, current.constraint_outputs)
+        rows = current.constraints[: self.inequalities], current.constraint_gradients[: self.inequalities]
+        self.slopes.measure(site, inward_direction(self.region, current.x, *rows) if site.guard else None, harmless)
+
+    def output_errors(self, rows: Rows, outputs: Array) -> Array:
+        errors = (self.slopes.precision.errors(gate, part) for gate, part in rows.split(outputs).items())
+        return np.concatenate([outputs[:0], *errors])
+
+    def _errors(self, x: Array, objective_outputs: Array, constraint_outputs: Array) -> Errors:
+        objectives, constraints = (
+            self.output_errors(rows, outputs)[rows.take] * np.abs(rows.sign)
+            for rows, outputs in ((self.objectives, objective_outputs), (self.constraints, constraint_outputs))
+        )
+        noisy = self.slopes.noisy
+        lengths = noisy.lengths if self.uses_differences else None
+        return Errors(
+            objectives,
+            constraints,
+            noisy.first_lengths(x) if lengths is None else lengths,
+            noisy.noise * (lengths is not None),
+        )
 
     def linearise(self, iterate: Iterate, equalities: int = 0) -> Limits:
         """The region at x + d and ``c + gradients @ d <= 0``, with equality in the last ``equalities`` rows."""

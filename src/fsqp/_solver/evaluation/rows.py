@@ -86,6 +86,9 @@ class Rows:
     def first(self, count: int) -> "Rows":
         return Rows(self.gates, self.take[:count], self.sign[:count], self.offset[:count])
 
+    def only(self, rows: Indices) -> "Rows":
+        return Rows(self.gates, self.take[rows], self.sign[rows], self.offset[rows])
+
     def times(self, sign: Array) -> "Rows":
         return Rows(self.gates, self.take, self.sign * sign, self.offset)
 

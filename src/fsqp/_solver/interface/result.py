@@ -33,6 +33,8 @@ class Result:
     # The error found in the objective at x, and in each output of the nonlinear constraints: 0 if only rounding.
     noise: float = 0.0
     constraint_noise: Array | None = None
+    # The sentence about it with which the message ends.
+    noise_note: str = ""
     # With status 1: the linear rows, and the variables whose bounds, cannot hold together.
     conflict: tuple[Indices, Indices] | None = None
 

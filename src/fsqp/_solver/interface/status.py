@@ -37,8 +37,8 @@ MESSAGES = {
     ),
     Status.ITERATION_LIMIT: "The iteration limit was reached. Raise it, or start again from this x.",
     Status.LINE_SEARCH_FAILED: (
-        "The line search found no acceptable step. Check the gradients; if the functions are noisy, "
-        "try a larger difference step or a looser tolerance."
+        "The line search found no acceptable step. Check the gradients, and that the functions are smooth; "
+        "if they are noisy, state the option noise."
     ),
     Status.D0_FAILED: (
         "The quadratic program for the search direction d0 failed. Check that the problem is bounded, "
@@ -56,4 +56,8 @@ MESSAGES = {
         "A nonlinear equality could not be met. Check that it has a solution, loosen its tolerance, or try another x0."
     ),
 }
+UNBOUNDED = (
+    "The problem seems to be unbounded: the objective keeps falling, and no bound or constraint stops it. "
+    "Check its sign, and add what is missing."
+)
 STOPPED_BY_CALLBACK = "The callback stopped the run before it converged. Start again from this x to go on."

@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from fsqp._arrays import largest, norm
-from fsqp._solver.evaluation.iterate import Direction, Iterate
+from fsqp._arrays import EPS, TINY, largest, norm
+from fsqp._solver.evaluation.iterate import BLUR, Direction, Iterate
+from fsqp._solver.evaluation.model import Model
 from fsqp._solver.interface.problem import Options
+from fsqp._solver.loop.noise_floor import remaining_gain
 
 # A short d0 may only mean a bad Hessian or a badly scaled problem. It is believed when the relative error
 # in the optimality conditions is within this, or within this multiple of the user's step tolerance.
@@ -19,18 +21,26 @@ CANCELLATION = 1e4
 SPENT_FLOOR = 100.0
 # The objective's error is linear in the gap but quadratic in the residual, so the gap gets less of a tolerance.
 GAP_SHARE = 0.01
+# With noise, in multiples of it: a gain that the error of each variable's difference could feign, one that d0
+# must agree to, and one that is not worth more than a failed step.
+FEIGNED_GAIN = 0.02
+SLIGHT_GAIN = 0.3
+LAST_GAIN = 5.0
+# An equality is near if this part of the differences' steps would reach it.
+NEAR_EQUALITY = 0.01
 
 
 class Convergence:
-    def __init__(self, options: Options, first: Iterate, equalities: int, feasibility_only: bool) -> None:
+    def __init__(self, options: Options, first: Iterate, model: Model, feasibility_only: bool) -> None:
         self._options = options
-        self._equalities = equalities
+        self._model, self._equalities = model, model.equalities
         self._feasibility_only = feasibility_only
         self._credible = max(CREDIBLE_ERROR, CREDIBLE_MULTIPLE * options.step_tolerance)
         self._previous: Iterate | None = None
         self._current = first
         # The greatest size the objective has had tells what "small" means for it.
         self._size = abs(first.objective)
+        self._first_objective = first.objective
 
     def moved_to(self, iterate: Iterate, by_step: bool) -> None:
         self._previous, self._current = self._current if by_step else None, iterate
@@ -38,7 +48,7 @@ class Convergence:
 
     def is_solved(self, direction: Direction) -> bool:
         options, current = self._options, self._current
-        if current.violation > options.equality_tolerance:
+        if current.unmet > options.equality_tolerance:
             return False
         if self._feasibility_only:
             return True
@@ -46,7 +56,24 @@ class Convergence:
             return True
         if options.optimality_tolerance and self._is_optimal(direction, options.optimality_tolerance, GAP_SHARE):
             return True
-        if options.gradient_tolerance > 0 and direction.residual_norm <= options.gradient_tolerance:
+        return current.errors is not None and self._is_at_noise(direction, has_stalled=False)
+
+    def waits_for_equalities(self, direction: Direction, has_stalled: bool) -> bool:
+        """Whether all else is at the noise. Steps that noise drives would only disturb the equalities again."""
+        current = self._current
+        if current.errors is None or current.violation <= self._options.equality_tolerance:
+            return False
+        rows = slice(current.constraints.size - self._equalities, None)
+        reach = NEAR_EQUALITY * np.abs(current.constraint_gradients[rows]).dot(current.errors.steps)
+        is_near = (np.abs(current.constraints[rows]) <= reach + BLUR * current.errors.constraints[rows]).all()
+        return bool(is_near) and self._is_at_noise(direction, has_stalled)
+
+    def meets_users_rule(self, direction: Direction) -> bool:
+        """Whether one of the further rules says stop. They ask for no proof of a solution."""
+        options, current = self._options, self._current
+        if current.unmet > options.equality_tolerance:
+            return False
+        if options.gradient_tolerance > 0 and direction.user_norms(current)[1] <= options.gradient_tolerance:
             return True
         if self._previous is None:
             return False
@@ -55,11 +82,13 @@ class Convergence:
 
     def is_solved_to_rounding(self, direction: Direction, last_resort: bool) -> bool:
         """Whether a point from which no step succeeds is as good as the functions' precision allows."""
-        if self._current.violation > self._options.equality_tolerance:
+        if self._current.unmet > self._options.equality_tolerance:
             return False
+        if self._current.errors and self._is_at_noise(direction, has_stalled=True):
+            return True
         if not last_resort:
             return self._is_optimal(direction, LAST_RESORT_ERROR if self._is_short(direction) else CREDIBLE_ERROR)
-        if self._error(direction, min(1.0, self._size)) <= LAST_RESORT_ERROR:
+        if self._error(direction, self.floor) <= LAST_RESORT_ERROR:
             return True
         # Where an equality's gradient vanishes there are no multipliers, only estimates that grow without limit.
         # Its tolerance is then worth more to the objective than anything that a step could gain.
@@ -70,16 +99,44 @@ class Convergence:
         floor = self._size if self._is_short(direction) else min(self._size, SPENT_FLOOR)
         return self._error(direction, max(floor, price)) <= LAST_RESORT_ERROR
 
+    def is_lost_in_x(self, direction: Direction) -> bool:
+        """Whether the last bit of x is too coarse for the objective."""
+        current = self._current
+        return EPS * np.abs(direction.gradient).dot(np.abs(current.x)) > LAST_RESORT_ERROR * max(
+            abs(current.objective), 1.0
+        )
+
     @property
     def negligible_change(self) -> float:
         """The rounding of an objective that is a small difference of terms as large as it once was."""
         return SPENT * min(self._size, CANCELLATION * max(abs(self._current.objective), 1.0))
 
+    @property
+    def floor(self) -> float:
+        """The least that the objective's size counts as."""
+        return min(1.0, self._size)
+
+    @property
+    def tolerance(self) -> float:
+        return self._credible
+
+    def scale(self, direction: Direction, floor: float) -> float:
+        """What the objective varies by. Its value counts only as far as it is no mere constant."""
+        current = self._current
+        value = min(abs(current.objective), max(abs(current.objective - self._first_objective), 1.0))
+        return max(largest(np.abs(direction.gradient * current.x)), value, floor)
+
+    def _is_at_noise(self, direction: Direction, has_stalled: bool) -> bool:
+        gain = LAST_GAIN if has_stalled else FEIGNED_GAIN * direction.step.size
+        if abs(direction.residual.dot(direction.step)) <= SLIGHT_GAIN * direction.noise(self._current):
+            gain = max(gain, SLIGHT_GAIN)
+        return remaining_gain(self._model, self._current, direction)[0] <= gain
+
     def _is_short(self, direction: Direction) -> bool:
-        return direction.norm <= self._options.step_tolerance
+        return direction.user_norms(self._current)[0] <= self._options.step_tolerance
 
     def _is_optimal(self, direction: Direction, tolerance: float, gap_share: float = 1.0) -> bool:
-        floor = min(1.0, self._size)
+        floor = self.floor
         limit = tolerance * max(norm(direction.gradient), floor)
         return (
             direction.residual_norm <= limit
@@ -88,12 +145,13 @@ class Convergence:
         )
 
     def _error(self, direction: Direction, floor: float) -> float:
-        """The change in the Lagrangian for a relative change in x, relative to the objective's."""
-        current = self._current
-        units = np.maximum(np.abs(current.x), 1.0)
-        error = max(largest(np.abs(direction.residual) * units), self._gap(direction))
-        size = max(largest(np.abs(direction.gradient) * units), abs(current.objective), floor)
-        return error / size if size else np.inf if error else 0.0
+        """The change in the Lagrangian for a relative change in x, relative to the objective's.
+
+        A steep variable is the measure for its own error only: its unit may be far too large.
+        """
+        sizes, scale = np.maximum(np.abs(self._current.x), 1.0), self.scale(direction, floor) + TINY
+        errors = np.abs(direction.residual) / np.maximum(np.abs(direction.gradient), scale / sizes)
+        return max(largest(errors), self._gap(direction) / scale)
 
     def _gap(self, direction: Direction) -> float:
         """Complementarity: what is still to be gained by closing in on the active rows."""

@@ -1,5 +1,7 @@
 """The loop: find a direction, test for a solution, take a step, and call for a remedy when that stalls."""
 
+import numpy as np
+
 from fsqp._arrays import Array
 from fsqp._solver.evaluation.iterate import Direction, Iterate
 from fsqp._solver.evaluation.model import Model
@@ -7,7 +9,10 @@ from fsqp._solver.interface.observer import Observer
 from fsqp._solver.interface.problem import Method, Options
 from fsqp._solver.interface.status import Stall, Status
 from fsqp._solver.loop.convergence import Convergence
+from fsqp._solver.loop.doubts import Doubts
 from fsqp._solver.loop.remedies import Remedies, Step
+from fsqp._solver.loop.runaway import RunawayWatch
+from fsqp._solver.loop.survey import Survey
 from fsqp._solver.loop.visit import Visit
 from fsqp._solver.steps.published.base import PublishedStep
 from fsqp._solver.steps.published.crawl import CrawlWatch
@@ -19,6 +24,7 @@ from fsqp._solver.steps.restoring.step import RestoringStep
 class Driver:
     """``current`` is always feasible. After `run`, ``last`` is the visit to it and ``best`` that to the best."""
 
+    status: Status
     last: Visit
     best: Visit
 
@@ -33,16 +39,21 @@ class Driver:
     ) -> None:
         self.current = first
         self.steps = 0
-        self.stopped = False
+        self.stopped = self.is_unbounded = False
         self._model, self._options, self._observer = model, options, observer
-        self._convergence = Convergence(options, first, model.equalities, feasibility_only)
+        self._convergence = Convergence(options, first, model, feasibility_only)
+        self._doubts = (
+            Doubts(model, self._convergence, first) if model.goal == -np.inf and not feasibility_only else None
+        )
+        self._runaway = RunawayWatch(model, first)
         self._remedies = Remedies(model, observer, x0, self._convergence)
-        self._watch = CrawlWatch()
-        self._announced = -1
+        self._watch = CrawlWatch(first)
+        # The steps after which the observer was last told, and the equalities were last met by themselves.
+        self._announced = self._levelled = -1
         # What to report if no remedy helps: the first stall of a series, or success if one was at a solution.
         self._verdict = Status.SOLVED
         self._step: Step
-        if options.method is Method.RESTORING:
+        if options.method is Method.RESTORING or first.errors:
             self._step = RestoringStep(model, observer, first)
         else:
             published = MonotoneStep if options.method is Method.MONOTONE else NonmonotoneStep
@@ -56,58 +67,115 @@ class Driver:
         """Go on from an earlier run, with what is known of its curvature."""
         self._step = RestoringStep(self._model, self._observer, self.current, hessian=hessian)
 
-    def run(self) -> Status:
+    def run(self) -> None:
         while True:
             direction = None
             try:
                 direction = self._step.direction(self.current)
-                is_solved = self._convergence.is_solved(direction)
-                is_at_limit = self.steps >= self._options.max_steps
-                self._announce(direction, is_last=is_solved or is_at_limit)
-                if is_solved:
-                    return Status.SOLVED
-                if is_at_limit or self.stopped:
-                    return Status.ITERATION_LIMIT
-                self._advance(direction)
+                if self.current.errors and self._meets_equalities(direction, has_stalled=False):
+                    continue
+                status = self._conclude(direction) if self._convergence.is_solved(direction) else self._go_on(direction)
             except Stall as stall:
-                if (status := self._recover(stall, direction)) is not None:
-                    return status
+                status = self._recover(stall, direction)
+            if status is not None:
+                self.status = status
+                return
 
-    def _advance(self, direction: Direction) -> None:
+    def _go_on(self, direction: Direction) -> Status | None:
+        is_enough = self._convergence.meets_users_rule(direction)
+        is_at_limit = self.steps >= self._options.max_steps
+        self._announce(direction, is_last=is_enough or is_at_limit)
+        if is_enough:
+            return Status.SOLVED
+        if is_at_limit or self.stopped:
+            return Status.ITERATION_LIMIT
         step, old = self._step, self.current
-        if isinstance(step, PublishedStep) and self._watch.is_crawling:
+        if isinstance(step, PublishedStep) and (self._watch.is_crawling or old.errors):
             raise Stall(Status.LINE_SEARCH_FAILED)
-        self.current = step.advance(old, direction)
-        self.steps += 1
-        self._convergence.moved_to(self.current, by_step=True)
+        new = step.advance(old, direction)
         if isinstance(step, PublishedStep):
-            self._watch.note(step, old, direction, self.current)
+            self._watch.note(step, old, direction, new)
+        self._move_to(new, by_step=True)
+        if new.errors and not old.errors:
+            # What was learnt from differences that noise had spoilt is worthless.
+            self._step = RestoringStep(self._model, self._observer, new)
+        if self._runaway.is_unbounded(old, new):
+            self.is_unbounded = True
+            self._announce(None, is_last=True)
+            return Status.D0_FAILED
+        return None
+
+    def _meets_equalities(self, direction: Direction, has_stalled: bool) -> bool:
+        """Move onto the equalities, if only they are left to do."""
+        if self.steps in (self._levelled, self._options.max_steps) or self.stopped:
+            return False
+        if not self._convergence.waits_for_equalities(direction, has_stalled):
+            return False
+        if nearer := Survey(self._model, self.current, direction).on_equalities():
+            self._announce(direction, is_last=False)
+            self._move_to(nearer, by_step=False)
+        self._levelled = self.steps
+        return nearer is not None
+
+    def _conclude(self, direction: Direction) -> Status | None:
+        """End at what seems a solution, unless a doubt about it proves right."""
+        is_published = isinstance(self._step, PublishedStep)
+        other = self._doubts.raised(self.current, direction, is_published) if self._doubts else None
+        if other is None:
+            self._announce(direction, is_last=True)
+            return Status.SOLVED
+        if self._is_elsewhere(other):
+            is_at_limit = self.steps >= self._options.max_steps
+            self._announce(direction, is_last=is_at_limit)
+            if is_at_limit or self.stopped:
+                return Status.ITERATION_LIMIT
+        if self._is_elsewhere(other) or not (other.errors and self.current.errors):
+            self._step = RestoringStep(self._model, self._observer, other)
+        self._verdict = Status.LINE_SEARCH_FAILED
+        self._move_to(other, by_step=False)
+        return None
 
     def _recover(self, stall: Stall, direction: Direction | None) -> Status | None:
         """Go on with a remedy, or return how the run ends."""
-        current, options = self.current, self._options
-        if direction and self._convergence.is_solved_to_rounding(direction, last_resort=False):
-            return Status.SOLVED
+        current, options, convergence = self.current, self._options, self._convergence
+        if direction and self._meets_equalities(direction, has_stalled=True):
+            return None
+        if direction and convergence.is_solved_to_rounding(direction, last_resort=False):
+            return self._conclude(direction)
         if self._remedies.has_progressed(current):
             self._verdict = stall.status
-        if direction and self._convergence.is_solved_to_rounding(direction, last_resort=True):
+        if direction and convergence.is_solved_to_rounding(direction, last_resort=True):
             self._verdict = Status.SOLVED
         remedy = options.has_remedies and self._remedies.attempt(self._step, current, self.steps < options.max_steps)
-        is_leaving = not remedy or remedy[1].x is not current.x
-        if is_leaving and self._announced < self.steps:
+        if not remedy and direction and self._verdict is Status.SOLVED and current.unmet <= options.equality_tolerance:
+            return self._conclude(direction)
+        if (not remedy or self._is_elsewhere(remedy[1])) and self._announced < self.steps:
             self._announce(None, is_last=not remedy)
         if remedy:
-            self._step, self.current = remedy
-            self.steps += is_leaving
-            self._convergence.moved_to(self.current, by_step=False)
+            self._step = remedy[0]
+            self._move_to(remedy[1], by_step=False)
             return None
-        return Status.EQUALITY_UNMET if current.violation > options.equality_tolerance else self._verdict
+        if current.unmet > options.equality_tolerance:
+            return Status.EQUALITY_UNMET
+        is_lost = direction and self._verdict is Status.LINE_SEARCH_FAILED and convergence.is_lost_in_x(direction)
+        return Status.NO_MOVEMENT if is_lost else self._verdict
+
+    def _is_elsewhere(self, other: Iterate) -> bool:
+        return other.user_x.tobytes() != self.current.user_x.tobytes()
+
+    def _move_to(self, iterate: Iterate, by_step: bool) -> None:
+        if by_step or self._is_elsewhere(iterate):
+            self.steps += 1
+            if self._doubts:
+                self._doubts.moved_to(iterate)
+        self.current = iterate
+        self._convergence.moved_to(iterate, by_step)
 
     def _announce(self, direction: Direction | None, is_last: bool) -> None:
         current, tolerance = self.current, self._options.equality_tolerance
         self.last = Visit(self.steps, current, direction, self._step.window_maximum(current), is_last)
         best = self.best.iterate if self._announced >= 0 else current
-        if (max(current.violation, tolerance), current.objective) <= (max(best.violation, tolerance), best.objective):
+        if (max(current.unmet, tolerance), current.objective) <= (max(best.unmet, tolerance), best.objective):
             self.best = self.last
         # A remedy finds a second direction at the same point, which is no new iteration.
         if self._announced < self.steps:

@@ -5,9 +5,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fsqp._arrays import Array
-from fsqp._solver.evaluation.iterate import Iterate
+from fsqp._arrays import EPS, Array
+from fsqp._solver.evaluation.iterate import BLUR, Iterate
 from fsqp._solver.evaluation.model import GoalReached, Model
+from fsqp._solver.evaluation.units import LARGEST_GUESS, in_units, revised
 from fsqp._solver.interface.observer import Observer
 from fsqp._solver.loop.convergence import Convergence
 from fsqp._solver.loop.restarts import restart_points
@@ -23,6 +24,9 @@ Remedy = tuple[Step, Iterate]
 OBJECTIVE_PROGRESS = 1e-7
 VIOLATION_PROGRESS = 0.1
 MAX_JUMPS = 4
+SHORTENING = 0.25
+# After a stall, noise counts from this part of a function's variation on.
+STALLING_NOISE = 10 * EPS
 
 
 class Remedies:
@@ -38,43 +42,66 @@ class Remedies:
         before = self._stalled_at
         if before is None:
             return True
-        if before.violation > self._model.equality_tolerance:
-            return current.violation < max((1 - VIOLATION_PROGRESS) * before.violation, self._model.equality_tolerance)
+        if before.unmet > self._model.equality_tolerance:
+            return current.unmet < max((1 - VIOLATION_PROGRESS) * before.unmet, self._model.equality_tolerance)
         least = max(OBJECTIVE_PROGRESS * abs(before.objective), self._convergence.negligible_change)
+        if before.errors:
+            least = max(least, 2 * BLUR * before.errors.objectives[before.objectives.argmax()])
         return current.objective < before.objective - least
 
     def attempt(self, step: Step, current: Iterate, may_jump: bool) -> Remedy | None:
         """The next remedy that applies, or None when all have been tried."""
         if self.has_progressed(current):
             self._stalled_at = current
-            self._untried = deque([self._sharpen, self._restart, self._rescale])
+            self._untried = deque([self._sharpen, self.restart, self._measure, self._rescale])
+            if current.errors:
+                self._untried = deque([self._measure, self._shorten, self._rescale])
         if isinstance(step, PublishedStep):
-            return self._restart(step, current)
+            return self.restart(step, current)
         while self._untried:
             if remedy := self._untried.popleft()(step, current):
                 return remedy
-        return self._jump(current) if may_jump and current.violation > self._model.equality_tolerance else None
+        return self._jump(current) if may_jump and current.unmet > self._model.equality_tolerance else None
 
     def _sharpen(self, step: Step, current: Iterate) -> Remedy | None:
         """Near a solution, the error of a forward difference can outweigh the gradient."""
         coarse = [gate for gate in self._model.gates if gate.source.gradient is None and not gate.central]
         for gate in coarse:
             gate.central = True
-        again = self._with_new_gradients(current) if coarse else None
+        again = self._model.again(current) if coarse else None
         return (step, again) if again else None
 
-    def _restart(self, step: Step, current: Iterate) -> Remedy:
+    def _measure(self, step: Step, current: Iterate) -> Remedy | None:
+        """The functions may be less precise here than was thought. By now even their rounding counts."""
+        model = self._model
+        model.measure_noise(current, harmless=0.0 if current.errors else STALLING_NOISE)
+        again = model.again(current) if model.slopes.precision.is_noisy else None
+        return self.restart(step, again) if again else None
+
+    def _shorten(self, step: Step, current: Iterate) -> Remedy | None:
+        """Steps that are long enough for the noise may be too long for a function that changes quickly."""
+        noisy = self._model.slopes.noisy
+        if not self._model.uses_differences or noisy.shortening < SHORTENING:
+            return None
+        noisy.shortening *= SHORTENING
+        again = self._model.again(current)
+        return self.restart(step, again) if again else None
+
+    def restart(self, step: Step, current: Iterate) -> Remedy:
         return RestoringStep(self._model, self._observer, current), current
 
     def _rescale(self, step: Step, current: Iterate) -> Remedy:
-        """Measure each variable by its size in x0, which is the user's only word on its scale."""
+        """Measure each variable by its size here or in x0, or by the change that the functions answer to."""
         model = self._model
-        units = np.where(self._x0 == 0, 1.0, np.abs(self._x0))
-        typical = np.minimum(units, 1.0)
-        if model.uses_differences and (typical != model.differences.typical).any():
-            model.differences.typical = typical
-            current = self._with_new_gradients(current) or current
-        return RestoringStep(model, self._observer, current, np.maximum(units, np.abs(current.x))), current
+        x0 = np.abs(model.region.from_user(self._x0))
+        sizes = np.maximum(np.where(x0 == 0, 1.0, x0), np.abs(current.x))
+        if current.unmet > model.equality_tolerance:
+            rows = slice(model.inequalities, None)
+            needed = np.abs(current.constraints[rows, None] / current.constraint_gradients[rows])
+            nearest = np.nan_to_num(needed, nan=np.inf, posinf=np.inf).min(axis=0)
+            sizes = np.where(model.region.is_guessed & (nearest < LARGEST_GUESS), np.maximum(sizes, nearest), sizes)
+        current = revised(model, in_units(model, current, sizes), self._convergence.floor, may_grow=False)
+        return RestoringStep(model, self._observer, current, is_scaled=True), current
 
     def _jump(self, current: Iterate) -> Remedy | None:
         """Leave a point where the violation of the equalities is stationary, for a feasible one nearby."""
@@ -83,7 +110,8 @@ class Remedies:
             self._jumps += 1
             if model.inequalities:
                 try:
-                    approach(model.violation_model(), x)
+                    search = model.violation_model()
+                    approach(search, search.iterate(x))
                     continue
                 except GoalReached as goal:
                     x = goal.x
@@ -91,6 +119,3 @@ class Remedies:
                 self._stalled_at = None
                 return RestoringStep(model, self._observer, elsewhere), elsewhere
         return None
-
-    def _with_new_gradients(self, current: Iterate) -> Iterate | None:
-        return self._model.iterate(current.x, (current.constraint_outputs, current.objective_outputs))

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fsqp._arrays import Array
 from fsqp._solver.evaluation.iterate import Direction, Iterate
 from fsqp._solver.evaluation.model import Model
 from fsqp._solver.interface.snapshot import Derivatives, Multipliers, Snapshot
@@ -19,16 +20,16 @@ class Visit(NamedTuple):
 
     def snapshot(self, model: Model, with_derivatives: bool) -> Snapshot:
         iterate, direction = self.iterate, self.direction
+        x = iterate.user_x
         return Snapshot(
             self.steps,
-            iterate.x,
+            x,
             iterate.objective,
             float(iterate.violation),
             iterate.objective_outputs,
             iterate.constraint_outputs,
-            model.region.row_values(iterate.x),
-            direction.norm if direction else np.nan,
-            direction.residual_norm if direction else np.nan,
+            model.region.row_values(model.region.from_user(x)),
+            *(direction.user_norms(iterate) if direction else (np.nan, np.nan)),
             self.window_maximum,
             self.is_last,
             model.counts(),
@@ -38,7 +39,9 @@ class Visit(NamedTuple):
     def _derivatives(self, model: Model) -> Derivatives:
         iterate = self.iterate
         constraints = iterate.constraint_gradients * model.constraints.sign[:, None]
-        return Derivatives(iterate.objective_gradients, constraints, self._multipliers(model))
+        units = 1.0 if iterate.units is None else iterate.units
+        objectives = iterate.objective_gradients if iterate.units is None else iterate.objective_gradients / units
+        return Derivatives(objectives, constraints / units, self._multipliers(model))
 
     def _multipliers(self, model: Model) -> Multipliers | None:
         iterate, direction = self.iterate, self.direction
@@ -46,13 +49,23 @@ class Visit(NamedTuple):
             return None
         n, region = iterate.x.size, model.region
         end = n + len(region.matrix)
-        bounds = direction.multipliers[:n].copy()
+        bounds = direction.multipliers[:n] / (1.0 if iterate.units is None else iterate.units)
         if model.uses_differences:
             # No probe may move a fixed variable, so the slope that its bounds hold back is unknown.
             bounds[region.lower == region.upper] = np.nan
         return Multipliers(
             bounds,
             direction.multipliers[n:end],
-            model.constraints.output_multipliers(direction.multipliers[end:], iterate.constraint_outputs.size),
+            _of_constraints(model, direction.multipliers[end:], iterate.constraint_outputs.size),
             model.objectives.output_multipliers(direction.weights, iterate.objective_outputs.size),
         )
+
+
+def _of_constraints(model: Model, multipliers: Array, count: int) -> Array:
+    if model.twins is None:
+        return model.constraints.output_multipliers(multipliers, count)
+    # An inequality cannot pull, so a negative multiplier belongs to its twin.
+    dropped, ratios = model.twins
+    pulls = np.minimum(multipliers[-ratios.size :], 0.0)
+    kept = np.concatenate((multipliers[: -ratios.size], multipliers[-ratios.size :] - pulls))
+    return model.constraints.output_multipliers(kept, count) + dropped.output_multipliers(pulls / ratios, count)

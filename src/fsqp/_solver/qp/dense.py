@@ -16,6 +16,8 @@ PIVOTING_SIZE = 60
 TOLERANCES = (1e-14, 1e-12, 1e-10, 1e-8)
 RELATIVE_ACCURACY = 1e-10
 ABSOLUTE_ACCURACY = 3e-16
+# DAQP's flag for an answer that may break rows which it does not hold active.
+_INEXACT = 4
 
 
 def solve_qp(
@@ -62,7 +64,15 @@ def _daqp(
         eq_reduction=-1,
         iter_limit=100 + 10 * lower.size,
     )
+    if flag == _INEXACT and _excess(step, matrix, lower, upper) > max(10 * tolerance, RELATIVE_ACCURACY * norm(step)):
+        return None
     return (step, info["lam"]) if flag > 0 else None
+
+
+def _excess(step: Array, matrix: Array, lower: Array, upper: Array) -> float:
+    reached = np.concatenate((step, matrix.dot(step)))
+    lengths = np.concatenate((np.ones(step.size), row_norms(matrix) + TINY))
+    return largest(np.maximum(reached - upper, lower - reached) / lengths)
 
 
 def _is_accurate(step: Array, multipliers: Array, matrix: Array, lower: Array, upper: Array) -> bool:

@@ -1,11 +1,51 @@
 """Starting where the functions have values."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain
+
 import numpy as np
 
-from fsqp._arrays import Array
+from fsqp._arrays import Array, largest
 from fsqp._solver.evaluation.gate import Gate
+from fsqp._solver.evaluation.inward import inward_direction
 from fsqp._solver.evaluation.model import Model
+from fsqp._solver.evaluation.space import Space
 from fsqp._solver.interface.undefined import COMPLEX, FAILED, UndefinedStart, is_marked
+from fsqp._solver.loop.restarts import RADII, restart_points
+
+# The relative lengths of the moves into the feasible set.
+INWARD_LENGTHS = (0.1, 0.01, 0.5, 1e-4)
+
+
+def sized_start(gates: list[Gate], x: Array, space: Space) -> Array:
+    """x, or else a point around it, at which every constraint tells its size."""
+    for point in chain([x], _points_around(space, x, x[:0], space.matrix[:0])):
+        for gate in gates:
+            gate.values(point)
+        if all(gate.size is not None for gate in gates):
+            return point
+    require_sizes(gates, x)
+    return x
+
+
+def feasible_points_around(model: Model, x: Array) -> Iterator[Array]:
+    """For when a function has no value at x. Poles and the ends of domains are usually on the boundary."""
+    rows = model.constraints.first(model.inequalities)
+    values, jacobian = x[:0], model.region.matrix[:0]
+    if rows.size and (here := replace(model.violation_model(), goal=-np.inf).iterate(x)):
+        values, jacobian = here.objectives, here.objective_gradients
+    for point in _points_around(model.region, x, values, jacobian):
+        if not rows.size or largest(rows.values(point)) <= 0:
+            yield point
+
+
+def _points_around(space: Space, x: Array, values: Array, jacobian: Array) -> Iterator[Array]:
+    if (inward := inward_direction(space, x, values, jacobian)) is not None:
+        for length in INWARD_LENGTHS:
+            if (point := space.admit(x + length * inward)) is not None:
+                yield point
+    yield from restart_points(space, x, 0, len(RADII))
 
 
 def require_sizes(gates: list[Gate], x: Array) -> None:
@@ -39,6 +79,7 @@ def bad_gradient(model: Model, x: Array) -> Exception:
                 kind = "a complex value" if is_marked(gradients, COMPLEX).any() else "NaN or Inf"
                 return ValueError(f"{call} returned {kind}; it must be finite and real at the first feasible point")
     labels = " or ".join(gate.source.function.label for gate in model.gates if gate.source.gradient is None)
+    x = model.region.to_user(x)
     return ValueError(
         f"{labels} is NaN or Inf on both sides of the first feasible point x = {x}, so differences fail there"
     )

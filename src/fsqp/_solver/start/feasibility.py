@@ -6,11 +6,14 @@ from itertools import chain
 import numpy as np
 
 from fsqp._arrays import Array, largest, row_norms
+from fsqp._solver.evaluation.iterate import Iterate
 from fsqp._solver.evaluation.model import GoalReached, Model
+from fsqp._solver.evaluation.units import revised
 from fsqp._solver.interface.observer import Observer
 from fsqp._solver.interface.problem import Method, Options
 from fsqp._solver.loop.driver import Driver
 from fsqp._solver.loop.restarts import RADII, restart_points
+from fsqp._solver.start.twins import join_twins
 from fsqp._solver.steps.newton import approach
 
 # Phase 1 has steps of its own, so that even a low iteration limit ends at a feasible point.
@@ -19,28 +22,36 @@ STEP_TOLERANCE = 1e-8
 
 
 def find_feasible(model: Model, x: Array, x0: Array, method: Method) -> tuple[Array, bool]:
-    """A feasible point and True, or the least infeasible point found and False."""
-    search = model.violation_model()
+    """A feasible point and True, or the least infeasible point found and False. The units may change on the way."""
+    search, space = model.violation_model(), model.region
     options = Options(Method.RESTORING, MAX_STEPS + 2 * x.size, STEP_TOLERANCE, 0.0)
-    best, least = x, np.inf
+    centre = best = space.to_user(x)
+    least = np.inf
     try:
-        if method is not Method.RESTORING and (first := search.iterate(x)):
+        first = search.iterate(x)
+        if first and join_twins(model, first.x, first.objectives, first.objective_gradients):
+            is_feasible = not model.inequalities or largest(model.constraints.values(x)[: model.inequalities]) <= 0
+            return (x, True) if is_feasible else find_feasible(model, x, x0, method)
+        first = first and revised(search, first)
+        if first and method is not Method.RESTORING and not first.errors:
             driver = Driver(search, first, x0, replace(options, method=Method.MONOTONE, has_remedies=False), Observer())
             driver.run()
-            best, least = driver.current.x, driver.current.objective
+            first = driver.current
+            best, least = first.user_x, first.objective
         # The violation may be stationary where it is not zero, so the search starts again from points around.
-        for start in chain([best], restart_points(model.region, x, 0, len(RADII))):
+        others = (restart_points(space, space.from_user(centre), k, k + 1) for k in range(len(RADII)))
+        for start in chain([first], map(search.iterate, chain.from_iterable(others))):
             end = _descend(search, start, x0, options)
             if end is not None and (violation := largest(search.objectives.values(end))) < least:
-                best, least = end, violation
+                best, least = space.to_user(end), violation
     except GoalReached as goal:
         return goal.x, True
-    return best, False
+    return space.from_user(best), False
 
 
-def _descend(search: Model, x: Array, x0: Array, options: Options) -> Array | None:
-    """Newton's steps, and where those fail the least largest violation. None if nothing is finite at x."""
-    near = approach(search, x)
+def _descend(search: Model, first: Iterate | None, x0: Array, options: Options) -> Array | None:
+    """Newton's steps, and where those fail the least largest violation. None if nothing is finite at the start."""
+    near = approach(search, first)
     if near is None:
         return None
     # A row in large units would otherwise block every step while seeming far from active.
@@ -52,4 +63,4 @@ def _descend(search: Model, x: Array, x0: Array, options: Options) -> Array | No
     driver = Driver(scaled, first, x0, options, Observer())
     driver.run()
     # With no interior, the least violation is approached but never reached; Newton's step may land on it.
-    return (approach(search, driver.current.x) or driver.current).x
+    return (approach(search, search.iterate(driver.current.x)) or driver.current).x

@@ -2,25 +2,31 @@
 
 import numpy as np
 
-from fsqp._arrays import Array, all_finite
+from fsqp._arrays import TINY, Array, all_finite
 from fsqp._solver.evaluation.gate import Gate, evaluate_probes
+from fsqp._solver.evaluation.noise import Precision
+from fsqp._solver.evaluation.space import Space
 from fsqp._solver.interface.calls import Runner
-from fsqp._solver.interface.problem import DeclaredLinear
+from fsqp._solver.interface.problem import DeclaredLinear, Noise
 from fsqp._solver.interface.region import Region
 from fsqp._solver.interface.status import BadInput
 
 LINEARITY_TOLERANCE = 1e-8
-# A second pass is made when the constraints lie this many steps away, and have drowned the differences.
+NOISE_ALLOWED = 10.0
+# A second pass is made when the constraints lie this many steps away, and have drowned the differences,
+# or when a variable in large units changes them only by this part.
 DISTANT = 64.0
+SLIGHT = 1e-4
 GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 
 class LinearRows:
     """The function is ``matrix @ x + offset``. ``region`` is the box with these rows."""
 
-    def __init__(self, declared: DeclaredLinear, runner: Runner, box: Region, x0: Array) -> None:
-        self._gate = gate = Gate(declared.constraint.source, runner)
+    def __init__(self, declared: DeclaredLinear, runner: Runner, box: Region, x0: Array, noise: Noise | None) -> None:
+        self._gate = gate = Gate(declared.constraint.source, runner, Space(box))
         self._box, self._declared_by = box, declared.declared_by
+        self._precision = Precision(gate.space, noise)
         self._base = base = box.clip(x0)
         values = gate.values(base)
         self._require_finite(values, base)
@@ -30,11 +36,17 @@ class LinearRows:
             self.matrix = gate.gradients(base)
         else:
             self.matrix = self._slopes(values, moves)
-            reach = np.abs(self.matrix).dot(np.abs(moves))
+            changes = np.abs(self.matrix * moves)
+            reach = changes.sum(axis=1)
             distance = (np.abs(values[reach > 0]) / reach[reach > 0]).max(initial=0.0)
-            if distance > DISTANT:
-                moves = self._moves(np.abs(moves) * distance + (moves == 0))
+            shares = (changes / (np.abs(values) + reach + TINY)[:, None]).max(axis=0)
+            factors = np.maximum(
+                np.where((shares > 0) & (shares < SLIGHT), 1 / shares, 1.0), distance * (distance > DISTANT)
+            )
+            if (factors > 1).any():
+                moves = self._moves(np.abs(moves) * factors + (moves == 0))
                 self.matrix = self._slopes(values, moves)
+        self._lengths = np.where(moves == 0, np.inf, np.abs(moves))
         self._sizes = np.abs(values) + np.abs(self.matrix).dot(np.abs(base) + np.abs(moves))
         self.offset = values - self.matrix.dot(base)
         # Unequal, irrational parts of each move, so that no symmetry can hide a curved term.
@@ -47,6 +59,12 @@ class LinearRows:
         """What the function itself gives at x, which must agree with the coefficients."""
         found, expected = self._gate.values(x), self.matrix.dot(x) + self.offset
         allowed = LINEARITY_TOLERANCE * (self._sizes + np.abs(self.matrix).dot(np.abs(x)))
+        if not (np.abs(found - expected) <= allowed).all():
+            # The noise of the values is in the coefficients too, and grows with the distance from where they were read.
+            if not self._precision.knows(self._gate):
+                self._precision.measure(x, [self._gate], evaluate_probes, None)
+            errors = self._precision.errors(self._gate, np.maximum(self._sizes, np.abs(found)))
+            allowed += NOISE_ALLOWED * errors * (1 + (np.abs(x - self._base) / self._lengths).sum())
         for row in np.flatnonzero(~(np.abs(found - expected) <= allowed)):
             gradient = self._gate.source.gradient
             raise BadInput(

@@ -17,9 +17,9 @@ LONGEST_STEP = 10.0
 LEAST_GAIN = 0.1
 
 
-def approach(search: Model, x: Array) -> Iterate | None:
+def approach(search: Model, first: Iterate | None) -> Iterate | None:
     """Lower the objectives of ``search`` towards 0. Return the last iterate, unless `GoalReached` is raised."""
-    current, aim = search.iterate(x), FIRST_AIM
+    current, aim = first, FIRST_AIM
     for attempt in range(MAX_STEPS):
         if current is None or (step := _step(search, current, aim, 2.0**attempt * EPS)) is None:
             break
@@ -51,6 +51,8 @@ def _step(search: Model, current: Iterate, aim: float, rounding: float) -> Array
     lengths = row_norms(jacobian) + TINY
     depth = aim * largest(values / lengths) * lengths
     noise = rounding * np.abs(jacobian).dot(np.abs(current.x))
+    if current.errors:
+        noise += current.errors.objectives
     lower, upper = search.region.step_limits(current.x)
     lower = np.concatenate((lower, np.full(values.size, -np.inf)))
     matrix = np.concatenate((search.region.matrix, jacobian))

@@ -35,7 +35,7 @@ class Trust:
 
     def nearer_aim(self, current: Iterate, count: int, limits: Limits, found: Solution | None) -> Array | None:
         """The change to ask of the last ``count`` rows, or None if ``found``, which meets them, will do."""
-        if current.violation <= self._tolerance and (found is None or _is_degenerate(current, found[1][-count:])):
+        if current.unmet <= self._tolerance and (found is None or _is_degenerate(current, found[1][-count:])):
             return np.zeros(count)
         step = found and found[0]
         size = 1 + current.size

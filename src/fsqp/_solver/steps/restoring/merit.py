@@ -53,7 +53,10 @@ class Merit:
         return sum(map(mul, self._penalties, map(abs, constraints[self._first :].tolist())))
 
     def noise(self, current: Iterate, direction: Direction) -> float:
-        """How much the merit can change by rounding alone."""
+        """How much the merit can change by rounding and noise alone."""
         size = np.abs(current.x)
         terms = abs(self.value) + np.abs(direction.gradient).dot(size)
-        return NOISE * (terms + self.penalty(np.abs(current.constraint_gradients).dot(size)))
+        rounding = NOISE * (terms + self.penalty(np.abs(current.constraint_gradients).dot(size)))
+        if current.errors is None:
+            return rounding
+        return rounding + 2 * (direction.noise(current) + self.penalty(current.errors.constraints))

@@ -58,7 +58,7 @@ class Restoration:
         ceiling = self._limits.upper[self._start :] - bends * square
         inequalities = ceiling[:count]
         inequalities -= self._affordable(np.abs(bends[:count]) * (PREDICTION_MARGIN * square), 1.0)
-        if square < FINE_STEP * current.size * current.size:
+        if square < FINE_STEP * current.size * current.size or current.errors:
             inequalities -= self._rounding(current.x)
         if not largest(current.constraint_gradients[:count].dot(move) - inequalities) > 0:
             return move
@@ -79,6 +79,10 @@ class Restoration:
         move = point.x - current.x
         reach, last_distance = norm(move) + TINY, np.inf
         resolution = 1e3 * EPS * (current.size + reach)
+        if current.errors:
+            resolution += 4 * largest(
+                np.where(point.constraints[:count] > 0, current.errors.constraints[:count] / lengths, 0)
+            )
         error = point.constraints - current.constraints - jacobian.dot(move)
         for attempt in range(MAX_CORRECTIONS):
             distance = largest(point.constraints[:count] / lengths)
@@ -122,7 +126,9 @@ class Restoration:
         return margins * (budget / cost) if cost > budget else margins
 
     def _rounding(self, x: Array) -> Array:
-        return ROUNDING_MARGIN * np.abs(self._current.constraint_gradients[: self._count]).dot(np.abs(x))
+        current, count = self._current, self._count
+        rounding = ROUNDING_MARGIN * np.abs(current.constraint_gradients[:count]).dot(np.abs(x))
+        return rounding if current.errors is None else rounding + current.errors.constraints[:count]
 
     def _nearest(
         self, move: Array, matrix: Array, ceiling: Array, with_equalities: bool, checked: bool

@@ -18,7 +18,12 @@ from fsqp._solver.steps.restoring.restoration import FeasiblePoint, Restoration
 ARMIJO = 1e-4
 # The first trial goes at most this far, relative to 1 + |x|.
 LONGEST_TRIAL = 2.0
+# That grows while steps which it has cut still gain this part of their promise.
+REACH_GROWTH = 2.0
+AS_PROMISED = 0.8
 MAX_TRIALS = 40
+# Under noise, a step is not cut to below this part of the differences' steps.
+FINEST_STEP = 1e-3
 # How a step is shortened when no feasible point is near, when a value is not finite, and at the most.
 INFEASIBLE_CUT = 0.4
 UNDEFINED_CUT = 0.25
@@ -40,15 +45,15 @@ class RestoringStep:
     _limits: Limits
 
     def __init__(
-        self, model: Model, observer: Observer, first: Iterate, units: Array | None = None, hessian: Array | None = None
+        self, model: Model, observer: Observer, first: Iterate, is_scaled: bool = False, hessian: Array | None = None
     ) -> None:
         self._model, self._observer = model, observer
-        self._curvature = Curvature(first, units)
+        self._curvature = Curvature(first, is_scaled)
         if hessian is not None:
             self._curvature.adopt(hessian)
         self._merit = Merit(model.inequalities, model.equalities)
         self._trust = Trust(model.equality_tolerance)
-        self._is_relaxed = False
+        self._is_relaxed, self._reach = False, LONGEST_TRIAL
         self._idle_steps = self._short_steps = 0
         self._solution: Solution | None = None
 
@@ -84,10 +89,10 @@ class RestoringStep:
             observer.detail("d0", direction.step)
         merit.begin(current, direction, self._is_relaxed)
         restoration = Restoration(model, current, direction, self._limits, self._curvature, merit.slope)
-        length = min(1.0, LONGEST_TRIAL * (1 + current.size) / (direction.norm + TINY))
+        length = min(1.0, self._reach * (1 + current.size) / (direction.norm + TINY))
         move = restoration.anticipate() if length == 1 else length * direction.step
         may_correct = length == 1 and not self._is_relaxed and current.constraints.size + current.objectives.size > 1
-        for _ in range(MAX_TRIALS):
+        for trial in range(MAX_TRIALS):
             point, cut = restoration.feasible_point(move, length), INFEASIBLE_CUT
             if point is not None:
                 if point.x.tobytes() == current.x.tobytes():
@@ -99,9 +104,11 @@ class RestoringStep:
                     self._report_trial(length, point, outputs)
                 if self._is_enough(current, direction, rise, length):
                     if new := model.iterate(point.x, (point.outputs, outputs), (point.constraints, objectives)):
-                        self._short_steps = self._short_steps + 1 if length < SHORT_STEP else 0
+                        self._short_steps = self._short_steps + 1 if length < SHORT_STEP and trial else 0
+                        is_held_back = not trial and length < 1 and rise < AS_PROMISED * length * merit.slope
+                        self._reach = self._reach * REACH_GROWTH if is_held_back else LONGEST_TRIAL
                         self._trust.update(length, direction.norm)
-                        self._curvature.update(current, new, direction)
+                        self._curvature.update(current, new, direction, model.uses_differences)
                         if observer.wants_details:
                             observer.detail("hess", self._curvature.hessian)
                         return new
@@ -118,6 +125,8 @@ class RestoringStep:
                     promised = length * merit.slope
                     cut = min(max(0.5 * promised / (promised - rise), DEEPEST_CUT), 0.5)
             length *= cut
+            if current.errors and largest(np.abs(direction.step) / current.errors.steps) * length < FINEST_STEP:
+                break
             move, may_correct = length * direction.step, False
         self._stall(Status.LINE_SEARCH_FAILED)
 
@@ -125,11 +134,20 @@ class RestoringStep:
         """Armijo's test, for as long as rounding lets it decide."""
         merit = self._merit
         promised = length * merit.slope
-        if rise <= ARMIJO * promised and rise < -CLEAR_CHANGE * abs(merit.value) and length > IDLE_LENGTH:
+        if (
+            rise <= ARMIJO * promised
+            and rise < -CLEAR_CHANGE * abs(merit.value)
+            and length > IDLE_LENGTH
+            and not current.errors
+        ):
             self._idle_steps = 0
             return True
         noise = merit.noise(current, direction)
-        if -promised > noise:
+        if current.errors:
+            # Oztoprak, Byrd and Nocedal (2023): the gradients still lead where the values no longer tell.
+            if not rise <= ARMIJO * promised + noise:
+                return False
+        elif -promised > noise:
             if not rise <= ARMIJO * promised:
                 return False
         elif not rise <= (noise if self._model.equalities else 0.0):

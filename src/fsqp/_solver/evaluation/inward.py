@@ -1,0 +1,27 @@
+"""The way from a point on the boundary into the feasible set."""
+
+import numpy as np
+
+from fsqp._arrays import TINY, Array, largest, row_norms
+from fsqp._solver.interface.region import Region
+from fsqp._solver.qp.minimax import solve_for_step
+
+# A limit is near within this relative distance.
+NEAR = 0.05
+
+
+def inward_direction(region: Region, x: Array, values: Array, jacobian: Array) -> Array | None:
+    """A move as long as x that leaves every near limit, of the region and of the inequalities with these values."""
+    n, sizes = x.size, np.maximum(np.abs(x), 1.0)
+    matrix = np.concatenate((region.matrix, jacobian)) * sizes
+    lengths = np.concatenate((sizes, row_norms(matrix) + TINY))
+    lower, upper = region.step_limits(x)
+    below, above = -np.append(lower, np.full(values.size, -np.inf)) / lengths, np.append(upper, -values) / lengths
+    floor = np.where((below < NEAR) & (below < above), 1.0, -np.inf)
+    ceiling = np.where((above < NEAR) & (above <= below) & (lengths > 2 * TINY), -1.0, np.inf)
+    is_fixed = below + above == 0
+    floor[is_fixed] = ceiling[is_fixed] = 0.0
+    # A pull in no special direction makes every variable take part.
+    pull = 0.3 * np.cos(np.arange(1, n + 1))
+    step = solve_for_step(np.eye(n), pull, matrix / lengths[n:, None], floor, ceiling)
+    return None if step is None or not step.any() else step * sizes / largest(np.abs(step))

@@ -1,0 +1,168 @@
+"""How precise the functions are, from their values along a line (Moré and Wild, 2011)."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from fsqp._arrays import EPS, TINY, Array, Mask, all_finite
+from fsqp._solver.evaluation.differences import Probe
+from fsqp._solver.evaluation.gate import Gate
+from fsqp._solver.evaluation.space import Space
+from fsqp._solver.interface.problem import Noise
+
+# Where the line is sampled. Uneven places keep the rounding of a straight line from repeating itself, and x itself
+# is left out, since it may sit on a kink.
+PLACES = np.array([0.113, 0.257, 0.369, 0.521, 0.634, 0.779, 0.883, 1.0])
+# The line's relative length. It is lengthened while rounding hides all change, and shortened while no polynomial fits.
+FIRST_LENGTH = 1e-3
+LONGEST = 0.5
+STRETCH = 22.0
+MAX_LINES = 3
+# What a cubic leaves is noise unless the next degree removes all but this part of it.
+SMOOTH_DROP = 0.05
+# Noise is as strong in the highest degrees as in the middle ones. Below this part, the line is only curved.
+SMOOTH_TAIL = 0.15
+# The greatest error, in standard deviations.
+SPREAD = 2.0
+# An error above this part of what the function varies by spoils differences with the usual steps.
+HARMLESS = 1e3 * EPS
+# A value below this part of that variation may be a difference of larger terms, so its error is not relative to it,
+# unless other values have as large a relative error.
+CANCELLED = 0.01
+# A measurement says little where the error, if it is relative, has grown this many times.
+STALE = 5.0
+
+_BASIS = np.linalg.qr(np.vander(PLACES, increasing=True))[0].T
+
+
+class Sample(NamedTuple):
+    """For each output: its size on the line, its error, and what it varies by when x changes by its own size."""
+
+    sizes: Array
+    errors: Array
+    variations: Array
+
+
+@dataclass(slots=True)
+class Estimate:
+    """The error of a value v is ``relative * |v| + absolute``. It was ``measured`` where it was last sampled."""
+
+    relative: Array
+    absolute: Array
+    measured: Array
+
+
+class Precision:
+    """What is known of the errors of a run's functions. Until ``is_noisy``, they count as right to the last bit."""
+
+    def __init__(self, space: Space, stated: Noise | None = None) -> None:
+        self.is_noisy = self.is_stated = stated is not None
+        # The largest error so far, relative to the function's size or variation.
+        self.worst = max(stated.relative, EPS) if stated else EPS
+        self._space, self._stated = space, stated
+        self._estimates: dict[Gate, Estimate] = {}
+        self._lines = 0
+        # The largest relative error in a value that was far from zero.
+        self._plainly_relative = 0.0
+
+    def errors(self, gate: Gate, values: Array) -> Array:
+        sizes = np.abs(values)
+        errors = EPS * sizes
+        if self._stated:
+            errors = np.maximum(errors, self._stated.relative * sizes + self._stated.absolute)
+        if estimate := self._estimates.get(gate):
+            errors = np.maximum(errors, estimate.relative * sizes + estimate.absolute)
+        return errors
+
+    def knows(self, gate: Gate) -> bool:
+        return self._stated is not None or gate in self._estimates
+
+    def is_stale(self, gate: Gate, values: Array) -> bool:
+        estimate = self._estimates.get(gate)
+        return estimate is not None and bool((estimate.relative * np.abs(values) > STALE * estimate.measured).any())
+
+    def measure(
+        self, x: Array, gates: list[Gate], probe: Probe, inward: Array | None, harmless: float = HARMLESS
+    ) -> None:
+        """``inward`` leads into the feasible set, for when probes outside it give NaN."""
+        samples = self._samples(x, gates, probe, inward)
+        for sizes, errors, variations in samples.values():
+            self._plainly_relative = (errors / (sizes + TINY)).max(
+                where=sizes > CANCELLED * variations, initial=self._plainly_relative
+            )
+        for gate, sample in samples.items():
+            self.is_noisy |= bool((sample.errors > harmless * sample.variations).any())
+            self._take(gate, sample)
+
+    def _take(self, gate: Gate, sample: Sample) -> None:
+        sizes, errors, variations = sample
+        is_relative = errors < 2 * STALE * self._plainly_relative * sizes
+        relative = errors / (np.where(is_relative, sizes, np.maximum(sizes, CANCELLED * variations)) + TINY)
+        if old := self._estimates.get(gate):
+            # The error did not shrink with the value, so that much of it is absolute.
+            relative = np.where(relative > STALE * old.relative, old.relative, relative)
+        self._estimates[gate] = Estimate(relative, errors - relative * sizes, errors)
+        self.worst = max(self.worst, float((errors / (np.maximum(sizes, variations) + TINY)).max(initial=0.0)))
+
+    def _samples(self, x: Array, gates: list[Gate], probe: Probe, inward: Array | None) -> dict[Gate, Sample]:
+        found: dict[Gate, Sample] = {}
+        unsettled = {gate: np.ones(gate.size or 0, dtype=bool) for gate in gates if gate.size}
+        length, stretch = FIRST_LENGTH, 0.0
+        for _ in range(MAX_LINES if unsettled else 0):
+            flat, curved = {}, {}
+            for gate, table in self._line(x, list(unsettled), probe, inward, length).items():
+                sample, is_flat, is_curved = _read(table, length)
+                # A shorter line that rounding has made flat says less than the longer one did.
+                rows = unsettled[gate] & ~(is_flat & (0 < stretch < 1))
+                if 0 < stretch < 1:
+                    sample.errors[is_curved] = 0.0
+                found[gate] = Sample(*np.where(rows, sample, found.get(gate, sample)))
+                flat[gate], curved[gate] = rows & is_flat, rows & is_curved
+            if not stretch:
+                is_too_long = not found or any(rows.any() for rows in curved.values())
+                stretch = STRETCH**-2 if is_too_long else STRETCH
+            if found:
+                unsettled = {gate: rows for gate, rows in (flat if stretch > 1 else curved).items() if rows.any()}
+            length *= stretch
+            if not unsettled or length > LONGEST:
+                break
+        return found
+
+    def _line(
+        self, x: Array, gates: list[Gate], probe: Probe, inward: Array | None, length: float
+    ) -> dict[Gate, Array]:
+        """The values along a line on which they are finite. The far end is tried first."""
+        for move in self._moves(x, inward, length):
+            points = self._space.clip(x + PLACES[:, None] * move)
+            ends = probe(points[-1:], gates)
+            if all(map(all_finite, ends)):
+                tables = (np.concatenate(parts) for parts in zip(probe(points[:-1], gates), ends, strict=True))
+                return {gate: table for gate, table in zip(gates, tables, strict=True) if all_finite(table)}
+        return {}
+
+    def _moves(self, x: Array, inward: Array | None, length: float) -> Iterator[Array]:
+        if inward is not None:
+            yield self._space.clip(x + length * inward) - x
+        for _ in range(3):
+            self._lines += 1
+            move = self._space.generic_move(x, self._lines, length)
+            yield move
+            yield self._space.clip(x - move) - x
+
+
+def _read(table: Array, length: float) -> tuple[Sample, Mask, Mask]:
+    """The sample, the outputs that changed too seldom to tell, and those that no polynomial fits."""
+    sizes = np.abs(table).mean(axis=0)
+    terms = _BASIS.dot(table - table[0])
+    after_quadratic, after_cubic, after_quartic = (np.sqrt((terms[k:] ** 2).mean(axis=0)) for k in (3, 4, 5))
+    needs_cubic = after_cubic < SMOOTH_DROP * after_quadratic
+    errors = SPREAD * np.where(needs_cubic, after_quartic, after_cubic)
+    variations = np.abs(terms[1]) / length + np.maximum(np.abs(terms[2]) - errors, 0.0) / length**2
+    is_flat = np.count_nonzero(np.diff(table, axis=0), axis=0) < PLACES.size // 2
+    tail, middle = np.hypot(*terms[6:]), np.hypot(*np.where(needs_cubic, terms[4:6], terms[3:5]))
+    is_curved = (
+        (tail < SMOOTH_TAIL * middle) & (errors > HARMLESS * np.minimum(sizes, variations)) & ~is_flat.astype(bool)
+    )
+    return Sample(sizes, errors, variations), is_flat.astype(bool), is_curved

@@ -1,0 +1,109 @@
+"""Central differences whose steps follow the noise and each variable's curvature (after Shi, Xie, Xuan and Nocedal).
+
+All functions share the probes, so that a simulation runs once for each. The steps therefore suit their weighted sum.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from fsqp._arrays import TINY, Array
+from fsqp._solver.evaluation.differences import CENTRAL_STEP, Differences, Probe, Steps
+from fsqp._solver.evaluation.gate import Gate
+from fsqp._solver.evaluation.noise import Precision
+
+# A step is long enough when its second difference, or else its first, is this many times the noise.
+BEND_SIGNAL = 200.0
+SLOPE_SIGNAL = 1e4
+# The best forward step, 2 sqrt(noise / curvature), as a part of such a step.
+FORWARD_PART = 2 / BEND_SIGNAL**0.5
+# Relative to the variable: the longest step, and the shortest as a multiple of the worst relative error.
+LONGEST = 0.1
+SHORTEST = 100.0
+# A variable is probed again if both differences are below this many times the noise, or if its step is this many
+# times too long for its curvature. A step grows by at most that factor at a time.
+FAINT = 20.0
+MISFIT = 10.0
+MAX_ROUNDS = 4
+
+# From the gradients of all gates to the weight of each output.
+Weigh = Callable[[dict[Gate, Array]], dict[Gate, Array]]
+
+
+class NoisyDifferences:
+    def __init__(self, differences: Differences, precision: Precision) -> None:
+        self._differences, self._precision = differences, precision
+        # The last steps, and the noise, weights, slopes and curvatures that they showed.
+        self.lengths: Array | None = None
+        self.noise = 0.0
+        self._weights: dict[Gate, Array] = {}
+        self._slopes: Array = np.empty(0)
+        self._bends: Array = np.empty(0)
+        # Below 1 where the steps have proved too long.
+        self.shortening = 1.0
+
+    def rescale(self, factors: Array) -> None:
+        if self.lengths is not None:
+            self.lengths = self.lengths if (factors >= 1).all() else None
+            self._slopes, self._bends = self._slopes * factors, self._bends * factors**2
+
+    def steps(self, lengths: Array) -> Steps:
+        return Steps(np.maximum(FORWARD_PART * lengths, self._differences.least_steps), lengths)
+
+    def first_lengths(self, x: Array) -> Array:
+        return self._within_limits(x, self._precision.worst ** (1 / 3) * np.maximum(np.abs(x), 1.0))
+
+    def gradients(self, x: Array, bases: dict[Gate, Array], probe: Probe, weigh: Weigh) -> dict[Gate, Array]:
+        errors = {gate: self._precision.errors(gate, base) for gate, base in bases.items()}
+        if self.lengths is None or self._weights.keys() != bases.keys():
+            lengths = self.first_lengths(x)
+        else:
+            lengths = self._within_limits(x, np.minimum(self._best(self._noise(errors)), MISFIT * self.lengths))
+        found = {gate: np.zeros((base.size, x.size)) for gate, base in bases.items()}
+        bends = {gate: np.zeros((base.size, x.size)) for gate, base in bases.items()}
+        pending = np.ones(x.size, dtype=bool)
+        for _ in range(MAX_ROUNDS):
+            self.lengths = lengths
+            variables = np.flatnonzero(pending).tolist()
+            for gate, new in self._differences.gradients(
+                x, bases, self.steps(lengths), probe, variables, bends
+            ).items():
+                np.copyto(found[gate], new, where=pending & (np.isfinite(new) | pending.all()))
+            weights = weigh(found)
+            self._weights = {gate: weights[gate] for gate in bases}
+            noise = self.noise = self._noise(errors)
+            self._slopes = self._weighted(found) + TINY
+            self._bends = np.maximum(self._weighted(bends) - 2 * noise / lengths**2, TINY)
+            is_faint = np.maximum(self._slopes * lengths, self._bends * lengths**2) < FAINT * noise
+            wanted = self._within_limits(x, np.minimum(self._best(noise), MISFIT * lengths))
+            is_long = (self._bends * lengths**2 > MISFIT**2 * BEND_SIGNAL * noise) & (MISFIT * wanted < lengths)
+            pending = (is_faint & (wanted > 2 * lengths)) | is_long
+            if not pending.any():
+                break
+            lengths = np.where(pending, wanted, lengths)
+        return found
+
+    @property
+    def shortfall(self) -> Array:
+        """How many times longer the last steps should have been, for the noise."""
+        assert self.lengths is not None
+        return self._best(self.noise) / self.lengths
+
+    def _weighted(self, tables: dict[Gate, Array]) -> Array:
+        return np.sum([self._weights[gate].dot(np.abs(np.nan_to_num(tables[gate]))) for gate in tables], axis=0)
+
+    def _noise(self, errors: dict[Gate, Array]) -> float:
+        return sum(float(self._weights[gate].dot(errors[gate])) for gate in errors)
+
+    def _best(self, noise: float) -> Array:
+        return self.shortening * np.minimum(
+            np.sqrt(BEND_SIGNAL * noise / self._bends), SLOPE_SIGNAL * noise / self._slopes
+        )
+
+    def _within_limits(self, x: Array, lengths: Array) -> Array:
+        space, sizes = self._differences.region, np.maximum(np.abs(x), 1.0)
+        shortest = max(min(SHORTEST * self._precision.worst, LONGEST / MISFIT), CENTRAL_STEP) * self.shortening
+        lengths = np.clip(lengths, shortest * sizes, LONGEST * self.shortening * sizes)
+        # A third of the room between the bounds leaves space for a second-order stencil, wherever x is.
+        room = np.where(space.lower < space.upper, (space.upper - space.lower) / 3.01, np.inf)
+        return np.maximum(np.minimum(lengths, room), self._differences.least_steps)

@@ -1,0 +1,66 @@
+"""The region in the variables that the solver works in: the user's, each divided by its unit."""
+
+import numpy as np
+
+from fsqp._arrays import Array, Mask
+from fsqp._solver.interface.observer import Observer
+from fsqp._solver.interface.region import Region
+from fsqp._solver.interface.snapshot import Snapshot
+
+_MOVES = ("d0", "d1", "d", "dl", "dg", "dtilde", "trial point")
+
+
+def powers_of_two(numbers: Array) -> Array:
+    return np.ldexp(1.0, np.round(np.log2(numbers)).astype(int))
+
+
+class Space(Region):
+    """Units are powers of two, so the way there and back is exact. None stands for the user's own."""
+
+    def __init__(self, region: Region) -> None:
+        vars(self).update(vars(region))
+        self.units: Array | None = None
+        # The variables of whose size the user has given no hint.
+        self.is_guessed: Mask | bool = False
+
+    def to_user(self, x: Array) -> Array:
+        return x if self.units is None else x * self.units
+
+    def from_user(self, x: Array) -> Array:
+        return x if self.units is None else x / self.units
+
+    def users_hessian(self, hessian: Array) -> Array:
+        return hessian if self.units is None else hessian / np.outer(self.units, self.units)
+
+    def rescale(self, factors: Array) -> None:
+        """Multiply the units by about ``factors``."""
+        factors = powers_of_two(factors)
+        self.units = self.to_user(factors)
+        self.lower, self.upper, self.matrix = self.lower / factors, self.upper / factors, self.matrix * factors
+
+    def generic_move(self, x: Array, number: int, length: float) -> Array:
+        """Move ``number`` of a fixed sequence: of about this relative length in each variable, within the bounds."""
+        random = np.random.default_rng(number)
+        move = length * np.maximum(np.abs(x), 1.0) * random.uniform(0.5, 1.0, x.size) * random.choice((-1, 1), x.size)
+        above, below = self.upper - x, x - self.lower
+        is_cramped = np.where(move > 0, above < np.minimum(move, below), below < np.minimum(-move, above))
+        return np.clip(np.where(is_cramped, -move, move), -below, above)
+
+
+class InUsersUnits(Observer):
+    """Passes on the details of a step, with its points and moves in the user's variables."""
+
+    def __init__(self, observer: Observer, space: Space) -> None:
+        self._observer, self._space = observer, space
+        self.wants_derivatives = observer.wants_derivatives
+
+    def iteration(self, snapshot: Snapshot) -> bool:
+        stop = self._observer.iteration(snapshot)
+        self.wants_details = self._observer.wants_details
+        return stop
+
+    def detail(self, name: str, value: Array | float) -> None:
+        if self.wants_details:
+            if name in _MOVES:
+                value = self._space.to_user(np.asarray(value))
+            self._observer.detail(name, self._space.users_hessian(np.asarray(value)) if name == "hess" else value)

@@ -1,0 +1,116 @@
+"""Finding the variables' units, so that the steps may take them to be of order 1."""
+
+import numpy as np
+
+from fsqp._arrays import TINY, Array, largest
+from fsqp._solver.evaluation.iterate import BLUR, Iterate
+from fsqp._solver.evaluation.model import Model
+from fsqp._solver.evaluation.noisy_differences import LONGEST
+from fsqp._solver.evaluation.space import powers_of_two
+from fsqp._solver.interface.problem import Method
+from fsqp._solver.interface.region import Region
+
+# While every size is within this factor of 1, the user's own variables serve. The wider one lets textbook problems
+# keep the published iterates.
+ORDINARY = 50.0
+ORDINARY_WHEN_PUBLISHED = 2e3
+# A variable whose whole unit changes no function by this part is a stand-in for 0, such as 1e-10. Its unit grows
+# by up to the inverse at a time, and at most to 1.
+INERT = 1e-3
+# A unit is too large if it changes the objective by this many times its size.
+STEEP = 1e5
+MAX_REVISIONS = 6
+# Under noise: a unit grows if the step should be this many times longer, by at most so much at a time. It stays below
+# 1, or below the last where x0 was 0.
+FAINT = 3.0
+ENLARGEMENT = 30.0
+LARGEST_GUESS = 1e6
+# Beyond this, products of units would overflow.
+EXTREME = 1e50
+
+
+def first_units(region: Region, x0: Array, typical: Array | None, method: Method) -> Array | None:
+    """From x0, which is the user's only word on the sizes; where that is 0, from the bounds and the linear rows."""
+    inside = np.abs(region.clip(x0))
+    sizes = inside * (x0 != 0) if typical is None else np.abs(typical)
+    ordinary = ORDINARY if method is Method.RESTORING else ORDINARY_WHEN_PUBLISHED
+    listed = sizes.tolist()
+    if typical is None and 1 / ordinary < min(listed) <= max(listed) < ordinary:
+        return None
+    widths = region.upper - region.lower
+    is_unknown = sizes == 0
+    if is_unknown.any():
+        sizes = np.where(is_unknown, np.maximum(np.minimum(_sizes_from_rows(region, sizes), widths), inside), sizes)
+    sizes[widths == 0] = 1.0
+    is_ordinary = 1 / ordinary < sizes.min() <= sizes.max() < ordinary
+    return None if is_ordinary and typical is None else np.clip(sizes, 1 / EXTREME, EXTREME)
+
+
+def _sizes_from_rows(region: Region, known: Array) -> Array:
+    """The least size at which a variable would weigh as much as the rest of a linear row; 1 if there is none."""
+    limits = np.abs(np.nan_to_num([region.row_lower, region.row_upper], posinf=0.0, neginf=0.0)).max(axis=0)
+    entries = np.abs(region.matrix)
+    rests = np.maximum(limits, (entries * known).max(axis=1))
+    sizes = np.where(entries * rests[:, None] > 0, rests[:, None] / entries, np.inf).min(axis=0, initial=np.inf)
+    return np.where(np.isfinite(sizes), sizes, 1.0)
+
+
+def revised(model: Model, current: Iterate, floor: float = 1.0, may_grow: bool = True) -> Iterate:
+    """The iterate in units that its gradients bear out. An objective counts as at least ``floor`` in size."""
+    for _ in range(MAX_REVISIONS):
+        factors = _shrinkage(current, floor)
+        if may_grow and current.units is not None:
+            factors = np.where(factors < 1, factors, _growth(model, current, current.units))
+        if (factors == 1).all():
+            break
+        current, may_grow = in_units(model, current, factors), may_grow and bool((factors >= 1).all())
+    return enlarged(model, current)
+
+
+def enlarged(model: Model, current: Iterate) -> Iterate:
+    """The iterate in larger units, where noise hides what a variable does within its present one."""
+    space = model.region
+    for _ in range(MAX_REVISIONS if current.errors and model.uses_differences else 0):
+        assert current.errors
+        sizes = np.maximum(np.abs(current.x), 1.0)
+        largest_units = space.from_user(np.where(space.is_guessed, LARGEST_GUESS, np.ones(sizes.size)))
+        room = np.minimum(largest_units, space.upper - space.lower) / sizes
+        factors = np.minimum(np.minimum(model.slopes.noisy.shortfall, room), ENLARGEMENT)
+        is_faint = (factors > FAINT) & (current.errors.steps > 0.5 * LONGEST * sizes)
+        if (
+            not is_faint.any()
+            or (again := in_units(model, current, np.where(is_faint, factors * sizes, 1.0))) is current
+        ):
+            break
+        current = again
+    return current
+
+
+def in_units(model: Model, current: Iterate, factors: Array) -> Iterate:
+    """The iterate after the units were multiplied by ``factors``, unless its gradients are then not finite."""
+    factors = powers_of_two(factors)
+    model.rescale(factors)
+    if again := model.again(current):
+        return again
+    model.rescale(1 / factors)
+    return current
+
+
+def _shrinkage(current: Iterate, floor: float) -> Array:
+    slopes, sizes = np.abs(current.objective_gradients[current.objectives.argmax()]), np.abs(current.x)
+    size = max(abs(current.objective), largest(slopes * sizes), floor)
+    if not STEEP * size < largest(slopes) < EXTREME * size:
+        return np.ones(sizes.size)
+    return np.where(slopes > STEEP * size, np.maximum(size / slopes, sizes), 1.0)
+
+
+def _growth(model: Model, current: Iterate, units: Array) -> Array:
+    rows = np.abs(np.concatenate((current.objective_gradients, current.constraint_gradients, model.region.matrix)))
+    if errors := current.errors:
+        noise = np.concatenate((errors.objectives, errors.constraints, np.zeros(len(model.region.matrix))))
+        rows = np.maximum(rows - BLUR * noise[:, None] / errors.steps, 0.0)
+    rows *= np.maximum(np.abs(current.x), 1.0)
+    values = np.concatenate((current.objectives, current.constraints, model.region.matrix.dot(current.x)))
+    shares = (rows / (np.maximum(rows.max(axis=1), np.abs(values)) + TINY)[:, None]).max(axis=0)
+    room = np.minimum(1 / units, model.region.upper - model.region.lower)
+    return np.where((shares < INERT) & (room > 2), np.minimum(1 / np.maximum(shares, INERT), room), 1.0)

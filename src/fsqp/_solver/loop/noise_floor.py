@@ -1,0 +1,26 @@
+"""Whether a run has gone as far as the noise allows."""
+
+import numpy as np
+
+from fsqp._arrays import Array, largest
+from fsqp._solver.evaluation.iterate import BLUR, Direction, Iterate
+from fsqp._solver.evaluation.model import Model
+from fsqp._solver.qp.minimax import solve_minimax
+
+
+def remaining_gain(model: Model, current: Iterate, direction: Direction) -> tuple[float, Array]:
+    """What a step could still gain, in multiples of the noise, and that step."""
+    errors, noise = current.errors, direction.noise(current)
+    if errors is None or not noise > 0:
+        return np.inf, direction.step
+    # A row within its noise of being active is taken to be so, and the equalities are held as they are.
+    margins = current.objective - current.objectives
+    values = np.where(margins <= BLUR * errors.objectives, 0.0, -margins)
+    limits = model.linearise(current, model.equalities)
+    ceiling = np.where(-current.constraints <= 2 * BLUR * errors.constraints, 0.0, -current.constraints)
+    ceiling[model.inequalities :] = 0.0
+    lower, upper = limits.with_nonlinear(ceiling, model.inequalities)
+    found = solve_minimax(errors.hessian(noise), values, current.objective_gradients, limits.matrix, lower, upper)
+    if found is None:
+        return np.inf, direction.step
+    return -largest(values + current.objective_gradients.dot(found[0])) / noise, found[0]

@@ -1,0 +1,147 @@
+"""Looking in the directions in which a run has never seen the function rise.
+
+A stationary point that the steps have reached is a minimum along them. But symmetry, a start on a maximum or a slope
+lost in rounding keep the steps out of some directions, and there nothing is known.
+"""
+
+from collections.abc import Sequence
+from itertools import combinations
+
+import numpy as np
+
+from fsqp._arrays import TINY, Array, norm, row_norms
+from fsqp._solver.evaluation.iterate import Direction, Iterate
+from fsqp._solver.evaluation.model import Model
+from fsqp._solver.loop.survey import Sight, Survey
+
+# Relative lengths: of the steps that count as exploring a direction, of a look, and of one along a flat direction.
+EXPLORED = 1e-5
+NEAR = 0.01
+FAR = 0.5
+# A row that is held weighs as much as so many of the shortest steps that count.
+HELD = 1e7
+# A row presses if its share of the gradient is above this.
+PRESSING = 1e-7
+# So many directions are looked along. After steps in more directions than that, a run is unlikely to have been
+# confined, and one look must do.
+MOST_DIRECTIONS = 5
+GROWTH = 4.0
+MAX_GROWTHS = 25
+# A gain of this part of the objective's scale is enough for the steps to go on from.
+AMPLE_GAIN = 1e-3
+
+
+def unexplored(
+    model: Model, current: Iterate, direction: Direction, path: Sequence[Array], keeps_bounds: bool
+) -> Array:
+    """Directions, relative to x, along the rows that press and across the steps of ``path``. One in each row."""
+    n, multipliers = current.x.size, direction.multipliers
+    sizes = np.maximum(np.abs(current.x), 1.0)
+    normals = np.concatenate((model.region.matrix, current.constraint_gradients)) * sizes
+    lengths = row_norms(normals) + TINY
+    least = PRESSING * norm(direction.gradient * sizes)
+    presses = np.abs(multipliers[n:]) * lengths > least
+    presses[: len(model.region.matrix)] |= model.region.row_lower == model.region.row_upper
+    presses[presses.size - model.equalities :] = True
+    free = (np.abs(multipliers[:n]) * sizes <= least) & (model.region.lower < model.region.upper)
+    if keeps_bounds:
+        free &= (model.region.lower < current.x) & (current.x < model.region.upper)
+    leaders = current.objective_gradients[direction.weights > PRESSING] * sizes
+    ties = leaders[1:] - leaders[0]
+    if not free.any():
+        return np.empty((0, n))
+    explored = EXPLORED if current.errors is None else current.errors.steps / sizes
+    steps = model.region.from_user(np.diff(path, axis=0)) / sizes
+    steps /= explored
+    held = np.concatenate((normals[presses] / lengths[presses, None], ties / (row_norms(ties) + TINY)[:, None]))
+    known = np.concatenate((held * HELD, steps))[:, free]
+    # What is left of each variable's own direction, once all that is known has been taken out.
+    _, values, vectors = np.linalg.svd(known, full_matrices=False)
+    vectors = vectors[values > 1]
+    count = int(free.sum()) - len(vectors)
+    count = min(count, MOST_DIRECTIONS if len(vectors) - len(held) <= MOST_DIRECTIONS else 1)
+    directions = np.zeros((count, n))
+    for row in directions:
+        variable = row_norms(vectors.T).argmin()
+        left = -vectors[:, variable].dot(vectors)
+        left[variable] += 1.0
+        row[free] = left / norm(left)
+        vectors = np.concatenate((vectors, row[None, free]))
+    return directions
+
+
+class Lookout:
+    """``scale`` is what the objective varies by, and a gain counts if it is above ``worthwhile``."""
+
+    def __init__(self, survey: Survey, direction: Direction, scale: float, worthwhile: float) -> None:
+        self._survey, self._residual = survey, direction.residual * survey.sizes
+        self._scale, self._worthwhile = scale, max(worthwhile, survey.noise)
+        self.lower: Sight | None = None
+
+    def search(self, directions: Array, is_thorough: bool) -> None:
+        """Set ``lower`` if the function falls along these directions or, in a thorough search, in their span."""
+        moves, rises, has_flat = [], [], False
+        for direction in directions:
+            if seen := self._along(direction, is_thorough):
+                moves.append(seen[0])
+                rises.append(seen[1])
+                has_flat |= seen[1] <= self._survey.noise
+            if self.lower:
+                return
+        if not (is_thorough or has_flat or len(moves) == 2):
+            return
+        bends = np.diag(rises)
+        for i, j in combinations(range(len(moves) if is_thorough or len(moves) == 2 else 0), 2):
+            rise = self.rise(moves[i] + moves[j])
+            if self.lower:
+                return
+            bends[i, j] = bends[j, i] = 0.0 if rise is None else (rise - rises[i] - rises[j]) / 2
+        if len(moves) > 1:
+            values, vectors = np.linalg.eigh(bends)
+            # A product of three or more variables is flat in every pair.
+            mixtures = [vectors[:, 0]] * bool(values[0] < -self._survey.noise) + [np.ones(len(moves))] * bool(has_flat)
+            for move in (sign * mixture.dot(moves) for mixture in mixtures for sign in (1, -1)):
+                if not self.lower:
+                    self.rise(move)
+
+    def rise(self, move: Array) -> float | None:
+        """The change in the Lagrangian. If it falls, follow it."""
+        sight = self._survey.look(move * self._survey.sizes)
+        if sight and sight.rise < -self._survey.noise:
+            self._follow(move, sight)
+        return sight and sight.rise
+
+    def _along(self, direction: Array, is_thorough: bool) -> tuple[Array, float] | None:
+        """A move that was possible along the direction, with its rise."""
+        seen = None
+        for length in (NEAR, FAR):
+            for move in np.outer(
+                (-length, length) if direction.dot(self._residual) > 0 else (length, -length), direction
+            ):
+                rise = self.rise(move)
+                if self.lower:
+                    return None
+                if rise is not None:
+                    seen = move, rise
+                    # A cubic falls on the other side.
+                    if abs(rise) <= self._survey.noise or not (is_thorough or np.count_nonzero(direction) == 1):
+                        break
+            if seen is None or abs(seen[1]) > self._survey.noise:
+                break
+        return seen
+
+    def _follow(self, move: Array, sight: Sight) -> None:
+        survey, best = self._survey, None
+        for _ in range(MAX_GROWTHS):
+            tried = sight if sight.merit_rise < 0.5 * sight.rise else survey.levelled(sight)
+            if tried and tried.merit_rise < (best.merit_rise if best else 0.0):
+                best = tried
+            if sight.rise < -max(AMPLE_GAIN * self._scale, 10 * self._worthwhile):
+                break
+            move = GROWTH * move
+            further = survey.look(move * survey.sizes)
+            if further is None or not further.rise < sight.rise:
+                break
+            sight = further
+        if best and best.merit_rise < -self._worthwhile:
+            self.lower = best

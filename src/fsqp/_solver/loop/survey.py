@@ -1,0 +1,108 @@
+"""Values at feasible points around an iterate. They are probes: only one that is lower becomes an iterate."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fsqp._arrays import EPS, Array, all_finite, largest, norm
+from fsqp._solver.evaluation.gate import evaluate_probes
+from fsqp._solver.evaluation.iterate import Direction, Iterate
+from fsqp._solver.evaluation.model import Model
+from fsqp._solver.qp.minimax import solve_for_step, solve_minimax
+
+MAX_CORRECTIONS = 4
+# A correction aims inside by this part of the violation.
+OVERSHOOT = 0.1
+
+
+class Sight(NamedTuple):
+    x: Array
+    objective_outputs: Array
+    constraint_outputs: Array
+    # The changes in the Lagrangian, and in the largest objective with the equalities at their prices.
+    rise: float
+    merit_rise: float
+
+
+class Survey:
+    def __init__(self, model: Model, current: Iterate, direction: Direction) -> None:
+        self._model, self._current, self._direction = model, current, direction
+        self._prices = direction.nonlinear_multipliers(current)
+        self.sizes = np.maximum(np.abs(current.x), 1.0)
+        terms = np.abs(direction.gradient) + np.abs(self._prices).dot(np.abs(current.constraint_gradients))
+        # A change up to this says nothing.
+        self.noise = 4 * direction.noise(current) + 100 * EPS * (abs(current.objective) + terms.dot(np.abs(current.x)))
+
+    def look(self, move: Array) -> Sight | None:
+        """The feasible point nearest to ``x + move``, if it is at least half as far and the values are finite."""
+        model, current = self._model, self._current
+        x = model.region.admit(current.x + move)
+        for _ in range(MAX_CORRECTIONS):
+            if x is None or norm((x - current.x) / self.sizes) < 0.3 * norm(move / self.sizes):
+                return None
+            gates = model.constraints.gates
+            found = dict(zip(gates, evaluate_probes(x[None], gates), strict=True))
+            outputs = np.concatenate([x[:0], *(table[0] for table in found.values())])
+            constraints = model.constraints.signed(outputs)
+            if not all_finite(constraints):
+                return None
+            if not model.inequalities or largest(constraints[: model.inequalities]) <= 0:
+                (gate,) = model.objectives.gates
+                return self._sight(
+                    x, (found[gate] if gate in found else evaluate_probes(x[None], [gate])[0])[0], outputs
+                )
+            step = solve_for_step(np.diag(self.sizes**-2), np.zeros(x.size), *self._limits(x, constraints))
+            x = None if step is None else model.region.admit(x + step)
+        return None
+
+    def levelled(self, sight: Sight) -> Sight | None:
+        """The point beside it that is back on the active rows, where the objective falls with the Lagrangian."""
+        model, current = self._model, self._current
+        move, gradients = sight.x - current.x, current.objective_gradients
+        stiffness = largest(np.abs(gradients * self.sizes).ravel()) / norm(move / self.sizes)
+        limits = self._limits(sight.x, model.constraints.signed(sight.constraint_outputs))
+        objectives = model.objectives.signed(sight.objective_outputs)
+        found = solve_minimax(np.diag(stiffness / self.sizes**2), objectives, gradients, *limits)
+        return found and self.look(move + found[0])
+
+    def on_equalities(self) -> Iterate | None:
+        """Newton's steps onto the equalities. They are far shorter than the differences', so the gradients stay."""
+        model, current = self._model, self._current
+        x, constraints, best, least = current.x, current.constraints, None, current.violation
+        for _ in range(MAX_CORRECTIONS):
+            step = solve_for_step(np.diag(self.sizes**-2), np.zeros(x.size), *self._limits(x, constraints))
+            sight = None if step is None else self.look(x + step - current.x)
+            if sight is None:
+                break
+            x, constraints = sight.x, model.constraints.signed(sight.constraint_outputs)
+            violation = float(np.abs(constraints[model.inequalities :]).sum())
+            if violation < least:
+                best = sight
+            if not model.equality_tolerance < violation < least / 2:
+                break
+            least = violation
+        return best and model.iterate(best.x, (best.constraint_outputs, best.objective_outputs), beside=current)
+
+    def iterate(self, sight: Sight) -> Iterate | None:
+        return self._model.iterate(sight.x, (sight.constraint_outputs, sight.objective_outputs))
+
+    def _limits(self, x: Array, constraints: Array) -> tuple[Array, Array, Array]:
+        model, current, count = self._model, self._current, self._model.inequalities
+        lower, upper = model.region.step_limits(x)
+        ceiling = -constraints
+        ceiling[:count] -= OVERSHOOT * np.maximum(constraints[:count], 0.0)
+        if current.errors:
+            ceiling[:count] -= current.errors.constraints[:count]
+        floor = np.where(np.arange(ceiling.size) < count, -np.inf, ceiling)
+        matrix = np.concatenate((model.region.matrix, current.constraint_gradients))
+        return matrix, np.concatenate((lower, floor)), np.concatenate((upper, ceiling))
+
+    def _sight(self, x: Array, objective_outputs: Array, constraint_outputs: Array) -> Sight | None:
+        model, current, count = self._model, self._current, self._model.inequalities
+        objectives = model.objectives.signed(objective_outputs)
+        if not all_finite(objectives):
+            return None
+        priced = self._prices * (model.constraints.signed(constraint_outputs) - current.constraints)
+        rise = self._direction.weights.dot(objectives - current.objectives) + priced.sum()
+        merit_rise = largest(objectives) - current.objective + priced[count:].sum()
+        return Sight(x, objective_outputs, constraint_outputs, float(rise), float(merit_rise))

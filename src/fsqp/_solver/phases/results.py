@@ -1,0 +1,87 @@
+"""The one place where a `Result` is made: in the user's variables, with a message that fits what was found."""
+
+import numpy as np
+
+from fsqp._arrays import Array
+from fsqp._solver.evaluation.gate import Gate, count_calls
+from fsqp._solver.evaluation.gradient_check import find_wrong_gradient
+from fsqp._solver.evaluation.kinks import find_kink
+from fsqp._solver.evaluation.model import Model
+from fsqp._solver.evaluation.space import Space
+from fsqp._solver.interface.problem import Method, Options
+from fsqp._solver.interface.result import Result
+from fsqp._solver.interface.status import MESSAGES, STOPPED_BY_CALLBACK, UNBOUNDED, Status
+from fsqp._solver.loop.driver import Driver
+from fsqp._solver.loop.visit import Visit
+from fsqp._solver.start.domain import require_sizes
+from fsqp._solver.start.linear_rows import LinearRows
+
+_SIGNS_OF_A_WRONG_GRADIENT = (Status.LINE_SEARCH_FAILED, Status.NO_MOVEMENT, Status.EQUALITY_UNMET)
+
+
+class Results:
+    def __init__(
+        self, space: Space, objective: Gate, gates: list[Gate], linear: LinearRows | None, options: Options
+    ) -> None:
+        self._space, self._objective, self._gates, self._linear, self._options = (
+            space,
+            objective,
+            gates,
+            linear,
+            options,
+        )
+
+    def linear_conflict(self, x: Array) -> Result:
+        result = self.infeasible(Status.LINEAR_INFEASIBLE, x)
+        result.conflict = self._space.conflict(x)
+        return result
+
+    def infeasible(self, status: Status, x: Array) -> Result:
+        # A lone NaN has not told how many outputs there are.
+        require_sizes(self._gates, x)
+        constraints = np.concatenate([gate.values(x) for gate in self._gates] or [x[:0]])
+        objectives = None if self._options.keep_feasible else self._objective.values(x)
+        return self._at(self._space.to_user(x), status, MESSAGES[status], objectives, constraints)
+
+    def of_run(self, driver: Driver, model: Model) -> Result:
+        status = driver.status
+        wants_best = self._options.method is Method.RESTORING or status is Status.EQUALITY_UNMET
+        stopped = driver.stopped and status is Status.ITERATION_LIMIT
+        # A run that was stopped returns the point that its callback saw, unless the search may have risen to it.
+        wants_best &= not stopped or model.objectives.size > 1
+        visit = driver.best if wants_best and status is not Status.SOLVED and not driver.is_unbounded else driver.last
+        iterate = visit.iterate
+        message = (
+            STOPPED_BY_CALLBACK if stopped else UNBOUNDED if driver.is_unbounded else _message(status, model, visit)
+        )
+        result = self._at(iterate.user_x, status, message, iterate.objective_outputs, iterate.constraint_outputs)
+        result.steps, result.snapshot = driver.steps, visit.snapshot(model, with_derivatives=True)
+        result.hessian = self._space.users_hessian(driver.hessian)
+        result.stopped, result.unbounded = stopped, driver.is_unbounded
+        if model.slopes.precision.is_noisy:
+            leader = model.objectives.take[iterate.objectives.argmax()]
+            result.noise = float(model.output_errors(model.objectives, iterate.objective_outputs)[leader])
+            result.constraint_noise = model.output_errors(model.constraints, iterate.constraint_outputs)
+            result.noise_note = _about_noise(result.noise, result.constraint_noise)
+            result.message += f" {result.noise_note}"
+        return result
+
+    def _at(self, x: Array, status: Status, message: str, objectives: Array | None, constraints: Array) -> Result:
+        space = self._space
+        linear = self._linear.verified_values(x) if self._linear else space.row_values(space.from_user(x))
+        sizes, counts = [gate.part_sizes for gate in self._gates], count_calls(self._objective, self._gates)
+        return Result(status, message, x, objectives, constraints, linear, sizes, counts)
+
+
+def _message(status: Status, model: Model, visit: Visit) -> str:
+    if status not in _SIGNS_OF_A_WRONG_GRADIENT:
+        return MESSAGES[status]
+    if status is not Status.EQUALITY_UNMET and (kink := find_kink(model, visit.iterate)):
+        return kink
+    finding = find_wrong_gradient(model, visit.iterate)
+    return f"{MESSAGES[status]} {finding}" if finding else MESSAGES[status]
+
+
+def _about_noise(objective: float, constraints: Array) -> str:
+    others = f", and up to {constraints.max():.1e} in the constraints" if constraints.size else ""
+    return f"The noise is about {objective:.1e} in the objective{others}; x is only as precise as that allows."

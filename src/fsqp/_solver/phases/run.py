@@ -1,0 +1,123 @@
+"""One run: the linear phase, phase 1, the first iterate and the loop."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fsqp._arrays import Array, Indices, largest
+from fsqp._solver.evaluation.gate import Gate
+from fsqp._solver.evaluation.gradient_check import find_wrong_gradient
+from fsqp._solver.evaluation.iterate import Iterate
+from fsqp._solver.evaluation.model import Model
+from fsqp._solver.evaluation.noise import HARMLESS
+from fsqp._solver.evaluation.rows import Rows
+from fsqp._solver.evaluation.slopes import Slopes
+from fsqp._solver.evaluation.space import InUsersUnits, Space
+from fsqp._solver.evaluation.units import first_units
+from fsqp._solver.interface.calls import Runner, SerialRunner
+from fsqp._solver.interface.observer import Observer
+from fsqp._solver.interface.problem import Method, Options, Problem, Source, Trace
+from fsqp._solver.interface.result import Result
+from fsqp._solver.interface.status import BadInput, Status
+from fsqp._solver.loop.driver import Driver
+from fsqp._solver.phases.results import Results
+from fsqp._solver.start.domain import require_finite, sized_start
+from fsqp._solver.start.feasibility import find_feasible
+from fsqp._solver.start.first_iterate import first_iterate
+from fsqp._solver.start.linear_phase import enter_region
+from fsqp._solver.start.linear_rows import LinearRows
+from fsqp._solver.start.resume import recalled_hessian
+from fsqp._solver.start.twins import TWIN_TOLERANCE
+
+
+class _Zero:
+    """The objective of a search for a feasible point."""
+
+    label, whole, channel = "the objective", True, None
+
+    def __init__(self, is_gradient: bool) -> None:
+        self._is_gradient = is_gradient
+
+    def __call__(self, x: Array, rows: Indices | None, window: Array | None) -> Array:
+        return np.zeros((1, x.size) if self._is_gradient else 1)
+
+    def describe(self, x: Array, row: int | None) -> str:
+        return self.label
+
+
+class Run:
+    def __init__(self, problem: Problem, options: Options, runner: Runner, observer: Observer) -> None:
+        self._problem, self._options, self._runner, self._observer = problem, options, runner, observer
+        self._first_feasible: Array | None = None
+        self._driver: Driver | None = None
+
+    @property
+    def last_feasible(self) -> Array | None:
+        return self._driver.current.user_x if self._driver else self._first_feasible
+
+    def finish(self) -> Result:
+        problem, options, runner = self._problem, self._options, self._runner
+        linear = problem.linear and LinearRows(problem.linear, runner, problem.region, problem.x0, options.noise)
+        if linear:
+            problem = replace(problem, region=linear.region, linear=None)
+        self._observer.begin(problem)
+        space = Space(problem.region)
+        space.is_guessed = (problem.x0 if problem.typical is None else problem.typical) == 0
+        if (units := first_units(space, problem.x0, problem.typical, options.method)) is not None:
+            space.rescale(units)
+        gates = [Gate(constraint.source, runner, space) for constraint in problem.constraints]
+        if problem.objective is None:
+            objective = Gate(Source(_Zero(False), _Zero(True)), SerialRunner(), space)
+        else:
+            shared = (gate for gate in gates if gate.source is problem.objective)
+            objective = next(shared, None) or Gate(problem.objective, runner, space)
+        results = Results(space, objective, gates, linear, options)
+        x0 = problem.x0 if problem.resume_at is None else problem.resume_at
+        x = enter_region(space, x0)
+        if x is None:
+            return results.linear_conflict(space.clip(space.from_user(x0)))
+        x = sized_start(gates, x, space)
+        constraints, inequalities = Rows.of_constraints(gates, problem.constraints)
+        slopes = Slopes(space, options.least_difference_step, options.noise)
+        # The objective stays uncalled, and so of unknown size, until a feasible point is found.
+        model = Model(
+            space, constraints, constraints, inequalities, slopes, options.keep_feasible, options.equality_tolerance
+        )
+        if inequalities and not largest(constraints.values(x)[:inequalities]) <= 0:
+            x, found = find_feasible(model, x, problem.x0, options.method)
+            if not found:
+                require_finite(gates, x)
+                return results.infeasible(Status.NONLINEAR_INFEASIBLE, x)
+            # Where phase 1 had to sharpen its differences says nothing about phase 2.
+            for gate in gates:
+                gate.central = gate.source.central
+        # Differences that no step will use need checking only if they show a solution.
+        slopes.is_auditing = options.max_steps > 0
+        self._reach(feasible := space.to_user(x))
+        first = first_iterate(model, objective, x, problem, options.method)
+        if first.user_x.tobytes() != feasible.tobytes():
+            self._reach(first.user_x)
+        return results.of_run(self._descend(model, first), model)
+
+    def _reach(self, x: Array) -> None:
+        self._first_feasible = x
+        self._observer.feasible(x, generated=x.tolist() != self._problem.x0.tolist())
+
+    def _descend(self, model: Model, first: Iterate) -> Driver:
+        problem, options = self._problem, self._options
+        if model.twins:
+            model.equality_tolerance = options.equality_tolerance or TWIN_TOLERANCE
+            options = replace(options, method=Method.RESTORING, equality_tolerance=model.equality_tolerance)
+        if options.check_gradients and find_wrong_gradient(model, first):
+            # Noise would spoil the differences that the gradients are checked by.
+            model.measure_noise(first, HARMLESS)
+            if finding := find_wrong_gradient(model, first):
+                raise BadInput(finding)
+        observer = InUsersUnits(self._observer, model.region)
+        driver = self._driver = Driver(model, first, problem.x0, options, observer, problem.objective is None)
+        if problem.trail:
+            units = model.region.to_user(np.ones(first.x.size))
+            trail = [Trace(x / units, objectives * units, rows * units) for x, objectives, rows in problem.trail]
+            driver.resume(recalled_hessian(model, first, trail))
+        driver.run()
+        return driver

@@ -1,0 +1,61 @@
+"""The solver's edge: NumPy's settings on the way in, and exceptions on the way out."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextvars import copy_context
+from functools import partial
+from typing import cast
+
+import numpy as np
+
+from fsqp._arrays import Array
+from fsqp._solver.interface.calls import Job, Runner, SerialRunner
+from fsqp._solver.interface.observer import Observer
+from fsqp._solver.interface.problem import Options, Problem
+from fsqp._solver.interface.result import Result
+from fsqp._solver.interface.snapshot import Counts
+from fsqp._solver.interface.status import BadInput, Status
+from fsqp._solver.phases.run import Run
+
+
+def solve(problem: Problem, options: Options, runner: Runner, observer: Observer) -> Result:
+    """Any exception leaves as itself, with the last feasible iterate, or None, as ``fsqp_x``."""
+    run = Run(problem, options, _InCallersContext(runner), observer)
+    try:
+        with np.errstate(all="ignore"):
+            return run.finish()
+    except BadInput as complaint:
+        return Result(Status.BAD_INPUT, str(complaint), problem.x0, None, problem.x0[:0], problem.x0[:0], [], Counts())
+    except BaseException as error:
+        original = _as_raised(error)
+        _attach_iterate(original, run.last_feasible)
+        if original is error:
+            raise
+    raise original
+
+
+def _as_raised(error: BaseException) -> BaseException:
+    """Python turns a user's StopIteration into a RuntimeError on its way through a generator of ours."""
+    cause = error.__cause__
+    if type(error) is RuntimeError and isinstance(cause, StopIteration) and cause.__traceback__:
+        return cause if cause.__traceback__.tb_frame.f_globals.get("__name__", "").startswith("fsqp.") else error
+    return error
+
+
+def _attach_iterate(error: BaseException, x: Array | None) -> None:
+    vars(error)["fsqp_x"] = None if x is None else x.copy()
+    if x is not None:
+        error.add_note(f"fsqp: the last feasible iterate, also in this exception's fsqp_x, is {x.tolist()}")
+
+
+class _InCallersContext:
+    """The solver turns NumPy's warnings off for itself; the user's functions keep the user's settings."""
+
+    def __init__(self, runner: Runner) -> None:
+        self.parallel = runner.parallel
+        self._runner, self._context = runner, copy_context()
+        # A serial call is just the function, and on a small problem each layer shows.
+        call = cast(Callable[..., Array], self._context.run)
+        self.call: Callable[..., Array] = call if type(runner) is SerialRunner else partial(call, runner.call)
+
+    def run(self, jobs: Sequence[Job]) -> Iterator[tuple[int, list[Array]]]:
+        return iter(self._context.run(lambda: list(self._runner.run(jobs))))

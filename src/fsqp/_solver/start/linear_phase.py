@@ -1,0 +1,39 @@
+"""From x0 to a point that meets the bounds and the linear constraints."""
+
+import numpy as np
+
+from fsqp._arrays import Array
+from fsqp._solver.evaluation.space import Space
+
+BALANCING_ROUNDS = 8
+
+
+def enter_region(space: Space, x0: Array) -> Array | None:
+    """The nearest such point to the user's x0. If none is found, the units may be to blame, and are changed."""
+    x = space.admit(space.from_user(x0))
+    if x is None and space.has_rows:
+        space.rescale(_balancing_factors(space.matrix))
+        x = space.admit(space.from_user(x0))
+        if x is None and (vertex := _by_simplex(space)) is not None:
+            x = space.admit(vertex)
+    return x
+
+
+def _balancing_factors(matrix: Array) -> Array:
+    """Those that bring the entries nearest to 1 in the geometric mean, with a factor for each row (Curtis and Reid)."""
+    present = matrix != 0
+    sizes, columns = np.log(np.where(present, np.abs(matrix), 1.0)), np.zeros(matrix.shape[1])
+    for _ in range(BALANCING_ROUNDS):
+        rows = ((sizes + columns) * present).sum(axis=1) / np.maximum(present.sum(axis=1), 1)
+        columns = ((rows[:, None] - sizes) * present).sum(axis=0) / np.maximum(present.sum(axis=0), 1)
+    return np.exp(columns)
+
+
+def _by_simplex(space: Space) -> Array | None:
+    # Importing this takes longer than most solves.
+    from scipy.optimize import Bounds, LinearConstraint, milp
+
+    lengths = np.abs(space.matrix).max(axis=1)
+    lengths[lengths == 0] = 1.0
+    rows = LinearConstraint(space.matrix / lengths[:, None], space.row_lower / lengths, space.row_upper / lengths)
+    return milp(np.zeros(space.lower.size), constraints=rows, bounds=Bounds(space.lower, space.upper)).x

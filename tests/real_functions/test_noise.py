@@ -1,0 +1,199 @@
+"""Rounded and noisy functions, with default options."""
+
+import zlib
+from functools import partial
+
+import numpy as np
+import pytest
+from doors import DOORS, solve_at
+from scipy.integrate import solve_ivp
+from support import close, gateway, m_function, rosenbrock
+
+import fsqp
+
+
+@pytest.fixture(params=DOORS)
+def solve(request):
+    return partial(solve_at, request.param)
+
+
+def digits(function, count):
+    return lambda x: float(f"{function(x):.{count - 1}e}")
+
+
+def noisy(function, relative, absolute=0.0):
+    """The error depends on x alone."""
+
+    def blurred(x):
+        first, second = np.random.default_rng(zlib.crc32(x.tobytes())).uniform(-1, 1, 2)
+        return function(x) * (1 + relative * first) + absolute * second
+
+    return blurred
+
+
+def bowl(x):
+    return (x[0] - 1) ** 2 + (x[1] - 2) ** 2 + 1
+
+
+def test_single_precision(solve):
+    result = solve(lambda x: np.float32((x[0] - 3) ** 2), [1])
+    assert result.info == 0
+    close(result.f, 0, 1e-10)
+
+
+def test_single_precision_in_an_m_file(octave):
+    m_function("obj.m", "y = single((x - 3)^2);")
+    for result in (gateway("obj", [1]), fsqp.minimize("obj", [1])):
+        close(result.x, 3, 1e-5)
+
+
+@pytest.mark.parametrize("count", [3, 4, 6, 8, 10, 12])
+def test_rounded_output(solve, count):
+    result = solve(digits(bowl, count), [0.5, 0.5])
+    assert result.info == 0
+    assert bowl(result.x) - 1 <= 10.0 ** (1 - count)
+    assert 0.05 < result.noise / 10.0 ** (1 - count) < 2
+    assert f"{result.noise:.1e}" in result.message
+
+
+@pytest.mark.parametrize("scale", [1, np.pi])
+def test_one_variable_lost_in_the_rounding(solve, scale):
+    rounded = digits(lambda x: (x[0] - 1) ** 2 + 1e-3 * (x[1] - 5) ** 2 + 1, 10)
+    result = solve(lambda x: scale * rounded(x), [0, 0])
+    assert result.info == 0
+    close(result.x, [1, 5], 1e-3)
+
+
+def test_rounding_that_shows_only_near_the_solution(solve):
+    result = solve(lambda x: round(bowl(x) + bowl(x) ** 2, 8), [100, -70])
+    assert result.info == 0
+    close(result.x, [1, 2], 1e-4)
+
+
+@pytest.mark.parametrize("constant", [1e6, 1e9, -1e12])
+def test_a_large_constant(solve, constant):
+    result = solve(lambda x: constant + (x[0] - 3) ** 2, [0])
+    assert result.info == 0
+    assert (result.x[0] - 3) ** 2 <= np.spacing(abs(constant))
+
+
+@pytest.mark.parametrize("start", [[2, 2], [0, 0], [0.6, 0.8]])
+@pytest.mark.parametrize("disc", [digits(lambda x: x @ x - 1, 6), lambda x: digits(lambda x: x @ x, 6)(x) - 1])
+def test_a_rounded_constraint(solve, disc, start):
+    result = solve(lambda x: x[0], start, ineq=[disc])
+    assert result.info == 0
+    assert disc(result.x) <= 0
+    close(result.f, -1, 3e-5)
+
+
+def test_a_noisy_equality_is_met_to_its_noise(solve):
+    result = solve(noisy(bowl, 1e-6), [2, 0], eq=[noisy(lambda x: x @ x - 1, 0, 1e-6)])
+    assert result.info == 0
+    close([result.x @ result.x, result.f], [1, (5**0.5 - 1) ** 2 + 1], 2e-5)
+
+
+@pytest.mark.parametrize(("relative", "absolute"), [(1e-6, 0), (0, 1e-6), (1e-9, 1e-11)])
+def test_a_curved_valley(solve, relative, absolute):
+    result = solve(noisy(lambda x: rosenbrock(x) + 1, relative, absolute), [-1.2, 1])
+    assert result.info == 0
+    assert rosenbrock(result.x) < 10 * (relative + absolute)
+
+
+def test_noise_that_differs_at_each_call(solve):
+    random = np.random.default_rng(1)
+    result = solve(lambda x: bowl(x) + 1e-5 * random.normal(), [0, 0])
+    assert result.info == 0
+    close(result.x, [1, 2], 5e-3)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_start_in_a_corner_is_not_taken_for_a_solution(solve, seed):
+    result = solve(noisy(lambda x: bowl(x - seed / 10), 1e-5), [0, 0], 0, 10)
+    assert result.info == 0
+    close(result.x - seed / 10, [1, 2], 5e-3)
+
+
+def test_the_steps_of_an_integrator(solve):
+    times = np.linspace(0, 8, 17)
+
+    def response(x, tolerance):
+        def rates(t, y):
+            return [y[1], -x[0] * y[1] - x[1] * y[0]]
+
+        return solve_ivp(rates, (0, 8), [1, 0], t_eval=times, rtol=tolerance, atol=tolerance / 100).y[0]
+
+    data = response([0.4, 2.5], 1e-10) + 0.02 * np.cos(5 * times)
+    best = solve_at("minimize", lambda x: ((response(x, 1e-9) - data) ** 2).sum(), [0.4, 2.5], tol=1e-5)
+    result = solve(lambda x: ((response(x, 1e-4) - data) ** 2).sum(), [1, 2], 0.01, 10)
+    assert result.info == 0
+    close(result.x, best.x, 2e-3)
+
+
+def test_a_clean_function_has_no_noise(solve):
+    result = solve(rosenbrock, [-1.2, 1])
+    assert (result.info, result.noise) == (0, 0)
+    assert "noise" not in result.message
+
+
+def test_stated_noise_saves_the_search_for_it(solve):
+    points = {}
+    for noise in (None, 1e-6, (0, 1e-6)):
+        seen = points[noise] = []
+        result = solve(lambda x, seen=seen: seen.append(x) or noisy(bowl, 1e-6)(x), [0.5, 0.5], noise=noise)
+        assert result.info == 0
+        close(result.x, [1, 2], 1e-3)
+    assert len(points[1e-6]) < len(points[None])
+    assert result.noise == 1e-6
+
+
+def test_exact_gradients_of_noisy_values(solve):
+    result = solve(noisy(bowl, 1e-5), [9, 9], jac=lambda x: 2 * (x - [1, 2]), check_gradients=True)
+    assert result.info == 0
+    close(result.x, [1, 2], 1e-3)
+
+
+@pytest.mark.parametrize("start", [[0, 0], [3, 3], [0, 1]])
+@pytest.mark.parametrize(("door", "options"), [(200, {}), (210, {}), ("minimize", {"keep_feasible": True})])
+def test_probes_stay_feasible(door, options, start):
+    disc = noisy(lambda x: x @ x - 1, 1e-7, 1e-7)
+
+    def objective(x):
+        assert disc(x) <= 0
+        assert x[1] - x[0] <= 1
+        return digits(bowl, 6)(x)
+
+    result = solve_at(door, objective, start, 0, 5, ineq=[disc], a_ub=[[-1, 1]], b_ub=[1], **options)
+    assert result.info == 0
+    close(result.f, (5**0.5 - 1) ** 2 + 1, 1e-4)
+
+
+def test_workers_and_the_journal_change_nothing():
+    solve = partial(solve_at, "minimize", noisy(bowl, 1e-6), [3, 3], ineq=[digits(lambda x: x @ x - 1, 6)])
+    runs = [solve(**options) for options in ({}, {"workers": 2}, {"journal": "run.jsonl"}, {"journal": "run.jsonl"})]
+    assert len({run.x.tobytes() for run in runs}) == 1
+
+
+def test_the_least_step_still_holds():
+    points = []
+    fsqp.minimize(lambda x: points.append(x) or digits(bowl, 9)(x), [0.5, 0.5], eps=0.25, maxiter=0)
+    moves = np.abs(np.array(points) - 0.5)
+    assert moves[np.count_nonzero(moves, axis=1) == 1].max(axis=1).min() >= 0.25
+
+
+def test_minimax():
+    t = np.linspace(0, 1, 50)
+    clean = fsqp.minimax(lambda x: x[0] + x[1] * t ** x[2] - np.exp(t), [1, 1, 1], absolute=True)
+    result = fsqp.minimax(lambda x: np.round(x[0] + x[1] * t ** x[2], 6) - np.exp(t), [1, 1, 1], absolute=True)
+    assert result.success
+    close(result.fun, clean.fun, 5e-6)
+
+
+def test_rounded_rows_that_are_declared_linear():
+    row = digits(lambda x: x[0] / 3 + x[1] / 7, 6)
+    result = gateway(lambda x, j: bowl(x), [0.3, 0.1], constr=lambda x, j: row(x) - 0.2, nineq=1)
+    assert result.info == 0
+    close(result.x, [1, 2] - np.array([1 / 3, 1 / 7]) * (1 / 3 + 2 / 7 - 0.2) / (1 / 9 + 1 / 49), 1e-4)
+
+
+def test_noise_does_not_excuse_a_wrong_gradient(solve):
+    assert solve(noisy(bowl, 1e-6), [3, 3], jac=lambda x: -2 * (x - [1, 2])).info == 4

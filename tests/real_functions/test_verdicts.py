@@ -1,0 +1,136 @@
+"""Starts and ends at which the plain tests would say the wrong thing."""
+
+import math
+from functools import partial
+
+import numpy as np
+import pytest
+from doors import DOORS, solve_at
+from support import close, gateway
+
+import fsqp
+
+
+@pytest.fixture(params=DOORS)
+def solve(request):
+    return partial(solve_at, request.param)
+
+
+def disc(x):
+    return x @ x - 1
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.parametrize("start", [[3, 0.5], [0, 0], [2, 0]])
+def test_phase_1_lands_on_a_pole(solve, start):
+    result = solve(lambda x: -np.log(x).sum(), start, 0, a_ub=[[1, 1]], b_ub=[2])
+    assert result.info == 0
+    close(result.x, 1, 1e-6)
+
+
+def test_a_pole_on_a_nonlinear_boundary_that_raises(solve):
+    result = solve(lambda x: x[0] - math.log(-disc(x)), [1, 0], ineq=[disc], nan_on=ValueError)
+    assert result.info == 0
+    close(result.x, [1 - 2**0.5, 0], 1e-6)
+
+
+@pytest.mark.parametrize("start", [[1, 0], [2, 3], [0.1, -0.2]])
+@pytest.mark.parametrize("factor", [1, 3])
+def test_an_equality_as_two_inequalities(solve, start, factor):
+    result = solve(sum, start, ineq=[lambda x: -factor * disc(x), disc])
+    assert result.info == 0
+    close([result.f, disc(result.x)], [-(2**0.5), 0], 1e-8)
+    close(result.prices, [0, 0.5**0.5], 1e-6)
+
+
+@pytest.mark.parametrize("width", [1e-3, 1e-6, 1e-9])
+@pytest.mark.parametrize("start", [[1, 0], [2, -3]])
+def test_an_equality_as_a_narrow_band(solve, width, start):
+    result = solve(sum, start, ineq=[lambda x: -disc(x) - width, lambda x: disc(x) - width])
+    assert result.info == 0
+    assert abs(disc(result.x)) <= width
+    close(result.f, -((2 + 2 * width) ** 0.5), 1e-7)
+
+
+def test_rows_that_only_touch_are_no_equality(solve):
+    result = solve(lambda x: x[0], [1, 0], ineq=[lambda x: -disc(x), lambda x: (x[0] + 1) ** 2 + x[1] ** 2 - 4])
+    assert result.info == 0
+    close(result.f, -3, 1e-7)
+
+
+@pytest.mark.parametrize(
+    ("objective", "start", "limits", "least"),
+    [
+        (lambda x: np.cos(x[0]), [0], {}, -1),
+        (np.prod, [1, 1], {"ineq": [disc]}, -0.5),
+        (np.prod, [0, 0], {"ineq": [disc]}, -0.5),
+        (lambda x: x[0] ** 3, [0], {"bl": -1}, -1),
+        (lambda x: -(x[0] ** 4), [0], {"bl": 0, "bu": 1}, -1),
+        (lambda x: -np.prod(x), [0, 0, 0], {"bl": 0, "a_ub": [[1, 1, 1]], "b_ub": [3]}, -1),
+        (lambda x: (x[0] - 1) ** 2 + (x[1] ** 2 - 1) ** 2, [5, 0], {}, 0),
+        (lambda x: x @ x + 3 * x[0] * x[1], [0, 0], {"bl": -1, "bu": 1}, -1),
+        (sum, [0.5**0.5] * 2, {"eq": [disc]}, -(2**0.5)),
+        (lambda x: x[0] ** 2 + x[1] ** 2 / 2, [2, 0], {"ineq": [lambda x: -disc(x)]}, 0.5),
+    ],
+)
+def test_a_maximum_or_a_saddle_is_left(solve, objective, start, limits, least):
+    result = solve(objective, start, **limits)
+    assert result.info == 0
+    close(result.f, least, 1e-7)
+
+
+def test_a_saddle_with_exact_gradients(solve):
+    result = solve(np.prod, [1, 1], ineq=[disc], jac=lambda x: x[::-1])
+    close([result.info, result.f], [0, -0.5], 1e-7)
+
+
+def test_a_saddle_on_a_ridge():
+    result = fsqp.minimax(lambda x: np.array([x[0], -x[0]]) + np.cos(x[1]), [1, 0])
+    close([result.status, result.fun], [0, -1], 1e-7)
+
+
+def test_a_start_at_the_solution_stays(solve):
+    result = solve(lambda x: x @ x, [0, 0], jac=lambda x: 2 * x)
+    assert (result.info, list(result.x), len(result.history)) == (0, [0, 0], 1)
+
+
+def test_a_kink_at_the_solution(solve):
+    result = solve(lambda x: x[0] + 2 * x[1], [0, 0], ineq=[lambda x: np.abs(x).sum() - 1])
+    close(result.f, -2, 1e-6)
+    assert result.info == 0 or ("kink" in result.message and "gradients" not in result.message)
+
+
+@pytest.mark.parametrize(
+    ("objective", "start", "limits"),
+    [
+        (lambda x: x[0], [0], {}),
+        (lambda x: x[0] + x[1] ** 2, [0, 1], {}),
+        (lambda x: -x @ x, [1, 2], {}),
+        (lambda x: -np.log(x[0]), [1], {"bl": 0.5}),
+        (lambda x: -x[0] - x[1], [0, 0], {"bl": 0, "a_ub": [[1, -1]], "b_ub": [1]}),
+        (lambda x: -x[0], [1, 1], {"ineq": [lambda x: 1 - x[0] * x[1]]}),
+    ],
+)
+def test_an_unbounded_problem_stops_early_and_says_so(solve, objective, start, limits):
+    result = solve(objective, start, **limits)
+    assert (result.info, "unbounded" in result.message) == (5, True)
+    assert result.iterations < 100
+
+
+def test_a_distant_bound_is_no_unboundedness(solve):
+    result = solve(lambda x: x[0], [0], -1e18)
+    assert (result.info, result.f) == (0, -1e18)
+
+
+@pytest.mark.parametrize("mode", [100, 110])
+def test_the_penalty_does_not_run_away(mode):
+    def pieces(y):
+        return np.hypot(10 / 49, np.diff(y))
+
+    def constr(y, j):
+        return [y[0] - 1, y[-1] - 1, pieces(y).sum() - 12][j - 1]
+
+    t = np.linspace(0, 1, 50)
+    result = gateway(lambda y, j: y[:-1] @ pieces(y), 1 - 8 * t * (1 - t), constr=constr, neqn=3, mode=mode)
+    assert result.info == 0
+    close(result.f, -10.23723, 1e-5)
