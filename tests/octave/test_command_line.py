@@ -6,6 +6,7 @@ import pytest
 from support import EXAMPLES, FSQP, close, is_running, reported, run, wait_until, write
 
 import fsqp
+from fsqp._octave.install import matlab_folder
 
 pytestmark = pytest.mark.usefixtures("octave")
 
@@ -16,6 +17,7 @@ def test_help_version_and_path():
     assert "matlab-path" in run([*FSQP, "--help"]).stdout
     assert run([*FSQP, "--version"]).stdout == f"fsqp {fsqp.__version__}\n"
     assert Path(run([*FSQP, "matlab-path"]).stdout.strip(), "fsqp.m").is_file()
+    assert Path(run([*FSQP, "matlab-path", "--toolbox"]).stdout.strip()) == matlab_folder() / "toolbox"
 
 
 def test_doctor():

@@ -14,7 +14,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     commands = parser.add_subparsers(dest="command", required=True, metavar="command")
     run = commands.add_parser("run", help="run a MATLAB script under Octave, from its folder, with fsqp on the path")
     run.add_argument("script", type=Path, help="the .m file")
-    commands.add_parser("matlab-path", help="print the folder of fsqp.m, for addpath")
+    path = commands.add_parser("matlab-path", help="print the folder of fsqp.m, for addpath")
+    path.add_argument("--toolbox", action="store_true", help="print that of fmincon, fminimax and fgoalattain")
     commands.add_parser("fortran-flags", help="print the flags that link a Fortran program to FSQP and FFSQP")
     commands.add_parser("doctor", help="check Python, Octave and both directions of the bridge")
     arguments = parser.parse_args(argv)
@@ -39,7 +40,7 @@ def _dispatch(arguments: argparse.Namespace) -> int:
     if arguments.command == "matlab-path":
         from fsqp._octave.install import matlab_folder
 
-        print(matlab_folder())
+        print(matlab_folder() / "toolbox" if arguments.toolbox else matlab_folder())
     else:
         from fsqp._slicot.build import link_flags
 

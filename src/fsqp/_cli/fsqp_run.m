@@ -6,6 +6,10 @@ sigterm_dumps_octave_core(false);
 warning('off', 'Octave:shadowed-function');
 warning('off', 'Octave:function-name-clash');
 warning('off', 'Octave:possible-matlab-short-circuit');
+if isfolder([getenv('FSQP_RUN_MATLAB') '/toolbox'])
+    % Last, if the user's start-up file has brought another fmincon.
+    addpath([getenv('FSQP_RUN_MATLAB') '/toolbox'], exist('fmincon') > 0);
+end
 addpath(getenv('FSQP_RUN_STAND_INS'), getenv('FSQP_RUN_MATLAB'));
 cd(getenv('FSQP_RUN_FOLDER'));
 try
