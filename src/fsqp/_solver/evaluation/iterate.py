@@ -20,10 +20,12 @@ class Errors:
     steps: Array
     # That of the weighted sum which the steps were chosen for; 0 without differences.
     weighted: float
+    # The steps, or longer ones where they showed less curvature than they were meant to.
+    reaches: Array
 
     def hessian(self, noise: float) -> Array:
         """The curvature that the steps were chosen for. Unlike that of BFGS, it cannot be far too large."""
-        return np.diag(BEND_SIGNAL * noise / self.steps**2)
+        return np.diag(BEND_SIGNAL * noise / self.reaches**2)
 
 
 @dataclass(slots=True)

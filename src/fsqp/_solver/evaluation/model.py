@@ -10,6 +10,8 @@ from fsqp._solver.evaluation.feasible_probes import FeasibleProbes
 from fsqp._solver.evaluation.gate import Gate, count_calls
 from fsqp._solver.evaluation.inward import inward_direction
 from fsqp._solver.evaluation.iterate import BLUR, Errors, Iterate
+from fsqp._solver.evaluation.noise import FIRST_LENGTH
+from fsqp._solver.evaluation.noisy_differences import MISFIT
 from fsqp._solver.evaluation.rows import Rows
 from fsqp._solver.evaluation.slopes import Site, Slopes
 from fsqp._solver.evaluation.space import Space
@@ -156,10 +158,12 @@ class Model:
         self.region.rescale(factors)
         self.slopes.units_changed(factors)
 
-    def measure_noise(self, current: Iterate, harmless: float) -> None:
+    def measure_noise(self, current: Iterate, harmless: float, length: float = FIRST_LENGTH) -> None:
         site = self.site(current.x, current.objective_outputs, current.constraint_outputs)
         rows = current.constraints[: self.inequalities], current.constraint_gradients[: self.inequalities]
-        self.slopes.measure(site, inward_direction(self.region, current.x, *rows) if site.guard else None, harmless)
+        self.slopes.measure(
+            site, inward_direction(self.region, current.x, *rows) if site.guard else None, harmless, length
+        )
 
     def output_errors(self, rows: Rows, outputs: Array) -> Array:
         errors = (self.slopes.precision.errors(gate, part) for gate, part in rows.split(outputs).items())
@@ -171,12 +175,14 @@ class Model:
             for rows, outputs in ((self.objectives, objective_outputs), (self.constraints, constraint_outputs))
         )
         noisy = self.slopes.noisy
-        lengths = noisy.lengths if self.uses_differences else None
+        if noisy.lengths is None or not self.uses_differences:
+            return Errors(objectives, constraints, noisy.first_lengths(x), 0.0, noisy.first_lengths(x))
         return Errors(
             objectives,
             constraints,
-            noisy.first_lengths(x) if lengths is None else lengths,
-            noisy.noise * (lengths is not None),
+            noisy.lengths,
+            noisy.noise,
+            noisy.lengths * np.clip(noisy.shortfall, noisy.gains, MISFIT),
         )
 
     def linearise(self, iterate: Iterate, equalities: int = 0) -> Limits:

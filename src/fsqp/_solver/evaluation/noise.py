@@ -84,10 +84,16 @@ class Precision:
         return estimate is not None and bool((estimate.relative * np.abs(values) > STALE * estimate.measured).any())
 
     def measure(
-        self, x: Array, gates: list[Gate], probe: Probe, inward: Array | None, harmless: float = HARMLESS
+        self,
+        x: Array,
+        gates: list[Gate],
+        probe: Probe,
+        inward: Array | None,
+        harmless: float = HARMLESS,
+        length: float = FIRST_LENGTH,
     ) -> None:
         """``inward`` leads into the feasible set, for when probes outside it give NaN."""
-        samples = self._samples(x, gates, probe, inward)
+        samples = self._samples(x, gates, probe, inward, length)
         for sizes, errors, variations in samples.values():
             self._plainly_relative = (errors / (sizes + TINY)).max(
                 where=sizes > CANCELLED * variations, initial=self._plainly_relative
@@ -106,10 +112,12 @@ class Precision:
         self._estimates[gate] = Estimate(relative, errors - relative * sizes, errors)
         self.worst = max(self.worst, float((errors / (np.maximum(sizes, variations) + TINY)).max(initial=0.0)))
 
-    def _samples(self, x: Array, gates: list[Gate], probe: Probe, inward: Array | None) -> dict[Gate, Sample]:
+    def _samples(
+        self, x: Array, gates: list[Gate], probe: Probe, inward: Array | None, length: float
+    ) -> dict[Gate, Sample]:
         found: dict[Gate, Sample] = {}
         unsettled = {gate: np.ones(gate.size or 0, dtype=bool) for gate in gates if gate.size}
-        length, stretch = FIRST_LENGTH, 0.0
+        stretch = 0.0
         for _ in range(MAX_LINES if unsettled else 0):
             flat, curved = {}, {}
             for gate, table in self._line(x, list(unsettled), probe, inward, length).items():

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fsqp._arrays import TINY, Array
+from fsqp._arrays import TINY, Array, Mask
 from fsqp._solver.evaluation.differences import CENTRAL_STEP, Differences, Probe, Steps
 from fsqp._solver.evaluation.gate import Gate
 from fsqp._solver.evaluation.noise import Precision
@@ -25,6 +25,7 @@ SHORTEST = 100.0
 FAINT = 20.0
 MISFIT = 10.0
 MAX_ROUNDS = 4
+WIDENING = 8.0
 
 # From the gradients of all gates to the weight of each output.
 Weigh = Callable[[dict[Gate, Array]], dict[Gate, Array]]
@@ -36,11 +37,25 @@ class NoisyDifferences:
         # The last steps, and the noise, weights, slopes and curvatures that they showed.
         self.lengths: Array | None = None
         self.noise = 0.0
+        # How many times more precise than a plain central difference each slope was.
+        self.gains: Array = np.empty(0)
         self._weights: dict[Gate, Array] = {}
         self._slopes: Array = np.empty(0)
         self._bends: Array = np.empty(0)
         # Below 1 where the steps have proved too long.
         self.shortening = 1.0
+        self._wide: Mask | None = None
+
+    @property
+    def is_widened(self) -> bool:
+        return self._wide is not None
+
+    def widen(self, variables: Mask) -> bool:
+        """From now on, take these differences to fourth order over longer steps. Done once in a run."""
+        if self._wide is not None or not variables.any():
+            return False
+        self._wide = variables
+        return True
 
     def rescale(self, factors: Array) -> None:
         if self.lengths is not None:
@@ -81,7 +96,32 @@ class NoisyDifferences:
             if not pending.any():
                 break
             lengths = np.where(pending, wanted, lengths)
+        self.gains = np.ones(x.size)
+        if self._wide is not None:
+            self._extrapolate(x, bases, probe, found, self._wide)
         return found
+
+    def _extrapolate(
+        self, x: Array, bases: dict[Gate, Array], probe: Probe, found: dict[Gate, Array], wide: Mask
+    ) -> None:
+        """Richardson's rule removes the error that the longer steps would bring."""
+        assert self.lengths is not None
+        space, lengths = self._differences.region, WIDENING * self.lengths
+        room = np.minimum(np.minimum(space.upper - x, x - space.lower), LONGEST * np.maximum(np.abs(x), 1.0))
+        chosen = wide & (2 * lengths < room)
+        near, far = (
+            self._differences.gradients(x, bases, self.steps(k * lengths), probe, np.flatnonzero(chosen).tolist())
+            for k in (1, 2)
+        )
+        for gate, columns in found.items():
+            better = (4 * near[gate] - far[gate]) / 3
+            # It must agree with the plain difference, which it will not if a probe has left the function's domain.
+            doubt = (
+                FAINT * self._precision.errors(gate, bases[gate])[:, None] / self.lengths
+                + np.abs(near[gate] - far[gate]) / WIDENING
+            )
+            np.copyto(columns, better, where=chosen & (np.abs(better - columns) <= doubt))
+        self.gains[chosen] = WIDENING
 
     @property
     def shortfall(self) -> Array:

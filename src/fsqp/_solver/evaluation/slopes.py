@@ -11,7 +11,7 @@ from fsqp._solver.evaluation.differences import FORWARD_STEP, Differences, Probe
 from fsqp._solver.evaluation.feasible_probes import FeasibleProbes
 from fsqp._solver.evaluation.gate import Gate, evaluate_probes
 from fsqp._solver.evaluation.inward import inward_direction
-from fsqp._solver.evaluation.noise import HARMLESS, Precision
+from fsqp._solver.evaluation.noise import FIRST_LENGTH, HARMLESS, Precision
 from fsqp._solver.evaluation.noisy_differences import NoisyDifferences
 from fsqp._solver.evaluation.rows import Rows
 from fsqp._solver.evaluation.space import Space
@@ -86,9 +86,11 @@ class Slopes:
         if site.guard and site.objectives.gates[0] in gates:
             self._fill_corner(site, found, self.differences.lengths(site.x, FORWARD_STEP))
 
-    def measure(self, site: Site, inward: Array | None, harmless: float = HARMLESS) -> None:
+    def measure(
+        self, site: Site, inward: Array | None, harmless: float = HARMLESS, length: float = FIRST_LENGTH
+    ) -> None:
         self._noise_then = 0.0
-        self.precision.measure(site.x, list(site.bases), site.probe, inward, harmless)
+        self.precision.measure(site.x, list(site.bases), site.probe, inward, harmless, length)
 
     def _inward(self, site: Site, found: dict[Gate, Array]) -> Array | None:
         if not site.guard or not all(gate in found for gate in site.constraints.gates):

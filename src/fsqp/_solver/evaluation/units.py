@@ -55,8 +55,9 @@ def _sizes_from_rows(region: Region, known: Array) -> Array:
     return np.where(np.isfinite(sizes), sizes, 1.0)
 
 
-def revised(model: Model, current: Iterate, floor: float = 1.0, may_grow: bool = True) -> Iterate:
+def revised(model: Model, current: Iterate, floor: float = 1.0, is_start: bool = True) -> Iterate:
     """The iterate in units that its gradients bear out. An objective counts as at least ``floor`` in size."""
+    may_grow = is_start
     for _ in range(MAX_REVISIONS):
         factors = _shrinkage(current, floor)
         if may_grow and current.units is not None:
@@ -64,16 +65,17 @@ def revised(model: Model, current: Iterate, floor: float = 1.0, may_grow: bool =
         if (factors == 1).all():
             break
         current, may_grow = in_units(model, current, factors), may_grow and bool((factors >= 1).all())
-    return enlarged(model, current)
+    # At the start, a variable may be idle only because others are still 0.
+    return enlarged(model, current, 1.0 if is_start else LARGEST_GUESS)
 
 
-def enlarged(model: Model, current: Iterate) -> Iterate:
+def enlarged(model: Model, current: Iterate, largest_guess: float) -> Iterate:
     """The iterate in larger units, where noise hides what a variable does within its present one."""
     space = model.region
     for _ in range(MAX_REVISIONS if current.errors and model.uses_differences else 0):
         assert current.errors
         sizes = np.maximum(np.abs(current.x), 1.0)
-        largest_units = space.from_user(np.where(space.is_guessed, LARGEST_GUESS, np.ones(sizes.size)))
+        largest_units = space.from_user(np.where(space.is_guessed, largest_guess, np.ones(sizes.size)))
         room = np.minimum(largest_units, space.upper - space.lower) / sizes
         factors = np.minimum(np.minimum(model.slopes.noisy.shortfall, room), ENLARGEMENT)
         is_faint = (factors > FAINT) & (current.errors.steps > 0.5 * LONGEST * sizes)

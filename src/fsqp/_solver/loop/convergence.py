@@ -23,7 +23,7 @@ SPENT_FLOOR = 100.0
 GAP_SHARE = 0.01
 # With noise, in multiples of it: a gain that the error of each variable's difference could feign, one that d0
 # must agree to, and one that is not worth more than a failed step.
-FEIGNED_GAIN = 0.02
+FEIGNED_GAIN = 0.002
 SLIGHT_GAIN = 0.3
 LAST_GAIN = 5.0
 # An equality is near if this part of the differences' steps would reach it.
@@ -128,7 +128,8 @@ class Convergence:
 
     def _is_at_noise(self, direction: Direction, has_stalled: bool) -> bool:
         gain = LAST_GAIN if has_stalled else FEIGNED_GAIN * direction.step.size
-        if abs(direction.residual.dot(direction.step)) <= SLIGHT_GAIN * direction.noise(self._current):
+        is_slight = abs(direction.residual.dot(direction.step)) <= SLIGHT_GAIN * direction.noise(self._current)
+        if is_slight and not self._model.slopes.noisy.is_widened:
             gain = max(gain, SLIGHT_GAIN)
         return remaining_gain(self._model, self._current, direction)[0] <= gain
 

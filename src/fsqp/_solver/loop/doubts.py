@@ -4,10 +4,10 @@ from collections import deque
 
 import numpy as np
 
-from fsqp._arrays import Array, all_finite
+from fsqp._arrays import Array, Mask, all_finite
 from fsqp._solver.evaluation.iterate import Direction, Iterate
 from fsqp._solver.evaluation.model import Model
-from fsqp._solver.evaluation.noise import HARMLESS
+from fsqp._solver.evaluation.noise import FIRST_LENGTH, HARMLESS
 from fsqp._solver.evaluation.units import revised
 from fsqp._solver.loop.convergence import Convergence
 from fsqp._solver.loop.noise_floor import remaining_gain
@@ -22,43 +22,72 @@ WORTHWHILE = 0.1
 RAYS = (1.0, 4.0, 16.0)
 # A run with no more iterates than this has seen next to nothing.
 FEW_POINTS = 3
+# The gradients at one point are taken again at most this often.
+MAX_CHECKS = 3
+# Where the constraints' noise outweighs the objective's this many times, the verdict rests on it. It may shrink with
+# their values, so it is measured again on a line that is this part of a difference's step.
+LENIENT = 20.0
+CLOSE_LOOK = 0.1
+# A slope should be known to this part of the objective's scale.
+BLURRED = 5e-4
 
 
 class Doubts:
     def __init__(self, model: Model, convergence: Convergence, first: Iterate) -> None:
         self._model, self._convergence = model, convergence
         self._path: deque[Array] = deque([first.user_x], maxlen=50 + 5 * first.x.size)
-        self._checked: Array | None = None
+        self._checks = 0
+        self._has_looked_closely = model.slopes.precision.is_stated
 
     def moved_to(self, iterate: Iterate) -> None:
         self._path.append(iterate.user_x)
+        self._checks = 0
 
     def raised(self, current: Iterate, direction: Direction, is_published: bool) -> Iterate | None:
         """The iterate to go on from: the same point with better gradients, or a lower one. None if all is well."""
-        if self._checked is not self._path[-1]:
-            self._checked = self._path[-1]
+        if self._checks < MAX_CHECKS:
+            self._checks += 1
             if again := self._with_better_gradients(current, direction):
                 return again
         return self._lower_point(current, direction, is_published)
 
     def _with_better_gradients(self, current: Iterate, direction: Direction) -> Iterate | None:
-        model = self._model
+        model, precision = self._model, self._model.slopes.precision
         if not model.slopes.is_auditing:
             model.slopes.is_auditing = True
             if model.uses_differences and (again := model.again(current)) and again.errors:
                 return again
         if current.errors:
             outputs = model.split(current.objective_outputs, current.constraint_outputs)
-            if any(model.slopes.precision.is_stale(*pair) for pair in outputs.items()):
-                model.measure_noise(current, HARMLESS)
+            is_lenient = direction.noise(current) > LENIENT * direction.weights.dot(current.errors.objectives)
+            if (is_lenient and not self._has_looked_closely) or any(
+                precision.is_stale(*pair) for pair in outputs.items()
+            ):
+                self._has_looked_closely = True
+                length = (current.errors.steps / np.maximum(np.abs(current.x), 1.0)).min()
+                model.measure_noise(
+                    current, HARMLESS, min(CLOSE_LOOK * length, FIRST_LENGTH) if is_lenient else FIRST_LENGTH
+                )
+                return model.again(current)
+            if model.uses_differences and model.slopes.noisy.widen(self._blurred(current, direction)):
                 return model.again(current)
         elif model.uses_differences and self._has_false_zeros(current, direction):
             model.measure_noise(current, HARMLESS)
             if model.slopes.precision.is_noisy:
                 return model.again(current)
-        if model.uses_differences and (again := revised(model, current, self._convergence.floor, False)) is not current:
+        if (
+            model.uses_differences
+            and (again := revised(model, current, self._convergence.floor, is_start=False)) is not current
+        ):
             return again
         return None
+
+    def _blurred(self, current: Iterate, direction: Direction) -> Mask:
+        """The free variables that are so stiff that their short steps leave the slope uncertain."""
+        assert current.errors
+        uncertainty = direction.noise(current) / current.errors.steps * np.maximum(np.abs(current.x), 1.0)
+        scale = self._convergence.scale(direction, 1.0)
+        return (uncertainty > BLURRED * scale) & (direction.multipliers[: current.x.size] == 0)
 
     def _has_false_zeros(self, current: Iterate, direction: Direction) -> bool:
         """Whether a longer step contradicts the objective's differences that were exactly zero."""

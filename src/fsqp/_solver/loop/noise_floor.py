@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fsqp._arrays import Array, largest
+from fsqp._arrays import TINY, Array, largest
 from fsqp._solver.evaluation.iterate import BLUR, Direction, Iterate
 from fsqp._solver.evaluation.model import Model
 from fsqp._solver.qp.minimax import solve_minimax
@@ -20,7 +20,13 @@ def remaining_gain(model: Model, current: Iterate, direction: Direction) -> tupl
     ceiling = np.where(-current.constraints <= 2 * BLUR * errors.constraints, 0.0, -current.constraints)
     ceiling[model.inequalities :] = 0.0
     lower, upper = limits.with_nonlinear(ceiling, model.inequalities)
-    found = solve_minimax(errors.hessian(noise), values, current.objective_gradients, limits.matrix, lower, upper)
-    if found is None:
-        return np.inf, direction.step
-    return -largest(values + current.objective_gradients.dot(found[0])) / noise, found[0]
+    # Far from a solution, the multipliers of d0 may make the noise seem much larger than it is.
+    for _ in range(2):
+        found = solve_minimax(errors.hessian(noise), values, current.objective_gradients, limits.matrix, lower, upper)
+        if found is None:
+            return np.inf, direction.step
+        assumed, noise = noise, min(noise, Direction.at(current, limits.matrix, *found).noise(current))
+        if not 0 < 3 * noise < assumed:
+            break
+    assert found is not None
+    return -largest(values + current.objective_gradients.dot(found[0])) / (noise + TINY), found[0]

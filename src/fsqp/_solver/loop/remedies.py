@@ -100,7 +100,7 @@ class Remedies:
             needed = np.abs(current.constraints[rows, None] / current.constraint_gradients[rows])
             nearest = np.nan_to_num(needed, nan=np.inf, posinf=np.inf).min(axis=0)
             sizes = np.where(model.region.is_guessed & (nearest < LARGEST_GUESS), np.maximum(sizes, nearest), sizes)
-        current = revised(model, in_units(model, current, sizes), self._convergence.floor, may_grow=False)
+        current = revised(model, in_units(model, current, sizes), self._convergence.floor, is_start=False)
         return RestoringStep(model, self._observer, current, is_scaled=True), current
 
     def _jump(self, current: Iterate) -> Remedy | None:
