@@ -22,11 +22,6 @@ def octave():
 
 
 @pytest.fixture(scope="session")
-def java(octave):
-    require("java")
-
-
-@pytest.fixture(scope="session")
 def gfortran():
     require("gfortran")
 

@@ -21,18 +21,16 @@ function child = fsqp_child(finished)
 end
 
 function child = start()
-    % The current folder leaves Python's path, so that a user's numpy.py cannot stand in for NumPy.
-    program = sprintf(['import sys\nsys.path = [p for p in sys.path if p]\ntry:\n' ...
-                       ' from fsqp._serve.server import main\nexcept Exception as e:\n' ...
-                       ' sys.stdout.write(repr(e))\nelse:\n main()']);
+    launcher = fullfile(fileparts(mfilename('fullpath')), 'fsqp_launch.py');
+    has_fifos = fsqp_is_octave() && ~ispc() && ~any(strcmp(getenv('FSQP_BRIDGE'), {'files', 'java'}));
     expected = 'fsqp protocol 2';
     pythons = fsqp_pythons();
     tried = '';
     for k = 1:numel(pythons)
-        if fsqp_is_octave() && ~ispc() && ~strcmp(getenv('FSQP_BRIDGE'), 'java')
-            [child, greeting] = fsqp_start_fifos(pythons{k}, program);
+        if has_fifos
+            [child, greeting] = fsqp_start_fifos(pythons{k}, launcher);
         else
-            [child, greeting] = fsqp_start_java(pythons{k}, program);
+            [child, greeting] = fsqp_start_files(pythons{k}, launcher);
         end
         if strcmp(greeting, expected)
             return

@@ -1,6 +1,9 @@
 function result = fsqp_forgiving(f, nan_on, count)
     % The function F, but giving COUNT NaNs where it fails with an error that NAN_ON chooses.
     % With no argument: the last error that was forgiven.
+    %
+    % Locked, since "clear all" in a user's function would take the functions below from a running solve.
+    mlock();
     if nargin == 0
         result = last_error();
         return

@@ -22,6 +22,9 @@ function pythons = fsqp_pythons()
         end
     end
     pythons = [pythons, version, {'python3', 'python'}];
+    if ispc()
+        pythons{end + 1} = 'py';
+    end
 end
 
 function python = script_interpreter(script)

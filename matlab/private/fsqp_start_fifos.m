@@ -1,20 +1,26 @@
-function [child, greeting] = fsqp_start_fifos(python, program)
+function [child, greeting] = fsqp_start_fifos(python, launcher)
     % Start a child under Octave. It talks through named pipes, which can be opened again after
     % fclose('all'); the pipes of popen2 carry only its greeting.
+    %
+    % Locked, since "clear all" in a user's function would take the functions below from a running solve.
+    mlock();
     child = struct();
     greeting = '';
     if exist(python, 'file') ~= 2 && isempty(file_in_path(getenv('PATH'), python))
         return
     end
-    [input, output, pid] = popen2(python, {'-c', program, 'fifos', sprintf('%d', getpid())}, true);
+    [input, output, pid] = popen2(python, {launcher, 'fifos', sprintf('%d', getpid())}, true);
     fclose(input);
+    % A wrapper script may keep the pipe open, so its end is not awaited.
+    printed = '';
     folder = '';
-    line = fgetl(output);
-    if ischar(line)
-        greeting = line;
-    end
-    if strncmp(greeting, 'fsqp protocol', 13)
-        folder = fgetl(output);
+    while isempty(folder)
+        line = fgets(output);
+        if ~ischar(line)
+            break
+        end
+        printed = [printed line];
+        [greeting, folder] = fsqp_greeting(printed);
     end
     fclose(output);
     child.guard = onCleanup(@() finish(pid, folder));

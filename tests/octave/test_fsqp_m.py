@@ -1,4 +1,4 @@
-"""fsqp.m in a real Octave, over named pipes and over Java."""
+"""fsqp.m in a real Octave, over named pipes and over a plain file."""
 
 import inspect
 import os
@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import EXAMPLES, ROOT, assert_published, is_running, m_function, reported, run, wait_until, write
+from support import EXAMPLES, FSQP, ROOT, assert_published, is_running, m_function, reported, run, wait_until, write
 
 import fsqp
 from examples.published import PUBLISHED
@@ -19,13 +19,10 @@ from examples.published import PUBLISHED
 OCTAVE = ["octave-cli", "--quiet", "--no-history", "--path", str(ROOT / "matlab")]
 
 
-@pytest.fixture(params=["fifos", "java"])
+@pytest.fixture(params=["fifos", "files"])
 def bridge(request, octave, monkeypatch):
-    if request.param == "java":
-        request.getfixturevalue("java")
-        monkeypatch.setenv(
-            "JAVA_HOME", os.environ.get("JAVA_HOME") or str(Path(shutil.which("java")).resolve().parents[1])
-        )
+    # With this, Octave cannot start a JVM.
+    monkeypatch.setenv("JAVA_HOME", os.devnull)
     monkeypatch.setenv("FSQP_BRIDGE", request.param)
     monkeypatch.setenv("FSQP_PYTHON", sys.executable)
     return request.param
@@ -43,9 +40,8 @@ def helpers():
         end
         """,
     )
-    m_function(
-        "children.m", "[~, y] = system(sprintf('pgrep -P %d -f fsqp._serve.[s]erver', getpid())); y = str2num(y);", ""
-    )
+    pattern = "fsqp_[l]aunch.py (fifos|files) %d$"
+    m_function("children.m", f"[~, y] = system(sprintf('pgrep -f \"{pattern}\"', getpid())); y = str2num(y);", "")
     m_function("obj.m", "y = (x - 2)^2;")
 
 
@@ -100,13 +96,16 @@ def test_the_child_is_kept_and_ends_with_octave(bridge, tmp_path):
     )
     first, second = map(int, text.split())
     assert first == second
-    assert not is_running(first)
     assert not os.listdir("scratch")
+    # Octave can wait only for a child of its own. The other is a moment from its end once its folder has gone.
+    wait_until(lambda: not is_running(first), seconds=30 * (bridge == "files"))
 
 
 def test_the_child_ends_when_octave_is_killed(bridge):
-    done = run([*OCTAVE, write("main.m", "solve('obj'); disp(children()); fflush(stdout); kill(getpid(), 9);")])
+    script = write("main.m", "solve('obj'); disp(children()); fflush(stdout); kill(getpid(), 9);")
+    done = run([*OCTAVE, script], env={"TMPDIR": Path.cwd()})
     wait_until(lambda: not is_running(int(done.stdout)))
+    assert not list(Path().glob("fsqp-child-*"))
 
 
 def test_the_report_and_the_users_output_come_in_order(bridge):
@@ -233,3 +232,81 @@ def test_help_covers_every_argument():
     text = octave_prints("help fsqp")
     names = set(inspect.signature(fsqp.fsqp).parameters) - {"workers", "full_output"}
     assert not [name for name in names if name not in text]
+
+
+def test_clear_all_in_a_helper_does_not_stop_the_solve(bridge):
+    m_function("helper.m", "clear all; y = 2;", "")
+    m_function("wiping.m", "target = helper(); if x > 3, error('my:id', 'no'); end; y = (x - target)^2;")
+    script = """
+        printf('%g ', solve('wiping', struct('nan_on', true, 'callback', @(x) helper())));
+        printf('%g ', solve(@wiping, struct('nan_on', 'my:id')), solve('obj'), numel(children()));
+    """
+    assert octave_prints(script) == "2 2 2 1 "
+    done = run([*FSQP, "run", "main.m"])
+    assert done.stdout == "2 2 2 1 ", done.stderr
+
+
+def test_odd_paths_and_start_up_lines(bridge, tmp_path):
+    folder = tmp_path / "a b\"c'd\\e $(touch run) `touch run` %s é*"
+    (folder / "scratch").mkdir(parents=True)
+    chatter = "echo Welcome; printf '\\377 conda' >&2; printf 'no newline'"
+    wrapper = write(folder / "python", f'#!/bin/sh\n{chatter}\nexec "{sys.executable}" "$@"\n')
+    wrapper.chmod(0o700)
+    settings = {"FSQP_PYTHON": wrapper, "TMPDIR": folder / "scratch"}
+    script = "disp(solve('obj')); disp(numel(readdir(getenv('TMPDIR'))) - 2);"
+    assert octave_prints(script, env=settings, errors="replace") == "2\n1\n"
+    assert not os.listdir(folder / "scratch")
+    assert not Path("run").exists()
+
+
+def test_what_a_failing_python_printed_is_in_the_error(bridge):
+    wrapper = write("wrapper", "#!/bin/sh\necho Welcome\necho no licence\n")
+    wrapper.chmod(0o700)
+    done = run([*OCTAVE, write("main.m", "solve('obj');")], env={"FSQP_PYTHON": wrapper.absolute()})
+    assert "Welcome\nno licence" in done.stderr
+
+
+@pytest.mark.parametrize("bridge", ["java"], indirect=True)
+def test_java_selects_the_files_which_are_private(bridge, tmp_path):
+    script = """
+        umask(0); solve('obj'); box = glob([getenv('TMPDIR') '/fsqp-child-*/mailbox']);
+        printf('%s %d', strtrim(stat(fileparts(box{1})).modestr), numel(fopen('all')));
+    """
+    assert octave_prints(script, env={"TMPDIR": tmp_path}) == "drwx------ 0"
+
+
+@pytest.mark.parametrize("bridge", ["files"], indirect=True)
+def test_a_child_that_is_slow_is_not_taken_for_dead(bridge):
+    stall = "pid = children(); kill(pid, SIG().STOP); system(sprintf('sleep 2; kill -CONT %d', pid), false, 'async');"
+    m_function("stalling.m", f"persistent done; if isempty(done), done = 1; {stall} end; y = (x - 2)^2;")
+    assert octave_prints("disp(solve('stalling'))") == "2\n"
+
+
+def pretend(**functions):
+    """A copy of the .m files in which these functions of ours, or of the system, give other answers."""
+    shutil.copytree(ROOT / "matlab", "copy")
+    for name, body in functions.items():
+        write(f"copy/private/{name}.m", f"function [y, z] = {name}(varargin)\n{body}\nend\n")
+    return "addpath([pwd() '/copy']);"
+
+
+@pytest.mark.parametrize("bridge", [""], indirect=True)
+def test_matlabs_libraries_are_kept_from_the_child(bridge):
+    wrapper = write("wrapper", f'#!/bin/sh\necho "$LD_LIBRARY_PATH" > seen\nexec "{sys.executable}" "$@"\n')
+    wrapper.chmod(0o700)
+    script = pretend(fsqp_is_octave="y = false;", matlabroot="y = '/opt/R1';", feature="y = getpid();")
+    paths = "/opt/R1/bin:/mine:/opt/R1:/opt/R12"
+    script += f"setenv('LD_LIBRARY_PATH', '{paths}'); disp(solve(@obj)); disp(getenv('LD_LIBRARY_PATH'));"
+    assert octave_prints(script, env={"FSQP_PYTHON": wrapper.absolute()}).split() == ["2", paths]
+    assert Path("seen").read_text() == "/mine:/opt/R12\n"
+
+
+@pytest.mark.parametrize("bridge", [""], indirect=True)
+def test_the_command_for_windows_holds_no_path(bridge):
+    # This stands for cmd, by turning its syntax into that of sh.
+    cmd = r"""disp(varargin{1}); line = strrep(strrep(varargin{1}, '"%', '"$'), '%"', '"');
+        [y, z] = builtin('system', strrep(line, 'NUL', '/dev/null'));"""
+    script = pretend(ispc="y = true;", system=cmd) + "disp(solve('obj'))"
+    command, answer = octave_prints(script, env={"FSQP_PYTHON": f'"{sys.executable}"'}).splitlines()
+    assert re.fullmatch(r'set \w+=1&& "%\w+%" "%\w+%" detach \d+ <NUL 2>&1', command)
+    assert answer == "2"
