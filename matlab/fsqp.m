@@ -18,6 +18,7 @@ function [x, f, g, lambda, info, details] = fsqp(mode, iprint, obj, constr, grad
     %            3 directions, trial steps and updates too. 10N + M, with M 2 or 3, prints
     %            level M at every (10N)th iteration and at the last.
     %   obj      obj(x, j) returns objective j at the column x. A name or a handle; '' if nf is 0.
+    %            j counts from 1, and x is a column even if x0 is a row. Pass a nested function as @name.
     %   constr   constr(x, j) returns constraint j. j runs over the nonlinear inequalities, the
     %            linear inequalities (all g <= 0), the nonlinear equalities, then the linear ones.
     %   gradob   gradob(x, j) returns the gradient of objective j. '' or [] means differences.
@@ -90,7 +91,7 @@ function [x, f, g, lambda, info, details] = fsqp(mode, iprint, obj, constr, grad
     end
 
     % Made in the caller's scope, this finds the caller's local functions too.
-    lookup = evalin('caller', '@(name) str2func(name)');
+    lookup = evalin('caller', '@(fsqp_name) str2func(fsqp_name)');
     labels = {'obj', 'constr', 'gradob', 'gradcn'};
     functions = {obj, constr, gradob, gradcn};
     is_needed = [any(nf > 0), any(nineq > 0) || any(neq > 0)];
@@ -106,7 +107,8 @@ function [x, f, g, lambda, info, details] = fsqp(mode, iprint, obj, constr, grad
 
     is_given = ~cellfun(@(one) isnumeric(one), [functions, {callback}]);
     request = [{strjoin(names, ' '), is_given, fsqp_text(pwd()), fsqp_text(options.journal)}, numbers];
-    results = fsqp_converse(request, functions, callback);
+    shapes = {'column', 'row'};
+    results = fsqp_converse(request, [functions, shapes(1 + (size(x0, 2) > 1))], callback);
 
     [x, f, g, lambda, info] = results{1:5};
     details = cell2struct(num2cell(results{7}), strsplit(fsqp_text(results{6}), ' '), 1);

@@ -5,7 +5,7 @@ function result = fsqp_forgiving(f, nan_on, count)
     % Locked, since "clear all" in a user's function would take the functions below from a running solve.
     mlock();
     if nargin == 0
-        result = last_error();
+        result = fsqp_last_error();
         return
     end
     is_switch = (islogical(nan_on) || isnumeric(nan_on)) && numel(nan_on) == 1;
@@ -14,25 +14,25 @@ function result = fsqp_forgiving(f, nan_on, count)
     end
     result = f;
     if ~(isnumeric(f) || (is_switch && ~nan_on))
-        attempt = @call;
+        attempt = @fsqp_attempt;
         result = @(varargin) attempt(f, nan_on, is_switch, count, varargin{:});
     end
 end
 
-function value = call(f, nan_on, forgives_all, count, varargin)
+function value = fsqp_attempt(f, nan_on, forgives_all, count, varargin)
     try
         value = f(varargin{:});
     catch problem
         if ~(forgives_all || any(strcmp(problem.identifier, nan_on)))
             rethrow(problem);
         end
-        last_error(problem);
+        fsqp_last_error(problem);
         % The solver knows this NaN by its bits, and counts it.
         value = repmat(hex2num('7ff8000000000c02'), count, 1);
     end
 end
 
-function problem = last_error(problem)
+function problem = fsqp_last_error(problem)
     persistent kept
     if nargin == 1
         kept = problem;

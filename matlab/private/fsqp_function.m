@@ -1,5 +1,6 @@
 function f = fsqp_function(given, label, lookup)
     % A handle for the function that the user gave as LABEL, or [] if it is empty.
+    % The local functions below bear our prefix, since Octave would take one for a user's of the same name.
     if isa(given, 'string')
         given = char(given);
     end
@@ -14,20 +15,20 @@ function f = fsqp_function(given, label, lookup)
     end
     name = regexprep(strtrim(given), '\.m$', '');
     if isempty(regexp(name, '^[A-Za-z]\w*(\.[A-Za-z]\w*)*$', 'once'))
-        error('fsqp:input', 'fsqp: %s: ''%s'' is not the name of a function. Use addpath for its folder', ...
-              label, given);
+        error('fsqp:input', 'fsqp: %s: ''%s'' is not the name of a function. %s', ...
+              label, given, fsqp_remedy_for_text(name, label));
     end
     if fsqp_is_octave() && ~isempty(file_in_loadpath(['@' name '/' name '.m']))
         % "fsqp run" has made a stand-in for this function, which only a call by name reaches.
-        f = @(varargin) feval(name, varargin{:});
+        f = fsqp_named('caller', name);
         return
     end
     f = lookup(name);
-    file = source_file(f, name);
+    file = fsqp_source_file(f, name);
     % 103 is Octave's code for a function that a script has defined.
-    if ~(exist(name) == 103 || is_users(file))
+    if ~(fsqp_named('exist', name) == 103 || fsqp_is_users(file))
         error('fsqp:input', ['fsqp: %s: no function ''%s'' of yours was found. Looked among the caller''s ' ...
-                             'functions, in %s and on the path'], label, name, pwd());
+                             'functions, in %s and on the path. %s'], label, name, pwd(), fsqp_remedy_for_name(name));
     end
     try
         % Compiled functions do not tell their number of arguments, and cannot be scripts.
@@ -40,21 +41,60 @@ function f = fsqp_function(given, label, lookup)
     end
 end
 
-function file = source_file(f, name)
-    about = functions(f);
-    file = about.file;
-    if isempty(file)
-        file = which(name);
+function remedy = fsqp_remedy_for_text(text, label)
+    if ~isempty(regexp(text, '^(~|[A-Za-z]:)?[\w .\\/-]*[\\/][A-Za-z]\w*$', 'once'))
+        remedy = 'Use addpath for its folder';
+    elseif strncmp(text, '@', 1)
+        remedy = 'Pass the handle without the quotes';
+    elseif any(strcmp(label, {'obj', 'constr', 'gradob', 'gradcn'}))
+        remedy = ['For an expression, pass a handle: @(x, j) ' text];
+    else
+        remedy = ['For an expression, pass a handle: @(x) ' text];
     end
 end
 
-function answer = is_users(file)
+function remedy = fsqp_remedy_for_name(name)
+    remedy = ['A nested function cannot be found by its name: pass @' name];
+    if any(strcmpi(name, {'grobfd', 'grcnfd'}))
+        remedy = 'For finite differences, pass '''' in its place';
+        return
+    end
+    for folder = [{pwd()}, strsplit(path(), pathsep())]
+        if fsqp_is_shipped([folder{1} filesep()]) || ~exist(folder{1}, 'dir')
+            continue
+        elseif fsqp_is_octave()
+            % Octave's dir would read the folder's name as a pattern.
+            files = readdir(folder{1});
+        else
+            listing = dir(folder{1});
+            files = {listing.name};
+        end
+        alike = files(strcmpi(files, [name '.m']) & ~strcmp(files, [name '.m']));
+        if ~isempty(alike)
+            remedy = sprintf('Names are case-sensitive, and there is a file %s', alike{1});
+            return
+        end
+    end
+end
+
+function file = fsqp_source_file(f, name)
+    about = functions(f);
+    file = about.file;
+    if isempty(file)
+        file = fsqp_named('which', name);
+    end
+end
+
+function answer = fsqp_is_users(file)
     % A missing gradient.m must not fall through to the function of that name that ships with the system.
+    answer = ~fsqp_is_shipped(file) && any(exist(file, 'file') == [2, 3, 6]);
+end
+
+function answer = fsqp_is_shipped(file)
     if fsqp_is_octave()
         shipped = {feval('__octave_config_info__', 'fcnfiledir'), feval('__octave_config_info__', 'octfiledir')};
     else
         shipped = {fullfile(matlabroot(), 'toolbox')};
     end
-    is_shipped = any(cellfun(@(folder) strncmp(file, folder, numel(folder)), shipped));
-    answer = ~is_shipped && any(exist(file, 'file') == [2, 3, 6]);
+    answer = any(cellfun(@(folder) strncmp(file, folder, numel(folder)), shipped));
 end

@@ -88,6 +88,18 @@ def test_every_kind_of_function_runs_in_the_callers_session(bridge):
     assert octave_prints(script) == "2 2 2 3 4 5 6 "
 
 
+@pytest.mark.usefixtures("octave")
+def test_a_function_may_have_the_name_of_any_of_our_variables_and_local_functions():
+    names = ["f", "name", "given", "label", "lookup", "file", "x", "k", "call", "source_file", "remember", "send"]
+    script = "1;\n" + "".join(f"function y = {name}(z, j), y = (z - 2)^2; end\n" for name in names)
+    script += "".join(f"printf('%g', solve('{name}'));\n" for name in names)
+    assert octave_prints(script) == "2" * len(names)
+    # At the end of a script they become stand-ins.
+    definitions, calls = script[3 : script.index("printf")], script[script.index("printf") :]
+    done = run([*FSQP, "run", write("main.m", calls + definitions)])
+    assert done.stdout == "2" * len(names), done.stderr
+
+
 def test_the_child_is_kept_and_ends_with_octave(bridge, tmp_path):
     (tmp_path / "scratch").mkdir()
     write("numpy.py", "raise SystemExit")
@@ -194,6 +206,13 @@ def test_bad_input(bridge):
         "solve('absent')": "no function 'absent' of yours",
         "solve('a_script')": "Is it a script?",
         "solve('disp(1)')": "not the name of a function",
+        "solve('absent.m')": "A nested function cannot be found by its name: pass @absent",
+        "solve('OBJ')": "case-sensitive, and there is a file obj.m",
+        "solve('grobfd')": "For finite differences, pass ''",
+        "solve('x(1)/2 + x^2')": "pass a handle: @(x, j) x(1)/2 + x^2",
+        "solve('@(x, j) x^2')": "without the quotes",
+        "solve('lib/obj.m')": "Use addpath",
+        "solve(@(x, j) zeros(1 - j))": "j counts from 1",
         "solve(3)": "obj must be a function handle",
         "solve('')": "obj is empty",
         "solve(@(x, j) [])": "obj(x, j) with j = 1 at x = [0.] returned an empty result",
@@ -310,3 +329,59 @@ def test_the_command_for_windows_holds_no_path(bridge):
     command, answer = octave_prints(script, env={"FSQP_PYTHON": f'"{sys.executable}"'}).splitlines()
     assert re.fullmatch(r'set \w+=1&& "%\w+%" "%\w+%" detach \d+ <NUL 2>&1', command)
     assert answer == "2"
+
+
+SHAPES = """
+    function y = counted(f, x), global calls; calls += 1; y = f(x); end
+    function try_with(f, x0)
+        global calls; calls = 0; lastwarn('');
+        [~, ~, ~, ~, ~, details] = fsqp(100, 0, @(x, j) counted(f, x), '', '', '', 1, 0, 0, 0, 0, 3, ...
+            0, 1e10, -9 + x0, 9 + x0, x0, 1e-7, 0);
+        [~, id] = lastwarn(); printf('%d %d %d\\n', strcmp(id, 'fsqp:shape'), calls, details.ncallf);
+    end
+"""
+
+
+def shape_trials(preamble, trials):
+    script = preamble + SHAPES + "".join(f"try_with(@(x) {body}, {x0});\n" for body, x0 in trials)
+    return [tuple(map(int, line.split())) for line in octave_prints(script).splitlines()]
+
+
+def test_a_function_written_for_a_row_warns_and_others_cost_nothing(bridge):
+    row, column = "[0 0 0]", "[0; 0; 0]"
+    plain = "norm(x - [1; 2; 3])^2"
+    trials = [(plain, column), (plain, row), (f"{plain} + 0 * sum(sum(x - [1 2]))", row)]
+    trials += [("norm(x - [1 2 3])", row), ("norm(x - [1 2 3])", column), ("norm(x .* [1 2 3])^2 - x(1)", row)]
+    by_column, by_row, on_purpose, *wrong = shape_trials("1;", trials)
+    assert by_column == by_row == (0, *by_row[1:])
+    assert on_purpose == (0, by_row[1] + 2, by_row[2])
+    assert [warned for warned, *_ in wrong] == [1, 1, 1]
+
+
+@pytest.mark.usefixtures("octave")
+def test_the_watch_leaves_the_users_warnings_as_they_were():
+    m_function("nervous.m", "warning('my:id', 'careful'); printf('.'); y = (x - 2)^2;")
+    m_function("failing.m", "if x ~= 0, error('no'); end; y = x;")
+    script = """
+        solve('nervous'); try, solve('failing'); end
+        printf(' %s', warning('query', 'quiet').state, warning('query', 'Octave:language-extension').state);
+    """
+    done = run([*OCTAVE, write("main.m", script)])
+    calls, *states = done.stdout.split()
+    assert done.stderr.count("warning: careful") == len(calls)
+    assert states == ["off", "off"]
+
+
+@pytest.mark.parametrize("bridge", ["files"], indirect=True)
+def test_in_matlab_a_row_x0_is_the_reason_to_look(bridge):
+    hidden = "y = ~strcmp(varargin{1}, 'OCTAVE_VERSION') * builtin('exist', varargin{:});"
+    preamble = pretend(exist=hidden, feature="y = getpid();")
+    trials = [("norm(x - [1 2 3])", "[0 0 0]"), ("sum(x.^2 - x)", "[0 0 0]"), ("sum(x.^2 - x)", "[0; 0; 0]")]
+    wrong, by_row, by_column = shape_trials(preamble, trials)
+    assert (wrong[0], by_column[0]) == (1, 0)
+    assert by_row == (0, by_column[1] + 2, by_column[2])
+
+
+def test_the_example_in_the_docs_runs(bridge):
+    (example,) = re.findall(r"```matlab\n(.*?)```", (ROOT / "docs" / "matlab.md").read_text(), re.S)
+    assert octave_prints(example + "printf('%d %.4f', info, x(1));").endswith("0 0.4472")

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fsqp._arrays import Array, Indices
-from fsqp._functions.numbers import describe_call, vector_result
+from fsqp._functions.numbers import J_FROM_ONE, describe_call, vector_result
 
 
 def describe_row(label: str, x: Array, row: int | None) -> str:
@@ -28,7 +28,7 @@ class IndexedFunction:
         if self.is_gradient:
             gradients = np.empty((len(numbers), x.size))
             for k, j in enumerate(numbers):
-                gradients[k] = vector_result(self.function(x.copy(), j), x.size, self.label, x, j)
+                gradients[k] = vector_result(self._call(x, j), x.size, self.label, x, j)
             return gradients
         if window is None:
             return np.array([self._value(x, j) for j in numbers])
@@ -42,6 +42,13 @@ class IndexedFunction:
     def describe(self, x: Array, row: int | None) -> str:
         return describe_row(self.label, x, row)
 
+    def _call(self, x: Array, j: int) -> Any:
+        try:
+            return self.function(x.copy(), j)
+        except (LookupError, UnboundLocalError) as error:
+            error.add_note(f"fsqp: {self.label} was called with j = {j}; {J_FROM_ONE}. A list takes [j - 1]")
+            raise
+
     def _value(self, x: Array, j: int) -> float:
-        value = self.function(x.copy(), j)
+        value = self._call(x, j)
         return value if isinstance(value, float) else float(vector_result(value, 1, self.label, x, j)[0])

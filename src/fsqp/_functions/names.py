@@ -1,5 +1,6 @@
 """From a string to a function. A string is only ever a name or a path, never code."""
 
+import contextlib
 import importlib
 import os
 import sys
@@ -79,18 +80,20 @@ def resolve(given: Any, label: str, caller: FrameType | None) -> Resolved | None
     if path.suffix not in ("", ".m", ".py") or not (path.stem.isidentifier()):
         raise ValueError(
             f"{label}: {text!r} is not the name of a function. "
-            "Give 'name', 'folder/name.m', 'folder/file.py:name' or 'package.module:name'"
+            "Give 'name', 'folder/name.m', 'folder/file.py:name' or 'package.module:name'. "
+            "For an expression, pass a lambda"
         )
     by_path = path.name != text
     if by_path or path.suffix or caller is None:
-        return _from_folders(path, by_path, label, [])
+        return _from_folders(path, by_path, label, None)
     for scope in (caller.f_locals, caller.f_globals):
         if callable(scope.get(text)):
             return scope[text]
-    return _from_folders(path, by_path, label, ["among the caller's functions"])
+    scopes = caller.f_globals | dict(caller.f_locals)
+    return _from_folders(path, by_path, label, [name for name, value in scopes.items() if callable(value)])
 
 
-def _from_folders(path: Path, by_path: bool, label: str, sought: list[str]) -> Resolved:
+def _from_folders(path: Path, by_path: bool, label: str, callers_functions: list[str] | None) -> Resolved:
     folders = [path.parent.absolute()] if by_path else [Path.cwd(), *_folders]
     files = [path.stem + ending for ending in ([path.suffix] if path.suffix else [".py", ".m"])]
     for folder in folders:
@@ -99,10 +102,21 @@ def _from_folders(path: Path, by_path: bool, label: str, sought: list[str]) -> R
                 if found.suffix == ".m":
                     return MFile(folder.resolve() / file, by_path)
                 return _attribute(load_module(found), path.stem, label)
-    sought = [*sought, f"for {' or '.join(files)} in {', '.join(map(str, folders))}"]
-    raise ValueError(
-        f"{label}: no function {str(path)!r} was found. Looked {', and '.join(sought)}. fsqp.addpath adds a folder"
-    )
+    sought = "" if callers_functions is None else "among the caller's functions, and "
+    sought += f"for {' or '.join(files)} in {', '.join(map(str, folders))}"
+    remedy = _remedy(path.stem, files, folders, callers_functions or [])
+    raise ValueError(f"{label}: no function {str(path)!r} was found. Looked {sought}. {remedy}")
+
+
+def _remedy(name: str, files: list[str], folders: list[Path], functions: list[str]) -> str:
+    if name.lower() in ("grobfd", "grcnfd"):
+        return "For finite differences, pass None or '' in its place"
+    wanted = {file.lower() for file in files}
+    alike = [f"a function {other}" for other in functions if other.lower() == name.lower()]
+    for folder in folders:
+        with contextlib.suppress(OSError):
+            alike += [f"a file {file}" for file in os.listdir(folder) if file.lower() in wanted and file not in files]
+    return f"Names are case-sensitive, and there is {alike[0]}" if alike else "fsqp.addpath adds a folder"
 
 
 def _from_source(source: str, attribute: str, label: str) -> Callable[..., Any]:

@@ -9,6 +9,8 @@ from fsqp._arrays import Array
 from fsqp._functions.failures import never_forgiven
 from fsqp._solver import COMPLEX, size_complaint
 
+J_FROM_ONE = "j counts from 1, as in Fortran, and not from 0"
+
 
 def describe_call(label: str, x: Array, j: int | None = None) -> str:
     point = np.array2string(x, separator=", ", threshold=20, max_line_width=10**6, floatmode="unique")
@@ -82,10 +84,17 @@ def vector_result(value: Any, size: int, label: str, x: Array, j: int | None = N
 
 
 def wrong_kind(kind: str, label: str, x: Array, j: int | None = None) -> TypeError:
-    return never_forgiven(TypeError(f"{describe_call(label, x, j)} returned {kind}; it must return real numbers"))
+    remedy = f". If it has no branch for this j: {J_FROM_ONE}" if j and kind == "None" else ""
+    text = f"{describe_call(label, x, j)} returned {kind}; it must return real numbers{remedy}"
+    return never_forgiven(TypeError(text))
 
 
 def wrong_size(shape: tuple[int, ...], size: int | None, label: str, x: Array, j: int | None = None) -> ValueError:
     got = "an empty result" if 0 in shape else f"a result of size {' by '.join(map(str, shape or (1,)))}"
     wanted = "one real number" if size == 1 else f"a row or column of {size or 'one or more'} real numbers"
-    return never_forgiven(ValueError(f"{describe_call(label, x, j)} returned {got}; it must return {wanted}"))
+    remedy = ""
+    if j and 0 in shape:
+        remedy = f". If it has no branch for this j: {J_FROM_ONE}"
+    elif size == 1 and len(shape) == 2 and shape[1] == x.size:
+        remedy = ". Was it written for another shape of x? That is a column in .m files, and 1-D in Python"
+    return never_forgiven(ValueError(f"{describe_call(label, x, j)} returned {got}; it must return {wanted}{remedy}"))

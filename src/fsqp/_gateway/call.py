@@ -8,6 +8,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from fsqp._functions.mistakes import ColumnWatch, is_column
 from fsqp._functions.names import FunctionOrName, resolve
 from fsqp._gateway.arguments import Arguments
 from fsqp._gateway.output import Output
@@ -155,6 +156,8 @@ def fsqp(
 
     def function(label: str, is_gradient: bool) -> Function | None:
         found = resolve(given[label], label, caller)
+        if callable(found) and not is_gradient and is_column(x0):
+            found = ColumnWatch(found, label, is_indexed=True)
         return None if found is None else functions.indexed(found, label, is_gradient)
 
     output = run_gateway(arguments, function, functions, settings, Extras(callback, check_gradients))

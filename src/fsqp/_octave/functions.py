@@ -1,6 +1,7 @@
 """``.m`` files as the solver's functions."""
 
 import contextlib
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -10,18 +11,23 @@ from typing import Any
 import numpy as np
 
 from fsqp._arrays import Array
+from fsqp._functions.mistakes import warn_of_pair, warn_of_row
 from fsqp._functions.names import MFile, added_folders
-from fsqp._functions.numbers import wrong_kind
+from fsqp._functions.numbers import J_FROM_ONE, wrong_kind
 from fsqp._octave import wire
+from fsqp._octave.errors import OctaveError
 from fsqp._octave.folders import View, view_of
 from fsqp._octave.main_session import main
 from fsqp._octave.remote import call_items, call_results
 from fsqp._octave.session import Session
-from fsqp._octave.sources import is_script, read_source
+from fsqp._octave.sources import is_script, read_source, without_comments
 from fsqp._octave.values import to_mat
 from fsqp._octave.worker_sessions import State, stop_sessions, worker_session
 from fsqp._processes import in_worker
 from fsqp._solver import Call
+
+_SECOND_RESULT = re.compile(r"\s*function\s*\[\s*\w+[\s,]+(\w+)")
+_GRADIENT_NAME = re.compile(r"grad|jac|^(d[a-z]?(dx)?|gc|J|varargout)$", re.IGNORECASE)
 
 
 class Workspace:
@@ -46,6 +52,12 @@ class Workspace:
                 f"{label}: {file.path} is {kind}; it must start with `function ... = {file.path.stem}(...)`"
             )
         self._files[label] = file
+
+    def second_result(self, label: str) -> str | None:
+        """Its name in the file's first line, if there is one."""
+        code = without_comments(read_source(self._files[label].path)[0])
+        found = _SECOND_RESULT.match(re.sub(r"\.\.\..*\n", " ", code))
+        return found[1] if found else None
 
     def view(self, label: str) -> View:
         if not self._views:
@@ -86,8 +98,13 @@ class Workspace:
         for view, neighbours in groupby(calls, key=lambda call: self.view(call.function.label)):
             batch = list(neighbours)
             labels = list(dict.fromkeys(call.function.label for call in batch))
-            with self.session(view) as session:
-                reply = session.ask(view, ["rows", " ".join(map(self.name, labels)), *call_items(batch, labels)])
+            try:
+                with self.session(view) as session:
+                    reply = session.ask(view, ["rows", " ".join(map(self.name, labels)), *call_items(batch, labels)])
+            except OctaveError as error:
+                if error.identifier == "Octave:index-out-of-bounds" or "' undefined" in str(error):
+                    error.add_note(f"fsqp: if the function has no entry or branch for its last j: {J_FROM_ONE}")
+                raise
             results += call_results(reply, batch)
         return results
 
@@ -109,8 +126,17 @@ class MCallable:
     label: str
     outputs: int
     _arguments: bytes | None = None
+    _calls_until_watched: int = 0
+
+    def watch(self, may_be_pair: bool) -> None:
+        """Warn if it was written for a row x, which its second call tells, or as ``[c, ceq] = nonlcon(x)``."""
+        self._calls_until_watched = 2
+        if may_be_pair and (name := self.workspace.second_result(self.label)) and not _GRADIENT_NAME.search(name):
+            warn_of_pair(self.label)
 
     def __call__(self, x: Array, *args: Any) -> Array | list[Array]:
+        self._calls_until_watched -= 1
+        count = [self.outputs] if self._calls_until_watched else [self.outputs, 1]
         if self._arguments is None:
             # They are the same throughout a run. Octave sorts the variables of a file by name.
             self._arguments = to_mat({f"a{k:04d}": value for k, value in enumerate(args)}) if args else b""
@@ -118,9 +144,11 @@ class MCallable:
         with self.workspace.session(view) as session, session.lock:
             file = session.keep(self._arguments) if args else ""
             name, shape = self.workspace.name(self.label), x.shape if x.ndim > 1 else (x.size, 1)
-            reply = session.ask(view, ["whole", name, x.ravel("F"), self.outputs, str(file), shape])
+            reply = session.ask(view, ["whole", name, x.ravel("F"), count, str(file), shape])
         if wire.text(reply[0]) == "unfit":
             raise wrong_kind(wire.text(reply[3]), self.label, x)
+        if wire.text(reply[0]) != "ok":
+            warn_of_row(self.label)
         results = [
             np.reshape(entries, shape.astype(int), order="F")
             for shape, entries in zip(reply[1::2], reply[2::2], strict=True)

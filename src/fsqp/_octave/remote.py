@@ -1,11 +1,12 @@
 """A function ``f(x, j)`` that runs in Octave, and its calls as fsqp_evaluate.m takes and answers them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import cast
 
 from fsqp._arrays import Array, Indices
 from fsqp._functions.indexed import describe_row
+from fsqp._functions.mistakes import warn_of_row
 from fsqp._functions.numbers import wrong_kind, wrong_size
 from fsqp._octave.wire import Item, text
 from fsqp._solver import Call, Channel
@@ -17,12 +18,27 @@ class RemoteFunction:
     label: str
     is_gradient: bool
     whole = False
+    # The rows that have been asked for once, and those asked for more often.
+    _once: set[int] = field(default_factory=set, compare=False, repr=False)
+    _often: set[int] = field(default_factory=set, compare=False, repr=False)
 
     def __call__(self, x: Array, rows: Indices | None, window: Array | None) -> Array:
         return self.channel.run([Call(self, x, rows, window)])[0]
 
     def describe(self, x: Array, row: int | None) -> str:
         return describe_row(self.label, x, row)
+
+    def is_due_for_watching(self, rows: Indices) -> bool:
+        """Each row of the gateway's functions is watched at its second call for having been written for a row x.
+
+        The first call shows the user's own warnings, and may be at zeros, where every shape gives the same.
+        """
+        if self.label not in ("obj", "constr") or not (fresh := set(rows.tolist()) - self._often):
+            return False
+        due = fresh & self._once
+        self._once.update(fresh)
+        self._often.update(due)
+        return bool(due)
 
 
 def call_items(calls: Sequence[Call], labels: Sequence[str]) -> list[Item]:
@@ -31,12 +47,17 @@ def call_items(calls: Sequence[Call], labels: Sequence[str]) -> list[Item]:
     for call in calls:
         assert call.rows is not None
         window: Item = [] if call.window is None else call.window.T
-        items += [labels.index(call.function.label) + 1, call.x, call.rows + 1, window, _size(call)]
+        is_watched = isinstance(call.function, RemoteFunction) and call.function.is_due_for_watching(call.rows)
+        count: Item = [_size(call), 1] if is_watched else _size(call)
+        items += [labels.index(call.function.label) + 1, call.x, call.rows + 1, window, count]
     return items
 
 
 def call_results(reply: list[Array], calls: Sequence[Call]) -> list[Array]:
-    if text(reply[0]) == "unfit":
+    verdict, *misshapen = text(reply[0]).split()
+    for number in misshapen:
+        warn_of_row(calls[int(number) - 1].function.label)
+    if verdict == "unfit":
         call, j, kind, shape = calls[int(reply[1][0]) - 1], int(reply[2][0]), text(reply[3]), reply[4]
         if kind:
             raise wrong_kind(kind, call.function.label, call.x, j)

@@ -2,22 +2,26 @@
 
 from collections.abc import Callable
 from types import FrameType
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
+from fsqp._functions.mistakes import ColumnWatch, PairWatch, is_column
 from fsqp._functions.names import MFile, resolve
 from fsqp._functions.vector import ValueAndGradient, VectorFunction
 from fsqp._run import Functions
 from fsqp._scipy.options import warn
 from fsqp._solver import Source
 
+if TYPE_CHECKING:
+    from fsqp._octave.functions import MCallable
+
 SCHEMES = ("2-point", "3-point", "cs")
 
 
 class Sources:
-    def __init__(self, caller: FrameType | None) -> None:
-        self.functions, self._caller = Functions(), caller
+    def __init__(self, caller: FrameType | None, x0: Any = None) -> None:
+        self.functions, self._caller, self._x0_is_column = Functions(), caller, is_column(x0)
 
     def read(
         self, fun: Any, jac: Any, args: tuple[Any, ...], prefix: str = "", sizes: tuple[int, float] = (0, np.inf)
@@ -27,6 +31,7 @@ class Sources:
         function = self._callable(fun, label, 2 if returns_both else 1)
         if function is None:
             raise ValueError(f"{label} is missing")
+        function = self._watched(function, label, returns_both, is_constraint=bool(prefix))
         gradient, central = None, False
         if returns_both:
             both = ValueAndGradient(function)
@@ -43,6 +48,18 @@ class Sources:
             None,
             central,
         )
+
+    def _watched(
+        self, function: Callable[..., Any], label: str, returns_both: bool, is_constraint: bool
+    ) -> Callable[..., Any]:
+        """The function, set to warn if it was written for another shape of x, or for fmincon."""
+        may_be_pair = is_constraint and not returns_both
+        if label in (self.functions.workspace or ()):
+            cast("MCallable", function).watch(may_be_pair)
+            return function
+        if may_be_pair:
+            function = PairWatch(function, label)
+        return ColumnWatch(function, label, is_indexed=False) if self._x0_is_column else function
 
     def _callable(self, given: Any, label: str, outputs: int) -> Callable[..., Any] | None:
         found = resolve(given, label, self._caller)

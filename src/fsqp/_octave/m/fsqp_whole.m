@@ -1,5 +1,6 @@
 function reply = fsqp_whole(f, x, count, arguments_file)
     % Ask f(x, ...) for COUNT results. Its further arguments are in a MAT file. Octave only.
+    % A second entry beside COUNT asks to watch for a function that was written for a row x.
     persistent loaded_file extra
     if isempty(arguments_file)
         extra = {};
@@ -7,7 +8,20 @@ function reply = fsqp_whole(f, x, count, arguments_file)
         extra = struct2cell(fsqp_load(arguments_file));
     end
     loaded_file = arguments_file;
+    if isscalar(count)
+        [~, reply] = fsqp_results(f, x, count, extra);
+    else
+        watched = fsqp_evaluate();
+        [~, reply, wants_row] = watched(@(point) fsqp_results(f, point, count(1), extra), x, '');
+        if wants_row && strcmp(reply{1}, 'ok')
+            reply{1} = 'ok 1';
+        end
+    end
+end
+
+function [first, reply] = fsqp_results(f, x, count, extra)
     [outputs{1:count}] = f(x, extra{:});
+    first = [];
     reply = {'ok'};
     for k = 1:count
         value = fsqp_real(outputs{k});
@@ -18,4 +32,5 @@ function reply = fsqp_whole(f, x, count, arguments_file)
         end
         reply(end + 1:end + 2) = {size(value), full(value)};
     end
+    first = double(reply{3});
 end
