@@ -1,7 +1,10 @@
+import _thread
+import concurrent.futures
 import multiprocessing
 import os
 import threading
 import time
+import types
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 
@@ -80,6 +83,61 @@ def test_an_error_on_a_worker_arrives_as_itself(workers):
     with pytest.raises(ZeroDivisionError) as caught:
         fsqp.minimize(lambda x: 1 / int(x[1] == 0), [0, 0], workers=workers)
     assert list(caught.value.fsqp_x) == [0, 0]
+
+
+@pytest.mark.parametrize("kind", ["two arguments", "own text", "holds a lock"])
+def test_an_error_that_pickle_cannot_carry_keeps_its_type_and_text(workers, kind):
+    class Diverged(ArithmeticError):
+        def __init__(self, step, cause="the mesh"):
+            super().__init__(f"diverged at step {step}: {cause}")
+            self.step = step
+
+    class Stuck(Diverged):
+        def __init__(self, step, cause):
+            super().__init__(step, cause)
+            self.lock = threading.Lock() if kind == "holds a lock" else None
+
+    def fun(x):
+        if x[1]:
+            raise Diverged(7) if kind == "own text" else Stuck(7, "the mesh")
+        return 0.0
+
+    with pytest.raises(Diverged) as caught:
+        fsqp.minimize(fun, [0, 0], workers=workers)
+    assert type(caught.value) is (Diverged if kind == "own text" else Stuck)
+    assert (str(caught.value), caught.value.step) == ("diverged at step 7: the mesh", 7)
+
+
+def test_windows_gets_no_more_processes_than_it_can_wait_for(monkeypatch):
+    counts = []
+    monkeypatch.setattr(os, "cpu_count", lambda: 128)
+    monkeypatch.setattr("fsqp._run.workers.sys", types.SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(
+        concurrent.futures,
+        "ProcessPoolExecutor",
+        lambda count, *rest: counts.append(count) or ProcessPoolExecutor(1, *rest),
+    )
+    assert fsqp.minimize(lambda x: x @ x, [1, 1], workers=-1).success
+    assert counts == [61]
+
+
+def test_ctrl_c_that_wakes_no_wait_is_noticed():
+    """As on Windows, ``interrupt_main`` only sets a flag."""
+    released, waits = threading.Event(), []
+
+    def fun(x):
+        if x[0]:
+            time.sleep(0.2)
+            _thread.interrupt_main()
+        if x.any():
+            waits.append(released.wait(30))
+        return 0.0
+
+    with ThreadPoolExecutor(2) as pool:
+        with pytest.raises(KeyboardInterrupt):
+            fsqp.minimize(fun, [0, 0], workers=pool)
+        released.set()
+    assert waits == [True, True]
 
 
 def test_an_error_ends_our_own_workers_at_once():

@@ -1,10 +1,11 @@
 """Probes for differences, side by side: on processes or threads of our own, or on the user's executor."""
 
 import os
+import queue
 import signal
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, Future, as_completed
+from concurrent.futures import Executor, Future
 from functools import lru_cache
 from numbers import Integral
 from typing import Any
@@ -12,11 +13,18 @@ from typing import Any
 from fsqp._arrays import Array, Indices
 from fsqp._functions.python_files import loaded_modules
 from fsqp._processes import as_worker, end_with
+from fsqp._run.remote_errors import PackedError, survives_pickling
 from fsqp._solver import Call, Function, Job, SerialRunner, run_calls
 
 Workers = int | Executor | Callable[..., Any]
 # A job without its functions, which travel once and not with each job.
 _Order = list[tuple[str, Array, Indices | None]]
+_Outcome = list[Array] | PackedError
+
+# Windows can wait for no more processes at once.
+WINDOWS_PROCESSES = 61
+# On Windows Ctrl-C does not end a wait, and is noticed only after it.
+WAIT_SECONDS = 0.1
 
 
 def read_workers(workers: Any) -> Workers | None:
@@ -42,10 +50,16 @@ class _Task:
     def __init__(self, functions: Sequence[Function]) -> None:
         self._functions = {function.label: function for function in functions}
         self._pickled: bytes | None = None
+        self.is_remote = False
 
-    def __call__(self, order: _Order) -> list[Array]:
-        with as_worker():
-            return run_calls([Call(self._functions[label], x, rows) for label, x, rows in order])
+    def __call__(self, order: _Order) -> _Outcome:
+        try:
+            with as_worker():
+                return run_calls([Call(self._functions[label], x, rows) for label, x, rows in order])
+        except BaseException as error:
+            if self.is_remote and not survives_pickling(error):
+                return PackedError(error)
+            raise
 
     def __reduce__(self) -> tuple[Callable[[bytes], "_Task"], tuple[bytes]]:
         if self._pickled is None:
@@ -66,7 +80,7 @@ def _unpickled_task(pickled: bytes) -> _Task:
     import cloudpickle
 
     task = _Task(cloudpickle.loads(pickled)[0])
-    task._pickled = pickled
+    task._pickled, task.is_remote = pickled, True
     return task
 
 
@@ -105,11 +119,24 @@ class WorkerRunner(SerialRunner):
         self._own.shutdown(wait=not (at_once and self._only_waits), cancel_futures=True)
 
 
-def _gather(futures: list[Future[list[Array]]]) -> Iterator[tuple[int, list[Array]]]:
+def _results(outcome: _Outcome) -> list[Array]:
+    if isinstance(outcome, PackedError):
+        raise outcome.unpacked()
+    return outcome
+
+
+def _gather(futures: list[Future[_Outcome]]) -> Iterator[tuple[int, list[Array]]]:
     positions = {future: position for position, future in enumerate(futures)}
+    finished: queue.SimpleQueue[Future[_Outcome]] = queue.SimpleQueue()
     try:
-        for future in as_completed(futures):
-            yield positions[future], future.result()
+        for future in futures:
+            future.add_done_callback(finished.put)
+        while positions:
+            try:
+                future = finished.get(timeout=WAIT_SECONDS)
+            except queue.Empty:
+                continue
+            yield positions.pop(future), _results(future.result())
     finally:
         for future in futures:
             if not future.done():
@@ -119,9 +146,9 @@ def _gather(futures: list[Future[list[Array]]]) -> Iterator[tuple[int, list[Arra
 def _in_order(results: Any, count: int) -> Iterator[tuple[int, list[Array]]]:
     received = 0
     for received, result in enumerate(results, 1):
-        if received > count or not isinstance(result, list):
+        if received > count or not isinstance(result, list | PackedError):
             raise TypeError("workers(function, items) must return function(item) for each item, as map does")
-        yield received - 1, result
+        yield received - 1, _results(result)
     if received < count:
         raise TypeError(f"workers(function, items) returned {received} results for {count} items")
 
@@ -132,6 +159,8 @@ def _start_pool(count: int, task: _Task, only_waits: bool) -> Executor:
 
     if only_waits:
         return ThreadPoolExecutor(count, "fsqp-worker")
+    if sys.platform == "win32":
+        count = min(count, WINDOWS_PROCESSES)
     # A fork has all the state that the functions read, and needs no `if __name__ == "__main__"` in the script.
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     return ProcessPoolExecutor(count, context, _install, (task, os.getpid()))
@@ -141,12 +170,12 @@ _installed: list[_Task] = []
 
 
 def _install(task: _Task, owner: int) -> None:
-    _installed[:] = [task]
+    _installed[:], task.is_remote = [task], True
     # Ctrl-C is the owner's to handle. A handler, unlike SIG_IGN, is not passed on to a simulation's process.
     signal.signal(signal.SIGINT, lambda *_: None)
     if os.name == "posix":
         end_with(owner, lambda: os._exit(1))
 
 
-def _run_installed(order: _Order) -> list[Array]:
+def _run_installed(order: _Order) -> _Outcome:
     return _installed[0](order)
