@@ -1,20 +1,25 @@
 """A picture of a run."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from fsqp._arrays import Array
+from fsqp._arrays import Array, Mask
 from fsqp._run import History
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_PLAIN, _ACTIVE, _LIMIT = "tab:blue", "tab:red", "0.35"
+_PLAIN, _ACTIVE, _BROKEN, _LIMIT = "tab:blue", "tab:orange", "tab:red", "0.35"
 # Beyond this many, markers merge into a band.
 _MANY = 60
+# A row is on its limit if reaching it is worth less than this part of the objective, which holds in any units.
+_SLIGHT_WORTH = 1e-6
+# How far a row may pass its limit: by rounding, and as an equality in a run that did not end solved.
+_ROUNDING, _EQUALITY_TOLERANCE = 1e-13, 1e-8
 
 
 class _Run(NamedTuple):
@@ -28,6 +33,7 @@ class _Run(NamedTuple):
     lower: Array
     upper: Array
     multipliers: Array
+    is_solved: bool
 
 
 def plot(result: Any) -> "Figure":
@@ -57,6 +63,9 @@ def plot(result: Any) -> "Figure":
         panel(axes, run)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
         axes.grid(alpha=0.25)
+    if "inline" in pyplot.get_backend():
+        # A notebook draws a cell's result, and then every open figure. It asks a result for this form too.
+        vars(figure)["_repr_html_"] = partial(pyplot.close, figure)
     return figure
 
 
@@ -66,11 +75,10 @@ def _read(result: Any) -> _Run:
     if isinstance(result, Mapping) and "constr_lb" in result:
         objectives = result.get("objectives", np.empty(0))
         limits = result["constr"], result["constr_lb"], result["constr_ub"], result["multipliers"]
-        return _Run(
-            result["history"], 0, objectives, result.get("weights", objectives), result.get("absolute", False), *limits
-        )
+        weights, absolute = result.get("weights", objectives), result.get("absolute", False)
+        return _Run(result["history"], 0, objectives, weights, absolute, *limits, result.get("success", False))
     if isinstance(result, tuple) and len(result) == 6 and isinstance(result[5], Mapping):
-        x, f, g, multipliers, _, details = result
+        x, f, g, multipliers, info, details = result
         lower = np.where(np.arange(g.size) < details.get("nineq", 0), -np.inf, 0.0)
         of_constraints, weights = np.split(multipliers[x.size :], [g.size])
         return _Run(
@@ -83,6 +91,7 @@ def _read(result: Any) -> _Run:
             lower,
             np.zeros(g.size),
             of_constraints,
+            info == 0,
         )
     raise TypeError("plot needs the result of minimize or minimax, or all six results of fsqp(..., full_output=True)")
 
@@ -106,12 +115,55 @@ def _errors(axes: "Axes", run: _Run) -> None:
 
 def _constraints(axes: "Axes", run: _Run) -> None:
     rows = run.first + np.arange(run.constraints.size)
-    limits, places = np.concatenate((run.lower, run.upper)), np.tile(rows, 2)
-    present = np.isfinite(limits)
-    axes.hlines(limits[present], places[present] - 0.4, places[present] + 0.4, color=_LIMIT, label="limit")
-    axes.plot(rows, run.constraints, "o" if rows.size <= _MANY else ".", color=_PLAIN, label="value")
-    _mark_active(axes, rows, run.constraints, (np.abs(run.multipliers) > 0) | (run.lower == run.upper))
-    axes.set(title="Constraints at the end", xlabel="constraint", ylabel="value")
+    margins, active, broken = _margins(run)
+    sizes = np.abs(margins[np.isfinite(margins) & (margins != 0)])
+    # Logarithmic on both sides of the limit, so that rows in any units can be told from it.
+    least, most = (np.floor(np.log10(sizes.min())), np.ceil(np.log10(sizes.max()))) if sizes.size else (0.0, 0.0)
+    stride = np.ceil(max(most - least, 1.0) / (2 if broken.any() else 4))
+    decades = stride * np.ceil(max(most - least, 1.0) / stride)
+    axes.set_yscale("symlog", linthresh=10**least, linscale=0.3 * decades)
+    ticks = 10 ** np.arange(least, least + decades + 1, stride)
+    axes.set_yticks([*(-ticks if broken.any() else ()), 0, *ticks])
+    axes.minorticks_off()
+    reach = 10 ** (least + 1.15 * decades)
+    bottom = -reach if broken.any() else -(10**least) / 2
+    axes.set(xlim=(rows[0] - 0.5, rows[-1] + 0.5), ylim=(bottom, reach))
+    axes.axhspan(bottom, 0, color=_BROKEN, alpha=0.08, linewidth=0)
+    axes.axhline(0, color=_LIMIT, linewidth=1)
+    # A row with no value lies on the lower edge.
+    margins = np.where(broken & ~np.isfinite(margins), bottom, margins)
+    dot = "o" if rows.size <= _MANY else "."
+    for label, chosen, marker, color in (
+        ("inside", ~active & ~broken & np.isfinite(margins), dot, _PLAIN),
+        ("active", active, dot, _ACTIVE),
+        ("broken", broken, "X", _BROKEN),
+    ):
+        if chosen.any():
+            axes.plot(rows[chosen], margins[chosen], marker, color=color, label=label, clip_on=False)
+    verdict = f"{broken.sum()} of {rows.size} broken" if broken.any() else "all met"
+    axes.set(title=f"Constraints at the end: {verdict}", xlabel="constraint", ylabel="margin to the nearer limit")
+    if axes.get_legend_handles_labels()[0]:
+        _legend_above(axes)
+
+
+def _margins(run: _Run) -> tuple[Array, Mask, Mask]:
+    """How far each row is inside its nearer limit, and which are active, at 0, and which broken."""
+    with np.errstate(invalid="ignore"):
+        margins = np.fmin(run.constraints - run.lower, run.upper - run.constraints)
+        worth = np.abs(run.multipliers * margins)
+    margins[np.isinf(run.lower) & np.isinf(run.upper)] = np.inf
+    is_equality, size = run.lower == run.upper, np.abs(np.nan_to_num(run.constraints, posinf=0.0, neginf=0.0))
+    allowed = np.where(is_equality, _EQUALITY_TOLERANCE, _ROUNDING) * np.maximum(size, 1.0)
+    # Every iterate meets the inequalities, and a solution the equalities, whatever rounding their units bring.
+    is_known_met = np.where(is_equality, run.is_solved, bool(run.history))
+    broken = ~(margins >= -allowed) & ~is_known_met
+    if not (run.history or broken.any()):
+        # No feasible point was found, so the fault is in a row of very small units.
+        broken = margins < 0
+    objective = np.median([abs(record.fun) for record in run.history] or [0.0])
+    is_pressed = (np.abs(run.multipliers) > 0) & (worth <= _SLIGHT_WORTH * objective)
+    active = ~broken & (is_pressed | (margins <= _ROUNDING * size))
+    return np.where(active, 0.0, margins), active, broken
 
 
 def _objectives(axes: "Axes", run: _Run) -> None:
@@ -119,14 +171,14 @@ def _objectives(axes: "Axes", run: _Run) -> None:
     level = (np.abs(run.objectives) if run.absolute else run.objectives).max()
     axes.plot(rows, run.objectives, "o" if rows.size <= _MANY else "-", color=_PLAIN, label="value")
     axes.hlines([level, -level][: 1 + run.absolute], rows[0], rows[-1], color=_LIMIT, linestyles="--", label="largest")
-    _mark_active(axes, rows, run.objectives, np.abs(run.weights) > 0)
+    if (active := np.abs(run.weights) > 0).any():
+        axes.plot(rows[active], run.objectives[active], "o", color=_ACTIVE, label="active")
     axes.set(title="Objectives at the end", xlabel="objective", ylabel="value")
+    _legend_above(axes)
 
 
-def _mark_active(axes: "Axes", rows: Any, values: Array, active: Any) -> None:
-    if active.any():
-        axes.plot(rows[active], values[active], "o", color=_ACTIVE, label="active")
-    # Room for the legend, above the data.
-    bottom, top = axes.get_ylim()
-    axes.set_ylim(bottom, top + 0.2 * (top - bottom))
+def _legend_above(axes: "Axes") -> None:
+    scale = axes.yaxis.get_transform()
+    bottom, top = scale.transform(np.array(axes.get_ylim()))
+    axes.set_ylim(top=scale.inverted().transform(np.array([top + 0.2 * (top - bottom)]))[0])
     axes.legend(loc="upper center", ncols=3, frameon=False)

@@ -7,6 +7,7 @@ import numpy as np
 import pexpect
 import pytest
 from matplotlib import pyplot
+from scipy.optimize import Bounds, NonlinearConstraint, differential_evolution
 from support import bowl, gateway, python
 
 import fsqp
@@ -28,6 +29,15 @@ def test_progress_is_one_live_line_on_a_terminal_and_silent_elsewhere(call):
     assert (done.stdout, done.stderr) == ("", "")
 
 
+@pytest.mark.parametrize("columns", [60, 80])
+def test_progress_fits_a_narrow_terminal(columns):
+    code = "import fsqp; fsqp.minimize(lambda x: -1.2345678e-20 * (9 - x[0] ** 4), [1.3], progress=True)"
+    text = pexpect.spawn(sys.executable, ["-c", code], encoding="utf-8", dimensions=(24, columns)).read()
+    lines = [line.rstrip() for line in text.splitlines() if line.strip()]
+    assert all(re.search(r"time \d\d:\d\d$", line) and len(line) < columns for line in lines)
+    assert "-1.1111" in lines[-1]
+
+
 @pytest.fixture(autouse=True)
 def close_figures():
     yield
@@ -43,10 +53,51 @@ def test_the_antennas_picture():
     figure = fsqp.plot(result)
     objective, _, constraints, objectives = figure.axes
     assert list(objective.lines[0].get_ydata()) == [record.fun for record in result.details.history]
-    assert list(line(constraints, "value").get_ydata()) == list(result.g)
+    assert list(line(constraints, "inside").get_ydata()) == list(-result.g[4:])
     assert list(line(constraints, "active").get_xdata()) == [1, 2, 3, 4]
     assert np.allclose(np.abs(line(objectives, "active").get_ydata()), result.details.objmax)
     figure.savefig("picture.png")
+
+
+def constraints_panel(result):
+    axes = fsqp.plot(result).axes[-1]
+    axes.figure.draw_without_rendering()
+
+    def heights(line):
+        """Above the limit, as a part of the panel."""
+        return (
+            axes.transData.transform(line.get_xydata())[:, 1] - axes.transData.transform((0, 0))[1]
+        ) / axes.bbox.height
+
+    lines = [one for one in axes.lines if not one.get_label().startswith("_")]
+    return {one.get_label(): dict(zip(one.get_xdata(), heights(one), strict=True)) for one in lines}
+
+
+def test_active_constraints_lie_on_their_limit():
+    assert constraints_panel(fsqp.fsqp(**arguments("hs71"), full_output=True)) == {"active": {1: 0, 2: 0}}
+
+
+def test_a_broken_constraint_stands_out():
+    rows = NonlinearConstraint(lambda x: [x @ x + 1e-3, 1e6 + x[0]], -np.inf, [0, 2e6])
+    panel = constraints_panel(fsqp.minimize(bowl, [1, 1], constraints=rows))
+    assert panel["broken"][0] < -0.05 < 0.05 < panel["inside"][1]
+
+
+def test_no_row_flattens_the_others():
+    rows = NonlinearConstraint(lambda x: [1e9 * (x @ x - 1), 1e9 * (x[0] - 5), x[0] - 5, 1e-9 * (x[1] - 5)], -np.inf, 0)
+    panel = constraints_panel(fsqp.minimize(bowl, [0, 0], constraints=rows))
+    assert panel["active"] == {0: 0}
+    assert (np.diff([0, *(panel["inside"][row] for row in (3, 2, 1))]) > 0.1).all()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_bounds_as_a_constraint_of_differential_evolution(seed):
+    limits = Bounds([-1, -1], [0.3, 0.7])
+    result = differential_evolution(bowl, [(-3, 3)] * 2, constraints=limits, polish=fsqp.minimize, rng=seed, tol=0.1)
+    assert (result.success, result.maxcv) == (True, 0)
+    assert np.allclose(result.x, [0.3, 0.7], rtol=0, atol=1e-8)
+    with pytest.raises(ValueError, match=r"constraints\[0\] has 2 entries, but x0 has 3"):
+        fsqp.minimize(bowl, [0, 0, 0], constraints=limits)
 
 
 def test_panels_follow_the_problem():

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from scipy.optimize import LinearConstraint, NonlinearConstraint
+from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 
 from fsqp._arrays import Array, Indices, all_finite
 from fsqp._functions.numbers import real_argument
@@ -28,7 +28,7 @@ class Constraints:
         self._upper: list[float] = []
         # For each of the user's constraints: its number of rows if it is linear, and None if it is not.
         self._linear_sizes: list[int | None] = []
-        if isinstance(given, dict | LinearConstraint | NonlinearConstraint):
+        if isinstance(given, dict | Bounds | LinearConstraint | NonlinearConstraint):
             given = [given]
         elif given is not None and (isinstance(given, str) or not np.iterable(given)):
             raise TypeError(f"constraints must be a constraint or a sequence of them, not {type(given).__name__}")
@@ -43,9 +43,11 @@ class Constraints:
                 self._add_nonlinear(label, constraint)
             elif isinstance(constraint, LinearConstraint):
                 self._add_linear(label, constraint)
+            elif isinstance(constraint, Bounds):
+                self._add_bounds(label, constraint)
             else:
                 kind = type(constraint).__name__
-                raise TypeError(f"{label} must be a dict, LinearConstraint or NonlinearConstraint, not {kind}")
+                raise TypeError(f"{label} must be a dict, Bounds, LinearConstraint or NonlinearConstraint, not {kind}")
 
     def linear_rows(self) -> tuple[Array, Array, Array] | None:
         if not self._matrices:
@@ -106,6 +108,15 @@ class Constraints:
             warn(f"{label}.hess has no effect: fsqp builds its own estimate of the Hessian")
         source = self._sources.read(given.fun, given.jac, (), f"{label}.")
         self.nonlinear.append(Constraint(source, *read_limits(label, given.lb, given.ub)))
+        self._linear_sizes.append(None)
+
+    def _add_bounds(self, label: str, given: Bounds) -> None:
+        """Not as linear rows, which hold only to rounding: differential_evolution counts that as a failure."""
+        lower, upper = read_limits(label, given.lb, given.ub)
+        if len(lower) not in (1, self._n):
+            raise ValueError(f"{label} has {len(lower)} entries, but x0 has {self._n}")
+        source = self._sources.read(np.copy, lambda x: np.eye(x.size), (), f"{label}.")
+        self.nonlinear.append(Constraint(source, lower, upper))
         self._linear_sizes.append(None)
 
     def _add_linear(self, label: str, given: LinearConstraint) -> None:
