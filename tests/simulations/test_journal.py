@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from counting import Counted
 from support import bowl, gateway, m_function, python, rosenbrock, run, write
 
 import fsqp
@@ -47,15 +48,6 @@ PROGRAM = """
         x = fsqp.minimize(obj, [2, 1], constraints=NonlinearConstraint(constr, -np.inf, 0), **aids).x
     print(x.tobytes().hex())
 """
-
-
-class Counted:
-    def __init__(self, function):
-        self.function, self.calls = function, 0
-
-    def __call__(self, *arguments):
-        self.calls += 1
-        return self.function(*arguments)
 
 
 def solve(fun=rosenbrock, x0=(-1.2, 1), **options):
@@ -207,16 +199,20 @@ def test_a_path_that_cannot_be_opened():
         solve(journal="no/such/folder/run.jsonl")
 
 
-@pytest.mark.parametrize("door", ["fsqp", "minimax"])
-def test_the_sample_of_version_1_opens_whole(door):
+@pytest.mark.parametrize("sample", sorted(SAMPLES.glob("*.jsonl")), ids=lambda path: path.stem)
+def test_every_sample_opens_whole(sample):
     from fsqp._run.journal.file import JournalFile
 
-    sample = SAMPLES / f"version-1-{door}.jsonl"
     header, *records = map(json.loads, sample.read_text().splitlines())
     shutil.copyfile(sample, JOURNAL)
     file = JournalFile(JOURNAL, header["problem"])
     file.close()
     assert [one.value.tolist() for one in file.evaluations] == [record["value"] for record in records]
+
+
+@pytest.mark.parametrize("door", ["fsqp", "minimax"])
+def test_a_run_goes_on_from_a_sample_of_version_1(door):
+    shutil.copyfile(sample := SAMPLES / f"version-1-{door}.jsonl", JOURNAL)
     if door == "fsqp":
         assert fsqp.fsqp(**arguments("hs32"), journal=JOURNAL).info == 0
     else:

@@ -8,7 +8,7 @@ from fsqp._run.forgiveness import explained, forgiving
 from fsqp._run.functions import Functions
 from fsqp._run.history import History, Recorder
 from fsqp._run.settings import Settings
-from fsqp._solver import Function, Observer, Observers, Options, Problem, Result, Runner, SerialRunner, solve
+from fsqp._solver import Observer, Observers, Options, Problem, Result, Runner, SerialRunner, solve
 
 
 class Door(NamedTuple):
@@ -44,13 +44,14 @@ def _solve(problem: Problem, options: Options, settings: Settings, door: Door) -
         if settings.workers is not None:
             runner = _workers(problem, settings, door, stack)
         if settings.journal is not None:
+            from fsqp._run.journal.file import JournalFile
             from fsqp._run.journal.identity import identity
-            from fsqp._run.journal.runner import JournalRunner
+            from fsqp._run.journal.resumption import take_up
 
             header = identity(door.call, door.counts, problem, options)
-            gradients = [source.gradient for source in problem.sources if source.gradient]
-            runner = journal = JournalRunner(settings.journal, header, runner, _functions(problem) + gradients)
-            stack.callback(journal.close)
+            file = JournalFile(settings.journal, header, settings.trust_journal)
+            stack.callback(file.close)
+            problem, runner = take_up(file, problem, options, runner, settings.trust_journal)
         if settings.progress:
             from fsqp._run.progress import Progress
 
@@ -59,14 +60,10 @@ def _solve(problem: Problem, options: Options, settings: Settings, door: Door) -
         return solve(problem, options, runner, Observers(recorder, progress, *door.observers)), recorder.history
 
 
-def _functions(problem: Problem) -> list[Function]:
-    return [source.function for source in problem.sources]
-
-
 def _workers(problem: Problem, settings: Settings, door: Door, stack: ExitStack) -> Runner:
     from fsqp._run.workers import WorkerRunner
 
-    functions, workspace = _functions(problem), door.functions.workspace
+    functions, workspace = [source.function for source in problem.sources], door.functions.workspace
     prepare = workspace.prepare_workers if workspace else lambda: None
     only_waits = all(function.label in (workspace or ()) for function in functions)
     workers = WorkerRunner(settings.workers, functions, prepare, only_waits)

@@ -11,6 +11,7 @@ import weakref
 from typing import Any
 
 from fsqp._run.journal.format import (
+    LEG_FIELD,
     OPENING,
     VERSION,
     Evaluation,
@@ -19,6 +20,7 @@ from fsqp._run.journal.format import (
     read_evaluation,
     read_line,
 )
+from fsqp._run.journal.identity import LINEAR_DIGEST, differences
 
 # Each record reaches the system at once, which survives a kill. Forcing it to disk, which survives a power
 # cut, is slow, so quick evaluations share one such step.
@@ -30,9 +32,14 @@ _open_files: "weakref.WeakSet[JournalFile]" = weakref.WeakSet()
 class JournalFile:
     """Nothing is changed before the first `append`, so a refused file stays as it was."""
 
-    def __init__(self, path: str | os.PathLike[str], problem: dict[str, Any]) -> None:
+    def __init__(self, path: str | os.PathLike[str], problem: dict[str, Any], is_trusted: bool = False) -> None:
         self.path = os.path.abspath(os.path.expanduser(path))
-        self._header = header_line(problem)
+        # As the header has it.
+        self.problem = problem
+        # The number of records from which the last leg went on, or 0.
+        self.last_leg = 0
+        self._header, self._is_trusted = header_line(problem), is_trusted
+        self._leg_to_mark = 0
         # Where the last whole record ends.
         self._end = 0
         self._is_trimmed = False
@@ -51,8 +58,12 @@ class JournalFile:
             self.close()
             raise
 
+    def begin_leg(self) -> None:
+        self._leg_to_mark = len(self.evaluations)
+
     def append(self, evaluation: Evaluation) -> None:
-        data = (b"" if self._end else self._header) + evaluation_line(evaluation)
+        data = (b"" if self._end else self._header) + evaluation_line(evaluation, self._leg_to_mark)
+        self._leg_to_mark = 0
         try:
             if not self._is_trimmed:
                 os.ftruncate(self._descriptor, self._end)
@@ -83,8 +94,11 @@ class JournalFile:
             descriptor, self._descriptor = self._descriptor, -1
             os.close(descriptor)
 
-    def refusal(self, reason: str) -> ValueError:
-        return ValueError(f"journal: {self.path} {reason}. It was left as it is; give another path for this run")
+    def refusal(self, reason: str, may_trust: bool = False) -> ValueError:
+        override = ", or, if its records still hold, set the option trust_journal" if may_trust else ""
+        return ValueError(
+            f"journal: {self.path} {reason}. It was left as it is; give another path for this run{override}"
+        )
 
     def _lock(self) -> None:
         try:
@@ -114,6 +128,7 @@ class JournalFile:
                 fields = read_line(line) if line.endswith(b"\n") else None
                 if fields is not None:
                     evaluations.append(read_evaluation(fields))
+                    self.last_leg = fields.get(LEG_FIELD, self.last_leg)
                     self._end = file.tell()
                 elif line.strip() and file.read().strip():
                     raise self.refusal(f"is damaged at line {number}")
@@ -126,9 +141,12 @@ class JournalFile:
         fields = read_line(line) if line.endswith(b"\n") else None
         if fields is None:
             raise self.refusal("is damaged at line 1")
-        recorded = fields["problem"]
-        if differing := [name for name in problem | recorded if problem.get(name) != recorded.get(name)]:
-            raise self.refusal(f"is the journal of another problem, which differs in {', '.join(differing)}")
+        self.problem = fields["problem"]
+        differing = differences(self.problem, problem)
+        # A digest cannot tell a change in the last bit from another matrix.
+        may_trust = differing == [LINEAR_DIGEST]
+        if differing and not (may_trust and self._is_trusted):
+            raise self.refusal(f"is the journal of another problem, which differs in {', '.join(differing)}", may_trust)
 
 
 def _let_go_in_child() -> None:

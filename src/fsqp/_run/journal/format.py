@@ -9,11 +9,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fsqp._arrays import Array, all_finite
+from fsqp._solver import COMPLEX, FAILED
 
 VERSION = 1
 OPENING = b'{"format":"fsqp-journal",'
 _CHECKSUM = b',"crc":"%08x"}'
 _CHECKSUM_LENGTH = len(_CHECKSUM % 0)
+# The fields that list the entries of a value whose NaN has a known cause.
+_MARKS = {"complex": COMPLEX, "failed": FAILED}
+LEG_FIELD = "resumed_after"
+
+Key = tuple[str, int | None, bytes]
 
 
 class Evaluation(NamedTuple):
@@ -23,22 +29,37 @@ class Evaluation(NamedTuple):
     x: Array
     value: Array
 
+    @property
+    def key(self) -> Key:
+        return self.label, self.row, self.x.tobytes()
+
 
 def header_line(problem: dict[str, Any]) -> bytes:
     return _line({"format": "fsqp-journal", "version": VERSION, "problem": problem})
 
 
-def evaluation_line(evaluation: Evaluation) -> bytes:
+def evaluation_line(evaluation: Evaluation, resumed_after: int = 0) -> bytes:
     label, row, x, value = evaluation
-    number = {} if row is None else {"j": row + 1}
-    return _line({"function": label, **number, "x": plain(x), "value": plain(value)})
+    fields = {"function": label, **({} if row is None else {"j": row + 1}), "x": plain(x), "value": plain(value)}
+    if not all_finite(value):
+        fields |= {name: _marked(value, mark) for name, mark in _MARKS.items() if has_mark(value, mark)}
+    return _line(fields | ({LEG_FIELD: resumed_after} if resumed_after else {}))
 
 
 def read_evaluation(fields: dict[str, Any]) -> Evaluation:
     row = fields["j"] - 1 if "j" in fields else None
-    return Evaluation(
-        fields["function"], row, np.array(fields["x"], dtype=float), np.array(fields["value"], dtype=float)
-    )
+    value = np.array(fields["value"], dtype=float)
+    for name in _MARKS.keys() & fields.keys():
+        value.flat[fields[name]] = _MARKS[name]
+    return Evaluation(fields["function"], row, np.array(fields["x"], dtype=float), value)
+
+
+def has_mark(value: Array, mark: float) -> bool:
+    return not all_finite(value) and bool(_marked(value, mark))
+
+
+def _marked(value: Array, mark: float) -> list[int]:
+    return np.flatnonzero(np.ravel(value).view(np.uint64) == np.float64(mark).view(np.uint64)).tolist()
 
 
 def read_line(line: bytes) -> dict[str, Any] | None:

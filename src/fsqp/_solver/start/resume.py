@@ -5,28 +5,46 @@ from itertools import pairwise
 
 import numpy as np
 
-from fsqp._arrays import Array
+from fsqp._arrays import TINY, Array, norm
 from fsqp._solver.evaluation.iterate import Iterate
 from fsqp._solver.evaluation.model import Model
 from fsqp._solver.interface.problem import Trace
 from fsqp._solver.qp.minimax import solve_minimax
 from fsqp._solver.steps.hessian import bfgs
+from fsqp._solver.steps.restoring.curvature import DAMPING
 
-DAMPING = 0.1
+# The multipliers need a Hessian, and the Hessian needs multipliers.
+ROUNDS = 2
 
 
 def recalled_hessian(model: Model, first: Iterate, trail: Sequence[Trace]) -> Array:
     """BFGS along the trail, with the multipliers that hold at its end."""
-    hessian, limits = np.eye(first.x.size), model.linearise(first, model.equalities)
-    found = solve_minimax(
-        hessian, first.objectives, first.objective_gradients, limits.matrix, limits.lower, limits.upper
-    )
-    if found is None:
-        return hessian
-    weights = model.objectives.output_multipliers(found[2], first.objective_outputs.size)
-    nonlinear = found[1][found[1].size - first.constraints.size :]
-    prices = model.constraints.output_multipliers(nonlinear, first.constraint_outputs.size)
-    slopes = [(one.x, weights.dot(one.objective_gradients) + prices.dot(one.constraint_gradients)) for one in trail]
-    for (old, before), (new, after) in pairwise(slopes):
-        hessian = bfgs(hessian, new - old, after - before, hessian.dot(new - old), DAMPING)
+    slope = norm(first.objective_gradients[first.objectives.argmax()]) / max(1.0, first.size)
+    hessian, limits = np.eye(first.x.size) * (slope or 1.0), model.linearise(first, model.equalities)
+    for _ in range(ROUNDS):
+        found = solve_minimax(
+            hessian, first.objectives, first.objective_gradients, limits.matrix, limits.lower, limits.upper
+        )
+        if found is None:
+            break
+        weights = model.objectives.output_multipliers(found[2], first.objective_outputs.size)
+        nonlinear = found[1][found[1].size - first.constraints.size :]
+        prices = model.constraints.output_multipliers(nonlinear, first.constraint_outputs.size)
+        slopes = [weights.dot(one.objective_gradients) + prices.dot(one.constraint_gradients) for one in trail]
+        steps = [
+            (new.x - old.x, after - before) for (old, before), (new, after) in pairwise(zip(trail, slopes, strict=True))
+        ]
+        hessian = _learnt(steps, hessian)
+    return hessian
+
+
+def _learnt(steps: list[tuple[Array, Array]], default: Array) -> Array:
+    """From steps and the changes of the gradient over them."""
+    bends = [step.dot(change) / (step.dot(step) + TINY) for step, change in steps]
+    if not (upward := [bend for bend in bends if 0 < bend < np.inf]):
+        return default
+    # Directions that no step has tried get the latest curvature.
+    hessian = np.eye(len(default)) * upward[-1]
+    for step, change in steps:
+        hessian = bfgs(hessian, step, change, hessian.dot(step), DAMPING)
     return hessian

@@ -1,0 +1,37 @@
+"""What a journal knows, by function and point."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+import numpy as np
+
+from fsqp._arrays import Array, all_finite
+from fsqp._run.journal.format import Evaluation, Key
+
+
+class Answers(dict[Key, Array]):
+    """In the order of recording. An outage is forgotten once one of its points has been recorded again."""
+
+    def __init__(self, evaluations: Iterable[Evaluation]) -> None:
+        super().__init__()
+        self._outages: dict[str, dict[int | None, set[Key]]] = defaultdict(dict)
+        for evaluation in evaluations:
+            self.add(evaluation)
+
+    def add(self, evaluation: Evaluation) -> None:
+        key, outages = evaluation.key, self._outages[evaluation.label]
+        if key in outages.get(evaluation.row, ()):
+            for void in set().union(*outages.values()):
+                del self[void]
+            outages.clear()
+        self[key] = evaluation.value
+        if all_finite(evaluation.value):
+            outages.pop(evaluation.row, None)
+        else:
+            outages.setdefault(evaluation.row, set()).add(key)
+
+    def evaluations(self) -> list[Evaluation]:
+        return [Evaluation(label, row, np.frombuffer(x), value) for (label, row, x), value in self.items()]
+
+    def is_in_outage(self, evaluation: Evaluation) -> bool:
+        return evaluation.key in self._outages[evaluation.label].get(evaluation.row, ())
