@@ -1,7 +1,7 @@
 function reply = fsqp_evaluate(functions, calls)
     % Answer a batch of calls f(x, j), each given by five items: the function's number in FUNCTIONS, x,
     % the values of j, the window, and how many numbers one result must have. A second entry beside that
-    % count asks to watch the call for a function that was written for a row x.
+    % count is 0 for a first call of these rows, or 1 to watch for a function that was written for a row x.
     %
     % With no argument: a handle to that watch, for fsqp_whole.m.
     if nargin == 0
@@ -12,17 +12,19 @@ function reply = fsqp_evaluate(functions, calls)
     end
     reply = cell(1, 1 + numel(calls) / 5);
     reply{1} = 'ok';
+    % fsqp.m ends its list with the shape of x0. Without it the user is in Python, which gives the warnings.
+    x0_shape = '';
+    if ischar(functions{end})
+        x0_shape = functions{end};
+    end
     for c = 1:numel(reply) - 1
         [number, x, rows, window, count] = calls{5 * c - 4:5 * c};
         f = functions{number};
-        if isscalar(count)
-            [reply{c + 1}, unfit] = fsqp_rows(f, x, rows, window, count);
+        if isscalar(count) || (count(2) == 0 && isempty(x0_shape))
+            [reply{c + 1}, unfit] = fsqp_rows(f, x, rows, window, count(1));
+        elseif count(2) == 0
+            [reply{c + 1}, unfit] = fsqp_first_rows(f, x, rows);
         else
-            % fsqp.m ends its list with the shape of x0. From Python that is not known.
-            x0_shape = '';
-            if ischar(functions{end})
-                x0_shape = functions{end};
-            end
             evaluate = @(point) fsqp_rows(f, point, rows, window, count(1));
             [reply{c + 1}, unfit, wants_row] = fsqp_watched(evaluate, x, x0_shape);
             if wants_row && isempty(x0_shape)
@@ -63,6 +65,23 @@ function [values, unfit] = fsqp_rows(f, x, rows, window, count)
             values = values(1:k);
             return
         end
+    end
+end
+
+function [values, unfit] = fsqp_first_rows(f, x, rows)
+    % A function that counts j from 0 fails at the last j. Only that one is caught, as catching blinds the debugger.
+    [values, unfit] = fsqp_rows(f, x, rows(1:end - 1), [], 1);
+    if isempty(unfit)
+        try
+            [last, unfit] = fsqp_rows(f, x, rows(end), [], 1);
+        catch problem
+            if any(strcmp(problem.identifier, {'Octave:index-out-of-bounds', 'Octave:undefined-function', ...
+                                               'MATLAB:badsubscript', 'MATLAB:unassignedOutputs'}))
+                warning('fsqp:index', 'fsqp: the error below came at j = %d. j counts from 1, and not from 0', rows(end));
+            end
+            rethrow(problem);
+        end
+        values = [values, last];
     end
 end
 

@@ -385,3 +385,11 @@ def test_in_matlab_a_row_x0_is_the_reason_to_look(bridge):
 def test_the_example_in_the_docs_runs(bridge):
     (example,) = re.findall(r"```matlab\n(.*?)```", (ROOT / "docs" / "matlab.md").read_text(), re.S)
     assert octave_prints(example + "printf('%d %.4f', info, x(1));").endswith("0 0.4472")
+
+
+@pytest.mark.usefixtures("octave")
+@pytest.mark.parametrize("body", ["f = [x, -x]; y = f(j + 1);", "if j == 0, y = x; elseif j == 1, y = -x; end"])
+def test_j_counted_from_zero_gets_a_hint_beside_its_own_error(body):
+    m_function("obj.m", body)
+    done = run([*OCTAVE, write("main.m", "fsqp(100, 0, 'obj', '', '', '', 2, 0, 0, 0, 0, 5, 0, 1e10, 0, 9, 0, 1e-7, 0)")])
+    assert re.search(r"j = 2. j counts from 1.*error: called from\s+obj at", done.stderr, re.S)

@@ -11,6 +11,8 @@ from fsqp._functions.numbers import wrong_kind, wrong_size
 from fsqp._octave.wire import Item, text
 from fsqp._solver import Call, Channel
 
+_FIRST, _WATCHED = 0, 1
+
 
 @dataclass(frozen=True)
 class RemoteFunction:
@@ -28,17 +30,19 @@ class RemoteFunction:
     def describe(self, x: Array, row: int | None) -> str:
         return describe_row(self.label, x, row)
 
-    def is_due_for_watching(self, rows: Indices) -> bool:
-        """Each row of the gateway's functions is watched at its second call for having been written for a row x.
+    def attention(self, rows: Indices, window: Array | None) -> list[int]:
+        """What fsqp_evaluate.m should look out for in this call of one of the gateway's functions, if anything.
 
-        The first call shows the user's own warnings, and may be at zeros, where every shape gives the same.
+        A row's second call is the one watched for a row x, so that its first shows all the user's own warnings.
         """
         if self.label not in ("obj", "constr") or not (fresh := set(rows.tolist()) - self._often):
-            return False
+            return []
         due = fresh & self._once
         self._once.update(fresh)
         self._often.update(due)
-        return bool(due)
+        if due:
+            return [_WATCHED]
+        return [_FIRST] if window is None and rows[-1] > 0 else []
 
 
 def call_items(calls: Sequence[Call], labels: Sequence[str]) -> list[Item]:
@@ -47,8 +51,9 @@ def call_items(calls: Sequence[Call], labels: Sequence[str]) -> list[Item]:
     for call in calls:
         assert call.rows is not None
         window: Item = [] if call.window is None else call.window.T
-        is_watched = isinstance(call.function, RemoteFunction) and call.function.is_due_for_watching(call.rows)
-        count: Item = [_size(call), 1] if is_watched else _size(call)
+        count = [_size(call)]
+        if isinstance(call.function, RemoteFunction):
+            count += call.function.attention(call.rows, call.window)
         items += [labels.index(call.function.label) + 1, call.x, call.rows + 1, window, count]
     return items
 
