@@ -213,6 +213,7 @@ def test_bad_input(bridge):
         "solve('@(x, j) x^2')": "without the quotes",
         "solve('lib/obj.m')": "Use addpath",
         "solve(@(x, j) zeros(1 - j))": "j counts from 1",
+        "fsqp(100, 0, @(x, j) x' * 2, '', '', '', 1, 0, 0, 0, 0, 5, 0, 9, [0 0], [1 1], [0 0], 1e-7, 0)": "shape of x",
         "solve(3)": "obj must be a function handle",
         "solve('')": "obj is empty",
         "solve(@(x, j) [])": "obj(x, j) with j = 1 at x = [0.] returned an empty result",
@@ -391,5 +392,7 @@ def test_the_example_in_the_docs_runs(bridge):
 @pytest.mark.parametrize("body", ["f = [x, -x]; y = f(j + 1);", "if j == 0, y = x; elseif j == 1, y = -x; end"])
 def test_j_counted_from_zero_gets_a_hint_beside_its_own_error(body):
     m_function("obj.m", body)
-    done = run([*OCTAVE, write("main.m", "fsqp(100, 0, 'obj', '', '', '', 2, 0, 0, 0, 0, 5, 0, 1e10, 0, 9, 0, 1e-7, 0)")])
+    done = run(
+        [*OCTAVE, write("main.m", "fsqp(100, 0, 'obj', '', '', '', 2, 0, 0, 0, 0, 5, 0, 1e10, 0, 9, 0, 1e-7, 0)")]
+    )
     assert re.search(r"j = 2. j counts from 1.*error: called from\s+obj at", done.stderr, re.S)

@@ -95,6 +95,6 @@ def wrong_size(shape: tuple[int, ...], size: int | None, label: str, x: Array, j
     remedy = ""
     if j and 0 in shape:
         remedy = f". If it has no branch for this j: {J_FROM_ONE}"
-    elif size == 1 and len(shape) == 2 and shape[1] == x.size:
+    elif j and size == 1 and len(shape) == 2 and shape[1] == x.size:
         remedy = ". Was it written for another shape of x? That is a column in .m files, and 1-D in Python"
     return never_forgiven(ValueError(f"{describe_call(label, x, j)} returned {got}; it must return {wanted}{remedy}"))

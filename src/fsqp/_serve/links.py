@@ -16,7 +16,6 @@ from fsqp._arrays import Array
 from fsqp._octave import wire
 from fsqp._processes import end_with
 from fsqp._serve.mailbox import Mailbox
-from fsqp._serve.process import Process
 
 _WATCH_SECONDS = 0.1
 _REMOVAL_ATTEMPTS = 50
@@ -100,6 +99,9 @@ def _open_fifos(home: _Home, owner: int) -> Link:
 
 
 def _open_mailbox(home: _Home, owner: int) -> Link:
+    # Only this route pays for importing psutil.
+    from fsqp._serve.process import Process
+
     path, stop = (os.path.join(home.folder, name) for name in ("mailbox", "stop"))
     mailbox = home.open_files.enter_context(contextlib.closing(Mailbox(path)))
     # We were started apart from the caller, so it is not our parent.
