@@ -1,6 +1,7 @@
 """The ``fsqp`` command."""
 
 import argparse
+import io
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -14,11 +15,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     commands = parser.add_subparsers(dest="command", required=True, metavar="command")
     run = commands.add_parser("run", help="run a MATLAB script under Octave, from its folder, with fsqp on the path")
     run.add_argument("script", type=Path, help="the .m file")
+    run.add_argument("--figures", type=Path, metavar="DIR", help="save the script's figures there as PNG files")
     path = commands.add_parser("matlab-path", help="print the folder of fsqp.m, for addpath")
     path.add_argument("--toolbox", action="store_true", help="print that of fmincon, fminimax and fgoalattain")
     commands.add_parser("fortran-flags", help="print the flags that link a Fortran program to FSQP and FFSQP")
-    commands.add_parser("doctor", help="check Python, Octave and both directions of the bridge")
+    commands.add_parser("doctor", help="check Python, Octave, its packages and graphics, and the bridge")
     arguments = parser.parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+        sys.stdout.reconfigure(errors="replace")
     try:
         return _dispatch(arguments)
     except (OSError, RuntimeError) as error:
@@ -32,7 +36,7 @@ def _dispatch(arguments: argparse.Namespace) -> int:
     if arguments.command == "run":
         from fsqp._cli.script import run_script
 
-        return run_script(arguments.script)
+        return run_script(arguments.script, arguments.figures)
     if arguments.command == "doctor":
         from fsqp._cli.doctor import doctor
 

@@ -4,7 +4,6 @@ import importlib.metadata
 import platform
 import subprocess
 import sys
-import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -12,7 +11,7 @@ from typing import Any
 import numpy as np
 
 import fsqp
-from fsqp._cli.script import run_script
+from fsqp._cli.script import run_script, temporary_home
 from fsqp._octave.install import octave_command
 
 # The nearest point to (2, 2) in the unit disc.
@@ -20,6 +19,7 @@ _SOLUTION = np.sqrt([0.5, 0.5])
 _FILES = {
     "doctor_obj.m": "function f = doctor_obj(x, j)\n  f = sum((x - 2).^2);\nend\n",
     "doctor_constr.m": "function g = doctor_constr(x, j)\n  g = sum(x.^2) - 1;\nend\n",
+    "survey.m": "fsqp_survey();\n",
     "doctor.m": (
         "x = fsqp(100, 0, 'doctor_obj', 'doctor_constr', '', '', 1, 1, 1, 0, 0, 100, 0, 1e10, "
         "[-9 -9], [9 9], [0 0], 1e-7, 0);\nsave('-ascii', '-double', 'x.txt', 'x');\n"
@@ -28,15 +28,16 @@ _FILES = {
 
 
 def doctor() -> int:
-    with tempfile.TemporaryDirectory(prefix="fsqp-doctor-") as name:
-        folder = Path(name)
+    healthy = _report("Python", _python)
+    if not _report("Octave", _octave):
+        return 1
+    with temporary_home("fsqp-doctor-", octave_command()) as folder:
         for file, text in _FILES.items():
             (folder / file).write_text(text)
-        healthy = _report("Python", _python)
-        if not _report("Octave", _octave):
-            return 1
         healthy &= _report("Python to Octave", lambda: _solve(folder / "doctor_obj.m", folder / "doctor_constr.m"))
         healthy &= _report("Octave to Python", lambda: _script(folder))
+        healthy &= _report("Packages", lambda: _survey(folder, "packages"))
+        healthy &= _report("Graphics", lambda: _survey(folder, "graphics"))
     return 0 if healthy else 1
 
 
@@ -71,6 +72,13 @@ def _script(folder: Path) -> str:
     if run_script(folder / "doctor.m"):
         raise RuntimeError("a script that calls fsqp.m failed, as printed above")
     return _judge(np.loadtxt(folder / "x.txt"))
+
+
+def _survey(folder: Path, subject: str) -> str:
+    answer = folder / f"{subject}.txt"
+    if not answer.exists() and run_script(folder / "survey.m"):
+        raise RuntimeError("Octave could not tell, as printed above")
+    return answer.read_text(encoding="utf-8")
 
 
 def _judge(x: Any) -> str:

@@ -1,65 +1,97 @@
 """Starting an Octave through oct2py, without the side effects that come with it."""
 
 import atexit
-import contextlib
 import os
+import re
 import shlex
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
 from fsqp._octave.errors import OctaveError
-from fsqp._octave.install import HOW_TO_INSTALL, octave_command
+from fsqp._octave.install import HOW_TO_INSTALL
 from fsqp._octave.stage import octave_text
+
+# The start-up file is read later, since it may change the prompt or open a pager.
+_OPTIONS = ("--no-gui", "--interactive", "--quiet", "--no-init-file", "--no-line-editing", "--no-history")
+_KEYBOARD_PROMPT = re.compile("debug> ")
 
 _starting = threading.Lock()
 
 
-def start_octave(home: Path) -> Any:
+class _Engine:
+    """What oct2py drives, in place of octave_kernel's engine.
+
+    That one joins its command into a string, pastes folders into code, and deletes ./octave-workspace.
+    """
+
+    line_handler: Callable[[str], object] | None = None
+
+    def __init__(self, command: Sequence[str], home: Path, pasted: Sequence[Path]) -> None:
+        from metakernel import REPLWrapper
+
+        self.executable, self.tmp_dir, self._pasted = command[0], str(home), pasted
+        options = [*command[1:], *_OPTIONS, *shlex.split(os.environ.get("OCTAVE_CLI_OPTIONS", ""))]
+        self.repl = REPLWrapper(
+            command[0],
+            "octave.*>",
+            "PS1('{0}'); PS2('{1}')",
+            args=options,
+            extra_env={"TERM": "dumb"},
+            stdin_prompt_regex=_KEYBOARD_PROMPT,
+            force_prompt_on_continuation=True,
+        )
+        # A forked child would otherwise end its parent's Octave as it exits.
+        atexit.unregister(self.repl.terminate)
+        child = self.repl.child
+        child.delaybeforesend, child.crlf = None, child.crlf if os.name == "posix" else "\n"
+        try:
+            self.eval(
+                f"more off; cd({octave_text(home)}); crash_dumps_octave_core(false); "
+                f"try, source('~/.octaverc'); end; cd({octave_text(home)}); "
+                f"PS1('{self.repl.prompt_regex}'); PS2('{self.repl.continuation_prompt_regex}');"
+            )
+        except BaseException:
+            self.repl.terminate()
+            raise
+
+    def eval(self, code: str, timeout: float | None = None, silent: bool = False) -> str:
+        # oct2py puts paths between double quotes as they are.
+        for folder in self._pasted:
+            escaped = "".join(f"\\{byte:03o}" for byte in os.fsencode(folder.as_posix()))
+            code = code.replace(f'"{folder.as_posix()}', f'"{escaped}')
+        handler = None if silent else self.line_handler
+        return self.repl.run_command(code, timeout=timeout, line_handler=handler, stdin_handler=lambda _: "dbcont")
+
+    def _cleanup(self) -> None:
+        """oct2py looks for this name."""
+
+
+def start_octave(command: Sequence[str], home: Path) -> Any:
     """An Oct2Py that keeps all its files in ``home``, and that nothing restarts or ends but its owner."""
-    command = shlex.join(octave_command())
-    with _starting, _environment(TERM=os.environ.get("TERM")):
+    with _starting:
         oct2py = _import_oct2py(home)
-        from octave_kernel.kernel import OctaveEngine
-
-        class Engine(OctaveEngine):
-            def _validate_executable(self, executable: str) -> str:
-                # The original runs a second Octave, which writes to our stderr.
-                return ""
-
-            def _get_temp_dir(self) -> str:
-                return str(home)
-
-            def _startup(self) -> None:
-                # The original pastes the current folder into a command.
-                self._has_startup = True
-                self.eval(
-                    f"more off; cd({octave_text(home)}); crash_dumps_octave_core(false); "
-                    f"try, source('~/.octaverc'); end; cd({octave_text(home)}); {self.repl.prompt_change_cmd}",
-                    silent=True,
-                )
-
-            def _cleanup(self) -> None:
-                """The original deletes ./octave-workspace, which may be all that is left of a user's work."""
 
         class Octave(oct2py.Oct2Py):  # type: ignore[misc,name-defined]
             def restart(self) -> None:
                 if self._engine is None:
                     super().restart()
 
-        original, oct2py.core.OctaveEngine = oct2py.core.OctaveEngine, Engine
+        def engine(**settings: Any) -> _Engine:
+            return _Engine(command, home, [home, Path(oct2py.core.HERE)])
+
+        original, oct2py.core.OctaveEngine = oct2py.core.OctaveEngine, engine
         try:
-            octave = Octave(executable=command, temp_dir=str(home), backend="disable", extra_cli_options="--no-history")
+            return Octave(temp_dir=str(home), backend="disable")
         except oct2py.Oct2PyError as error:
-            raise OctaveError(f"GNU Octave ({command}) did not start: {str(error)[:300]}\n{HOW_TO_INSTALL}") from None
+            raise OctaveError(
+                f"GNU Octave ({shlex.join(command)}) did not start: {str(error)[:300]}\n{HOW_TO_INSTALL}"
+            ) from None
         finally:
             oct2py.core.OctaveEngine = original
-    # A forked child would otherwise end its parent's Octave as it exits.
-    atexit.unregister(octave._engine.repl.terminate)
-    return octave
 
 
 def _import_oct2py(home: Path) -> Any:
@@ -92,15 +124,3 @@ def _import_oct2py(home: Path) -> Any:
 
     oct2py.__getattr__ = default_session
     return oct2py
-
-
-@contextlib.contextmanager
-def _environment(**kept: str | None) -> Iterator[None]:
-    try:
-        yield
-    finally:
-        for name, value in kept.items():
-            if value is None:
-                os.environ.pop(name, None)
-            else:
-                os.environ[name] = value

@@ -8,7 +8,8 @@ from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-from fsqp._octave.sources import HANDLE, read_source
+from fsqp._octave.dialect import translate
+from fsqp._octave.sources import HANDLE
 
 _NAME = re.compile(r"[A-Za-z_]\w*\.m", re.ASCII)
 
@@ -83,5 +84,5 @@ def m_files(folder: Path) -> dict[str, SourceFile]:
 @lru_cache(maxsize=50_000)
 def _read(path: str, stamp: tuple[int, ...]) -> tuple[bool, frozenset[str]]:
     """Whether the file is native, and the names that it makes handles to."""
-    text, is_native = read_source(Path(path))
-    return is_native, frozenset(HANDLE.findall(text))
+    file = translate(Path(path))
+    return file.is_native, frozenset(HANDLE.findall(file.text))

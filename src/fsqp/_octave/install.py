@@ -3,6 +3,9 @@
 import os
 import shlex
 import shutil
+import sys
+import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
 from fsqp._octave.errors import OctaveError
@@ -11,18 +14,71 @@ HOW_TO_INSTALL = (
     "Install it with `sudo apt install octave` (Debian, Ubuntu), `brew install octave` (macOS), or from "
     "https://octave.org/download. If it is installed elsewhere, set OCTAVE_EXECUTABLE to its path."
 )
+_FLATPAK = "org.octave.Octave"
 
 
-def octave_command() -> list[str]:
-    """The command that starts Octave. OCTAVE_EXECUTABLE is oct2py's setting, and may hold arguments."""
+def octave_command(windows: bool = False) -> list[str]:
+    """The command that starts Octave. OCTAVE_EXECUTABLE is oct2py's setting, and may hold arguments.
+
+    For ``windows`` it prefers the full program, since octave-cli lacks the Qt toolkit.
+    """
     if chosen := os.environ.get("OCTAVE_EXECUTABLE"):
-        words = [chosen] if shutil.which(chosen) else shlex.split(chosen)
-        if not (words and shutil.which(words[0])):
+        words = [chosen] if shutil.which(chosen) else _words(chosen)
+        if not (words and (program := shutil.which(words[0]))):
             raise OctaveError(f"GNU Octave was not found at OCTAVE_EXECUTABLE = {chosen}. {HOW_TO_INSTALL}")
-        return words
-    if found := shutil.which("octave-cli") or shutil.which("octave"):
-        return [found]
+        return [os.path.abspath(program), *words[1:]]
+    for name in ("octave", "octave-cli") if windows else ("octave-cli", "octave"):
+        if found := shutil.which(name):
+            return [os.path.abspath(found)]
+    installations = (Path("/var/lib/flatpak"), Path.home() / ".local/share/flatpak")
+    if (flatpak := shutil.which("flatpak")) and any((one / "app" / _FLATPAK).is_dir() for one in installations):
+        return [flatpak, "run", _FLATPAK]
     raise OctaveError(f"GNU Octave is needed to run .m files, but it was not found. {HOW_TO_INSTALL}")
+
+
+def _words(command: str) -> list[str]:
+    try:
+        # On Windows a backslash belongs to the path.
+        return shlex.split(command.replace("\\", "/") if sys.platform == "win32" else command)
+    except ValueError:
+        return []
+
+
+def has_display() -> bool:
+    if sys.platform in ("win32", "darwin"):
+        return True
+    return bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
+
+
+def sandbox_folder(command: Sequence[str]) -> Path | None:
+    """For a Snap or Flatpak, whose temporary folder is its own: a folder that both sides see."""
+    parts = {part for word in command for part in Path(word).parts}
+    if "snap" in parts:
+        return Path.home() / "snap" / "octave" / "common"
+    if parts & {"flatpak", _FLATPAK}:
+        return Path.home() / ".var" / "app" / _FLATPAK / "cache"
+    return None
+
+
+def make_home(prefix: str, command: Sequence[str]) -> Path:
+    """A new private folder that this Octave can use, with our own ``.m`` files in its ``code``."""
+    parent = sandbox_folder(command)
+    if parent is None and os.pathsep in tempfile.gettempdir():
+        # Octave would split the name as it put it on its path.
+        parent = Path.home() / ".cache"
+    if parent is not None:
+        parent.mkdir(parents=True, exist_ok=True)
+    home = Path(tempfile.mkdtemp(prefix=prefix, dir=parent)).resolve()
+    copy_code(Path(__file__).parent / "m", home)
+    return home
+
+
+def copy_code(source: Path, home: Path) -> None:
+    # File by file, since the modes of a read-only installation must not come along.
+    for file in source.rglob("*.m"):
+        copy = home / "code" / file.relative_to(source)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(file, copy)
 
 
 def matlab_folder() -> Path:

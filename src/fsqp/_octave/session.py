@@ -3,12 +3,12 @@
 import atexit
 import contextlib
 import os
+import shlex
 import shutil
-import signal
-import tempfile
 import threading
 import weakref
 from collections.abc import Iterator, Sequence
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -16,17 +16,17 @@ from fsqp._arrays import Array
 from fsqp._functions.failures import never_forgiven
 from fsqp._octave import wire
 from fsqp._octave.engine import start_octave
-from fsqp._octave.errors import OctaveError
+from fsqp._octave.errors import OctaveError, describe
 from fsqp._octave.folders import SourceFile, View
-from fsqp._octave.install import matlab_folder
+from fsqp._octave.install import make_home, matlab_folder, octave_command
+from fsqp._octave.process import Process
 from fsqp._octave.stage import Stage, octave_text
 from fsqp._octave.transports import Ended, FevalTransport, LoopTransport
 
 _SHARED_CODE = ("fsqp_pack.m", "fsqp_unpack.m", "fsqp_evaluate.m", "fsqp_kind.m", "fsqp_real.m")
 # Nobody is at this Octave's keyboard, so these would wait for ever.
-_INTERACTIVE = ("input", "keyboard", "kbhit", "yes_or_no", "dbstop", "pause")
+_INTERACTIVE = ("input", "keyboard", "kbhit", "yes_or_no", "dbstop")
 _REFUSAL = """function varargout = {0}(varargin)
-  if strcmp('{0}', 'pause') && nargin > 0, [varargout{{1:nargout}}] = builtin('pause', varargin{{:}}); return; end
   error('fsqp:interactive', '{0} waits for the keyboard, which a function called from Python does not have');
 end
 """
@@ -40,7 +40,8 @@ class Session:
         self.lock = threading.RLock()
         self.is_open = False
         self._is_own = borrowed is None
-        self._home = Path(tempfile.mkdtemp(prefix="fsqp-octave-")).resolve()
+        self._command = octave_command() if self._is_own else shlex.split(borrowed._engine.executable)
+        self._home = make_home("fsqp-octave-", self._command)
         self._stage = Stage(self._home)
         self._view: View | None = None
         self._loaded: dict[str, tuple[SourceFile, bool]] = {}
@@ -59,24 +60,21 @@ class Session:
 
     def _start(self) -> None:
         code = self._home / "code"
-        shutil.copytree(Path(__file__).parent / "m", code, copy_function=shutil.copyfile)
-        code.chmod(0o700)
         for name in _SHARED_CODE:
             shutil.copyfile(matlab_folder() / "private" / name, code / name)
-        self._refusals = self._stage.write({name: (code / f"{name}.m", _REFUSAL.format(name)) for name in _INTERACTIVE})
+        for name in _INTERACTIVE:
+            (code / "unattended" / f"{name}.m").write_text(_REFUSAL.format(name))
         setup = f"addpath({octave_text(code)});"
         if self._is_own:
-            self._octave = start_octave(self._home)
-            setup += (
-                "atexit('fsqp_tidy'); sighup_dumps_octave_core(0); sigterm_dumps_octave_core(0); debug_on_error(0);"
-            )
+            self._octave = start_octave(self._command, self._home)
+            setup += "atexit('fsqp_tidy'); debug_on_error(0); fsqp_prepare();"
         self._octave.eval(setup, verbose=False)
-        self._pid = int(self._octave.feval("getpid", verbose=False))
-        self._transport: FevalTransport | LoopTransport = FevalTransport(self._octave, self._pid)
+        self._process = Process(self._octave, self._command)
+        self._transport: FevalTransport | LoopTransport = FevalTransport(self._octave, self._process)
         # A user may call into a borrowed session at any time, so no loop can occupy it.
         if self._is_own and hasattr(os, "mkfifo"):
             with contextlib.suppress(OSError):
-                self._transport = LoopTransport(self._octave, self._pid, self._home)
+                self._transport = LoopTransport(self._octave, self._process, self._home)
 
     def is_alive(self) -> bool:
         return self.is_open and self._transport.is_alive()
@@ -145,8 +143,7 @@ class Session:
     def kill(self) -> None:
         """Octave may be deep in a call that heeds no gentler signal. Safe from any thread."""
         if self._transport.is_alive():
-            with contextlib.suppress(OSError):
-                os.kill(self._pid, getattr(signal, "SIGKILL", signal.SIGTERM))
+            self._process.kill()
 
     def abandon(self) -> None:
         """In a forked child: the Octave is the parent's."""
@@ -167,7 +164,7 @@ class Session:
         if any(is_stand_in or file.has_helpers for file, is_stand_in in affected):
             stale = ["*"]
         self._view, self._entering = view, wanted
-        folders = [*self._stage.path_for(view), self._refusals]
+        folders = [*self._stage.path_for(view), self._home / "code" / "unattended"]
         return wire.pack(["enter", str(view.cwd), " ".join(stale), *map(str, folders)])
 
     def _recover(self) -> None:
@@ -180,13 +177,11 @@ class Session:
                 self.close()
 
     def _error(self, reply: list[Array]) -> OctaveError:
-        lines = [wire.text(reply[1]).rstrip()]
-        for file, line in zip(map(wire.text, reply[3::2]), reply[4::2], strict=True):
-            if file.startswith(str(self._home / "code")):
-                break
-            if file and not file.startswith(str(self._refusals)):
-                lines.append(f"  in {file} at line {int(line[0])}")
-        error = OctaveError(self._stage.original("\n".join(lines)))
+        frames = zip(map(wire.text, reply[3::2]), (int(line[0]) for line in reply[4::2]), strict=True)
+        # Below our serving code there is only oct2py's.
+        called = takewhile(lambda frame: not Path(frame[0]).name.startswith("fsqp_answer"), frames)
+        text = describe(wire.text(reply[1]), called, [self._home / "code"])
+        error = OctaveError(self._stage.original(text))
         error.identifier = wire.text(reply[2])
         return error
 

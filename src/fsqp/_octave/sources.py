@@ -12,9 +12,8 @@ _MARKS = (
 )
 _STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 HANDLE = re.compile(r"(?<![\w'\"])@ ?(\w+)")
-_BLOCK_COMMENT = re.compile(r"^[ \t]*[%#]\{[ \t]*\n.*?^[ \t]*[%#]\}[ \t]*$", re.MULTILINE | re.DOTALL)
+BLOCK_COMMENT = re.compile(r"^[ \t]*[%#]\{[ \t]*\n.*?^[ \t]*[%#]\}[ \t]*$", re.MULTILINE | re.DOTALL)
 _COMMENT_LINE = re.compile(r"^[ \t]*[%#].*$", re.MULTILINE)
-_FUNCTION = re.compile(r"^[ \t]*function\b(?:(?:[^=(\n]|\.\.\..*\n)*=)?(?:\s|\.\.\.)*(\w+)", re.MULTILINE)
 
 
 def read_source(path: Path) -> tuple[str, bool]:
@@ -36,27 +35,8 @@ def read_source(path: Path) -> tuple[str, bool]:
 
 def without_comments(text: str) -> str:
     """The same lines, with those that are only comment left empty."""
-    return _COMMENT_LINE.sub("", _BLOCK_COMMENT.sub(lambda block: "\n" * block[0].count("\n"), text))
+    return _COMMENT_LINE.sub("", BLOCK_COMMENT.sub(lambda block: "\n" * block[0].count("\n"), text))
 
 
 def is_script(text: str) -> bool:
     return not re.match(r"\s*(function|classdef)\b", without_comments(text))
-
-
-def trailing_functions(text: str) -> dict[str, str]:
-    """The functions of a script that uses them before it defines them, as MATLAB has it and Octave does not.
-
-    Each comes as the text of a file of its own, with its lines where they were.
-    """
-    code = without_comments(text)
-    found = list(_FUNCTION.finditer(code))
-    if not found or not is_script(text):
-        return {}
-    if not set(re.findall(r"\w+", code[: found[0].start()])) & {match[1] for match in found}:
-        return {}
-    lines = text.split("\n")
-    starts = [code.count("\n", 0, match.start()) for match in found]
-    return {
-        match[1]: "\n" * start + "\n".join(lines[start:end]) + "\n"
-        for match, start, end in zip(found, starts, [*starts[1:], len(lines)], strict=True)
-    }

@@ -4,7 +4,6 @@ import codecs
 import contextlib
 import os
 import selectors
-import signal
 import sys
 import threading
 from collections.abc import Callable
@@ -15,6 +14,8 @@ import numpy as np
 
 from fsqp._arrays import Array
 from fsqp._octave import wire
+from fsqp._octave.process import Process
+from fsqp._processes import POLL_SECONDS
 
 # How long an interrupted Octave may take to come back to its prompt.
 INTERRUPT_SECONDS = 5.0
@@ -30,7 +31,10 @@ class Ended(Exception):
 def _show(stream: str, text: str) -> None:
     target = getattr(sys, stream)
     if text and target is not None:
-        target.write(text)
+        try:
+            target.write(text)
+        except UnicodeEncodeError:
+            target.write(text.encode(target.encoding, "replace").decode(target.encoding))
         target.flush()
 
 
@@ -59,18 +63,16 @@ class _Feval(threading.Thread):
             self.finished.set()
             self._at_end()
 
-    def interrupt(self, pid: int) -> None:
-        if not self.finished.is_set():
-            with contextlib.suppress(OSError):
-                os.kill(pid, signal.SIGINT)
+    def interrupt(self, process: Process) -> bool:
+        return self.finished.is_set() or process.interrupt()
 
     def has_returned(self) -> bool:
         return self.finished.wait(INTERRUPT_SECONDS) and self.failure is None
 
 
 class _Transport:
-    def __init__(self, octave: Any, pid: int) -> None:
-        self._octave, self._pid = octave, pid
+    def __init__(self, octave: Any, process: Process) -> None:
+        self._octave, self._process = octave, process
         self._call: _Feval | None = None
 
     def is_alive(self) -> bool:
@@ -79,8 +81,7 @@ class _Transport:
         if self._call is not None and not self._call.finished.is_set():
             return True
         # pexpect cannot be asked while the other thread waits on it.
-        child = getattr(getattr(self._octave._engine, "repl", None), "child", None)
-        return child is not None and getattr(child, "isalive", lambda: True)()
+        return self._process.is_alive()
 
     def finish(self) -> bool:
         """Bring an idle Octave back to its prompt, and tell whether it is there."""
@@ -97,7 +98,9 @@ class FevalTransport(_Transport):
     def exchange(self, request: Array, entry: Array | None) -> Array:
         assert entry is not None
         self._call = call = _Feval(self._octave, "fsqp_answer_once", entry, request, outputs=2, at_end=lambda: None)
-        call.finished.wait()
+        # On Windows, a wait with no time limit ignores Ctrl-C.
+        while not call.finished.wait(POLL_SECONDS):
+            pass
         if call.failure or call.result is None:
             raise Ended(str(call.failure or ""))
         reply, output = (np.ravel(part).astype(float) for part in call.result)
@@ -108,8 +111,7 @@ class FevalTransport(_Transport):
         """Stop what Octave is doing, and tell whether the session can go on."""
         if self._call is None:
             return True
-        self._call.interrupt(self._pid)
-        return self._call.has_returned()
+        return self._call.interrupt(self._process) and self._call.has_returned()
 
     def close(self) -> None:
         """There is nothing to release."""
@@ -120,8 +122,8 @@ class LoopTransport(_Transport):
 
     keeps_view = True
 
-    def __init__(self, octave: Any, pid: int, home: Path) -> None:
-        super().__init__(octave, pid)
+    def __init__(self, octave: Any, process: Process, home: Path) -> None:
+        super().__init__(octave, process)
         self._home = home
         for name in ("requests", "replies", "stdout", "stderr"):
             os.mkfifo(home / name)
@@ -139,7 +141,7 @@ class LoopTransport(_Transport):
         loop = self._call
         if loop is None:
             return True
-        loop.interrupt(self._pid)
+        loop.interrupt(self._process)
         # A blocking read ignores the signal, but not the end of its input.
         os.close(self._pipes.pop("requests"))
         survived = loop.has_returned()

@@ -19,14 +19,24 @@ function found = fsqp_globals(action, file, name)
             builtin('save', '-binary', file, 'folders', 'values');
         case 'restore'
             state = builtin('load', file);
-            present = ostrsplit(path(), pathsep());
-            for folder = fliplr(ostrsplit(state.folders, pathsep()))
-                if ~any(strcmp(folder{1}, present)) && isfolder(folder{1}) && isempty(strfind(folder{1}, 'fsqp-octave-'))
-                    addpath(folder{1});
-                end
-            end
+            follow_path(ostrsplit(state.folders, pathsep()));
             clear('-global');
             assign(state.values);
+    end
+end
+
+function follow_path(folders)
+    % Take the main session's folders in its order, since a package may hide a function of Octave's own.
+    warning('off', 'Octave:shadowed-function', 'local');
+    folders = folders(cellfun(@(one) isfolder(one) && isempty(strfind(one, 'fsqp-octave-')), folders));
+    library = __octave_config_info__('fcnfiledir');
+    is_first = cumsum(strncmp(folders, library, numel(library))) == 0;
+    is_new = ~ismember(folders, ostrsplit(path(), pathsep()));
+    for folder = fliplr(folders(is_first & ~strcmp(folders, '.')))
+        addpath(folder{1});
+    end
+    for folder = folders(is_new & ~is_first)
+        addpath(folder{1}, '-end');
     end
 end
 

@@ -2,6 +2,7 @@ function fsqp_serve(home)
     % Answer requests over the named pipes in HOME until Python closes its end.
     home = char(home);
     mlock();
+    has_windows = strcmp(get(0, 'defaultfigurevisible'), 'on');
     unwind_protect
         redirect(stdout, [home '/stdout']);
         redirect(stderr, [home '/stderr']);
@@ -18,6 +19,9 @@ function fsqp_serve(home)
                 break
             end
             message = fsqp_answer(message);
+            if has_windows && ~builtin('isempty', builtin('get', 0, 'currentfigure'))
+                drawnow();
+            end
             fflush(stdout);
             fflush(stderr);
             stream = fopen([home '/replies'], 'r+');

@@ -1,0 +1,7 @@
+function varargout = fcontour(varargin)
+    % The contours of f(x, y).
+    [x, y, z, pairs] = sampled(varargin{:});
+    [~, handle] = contour(x, y, z);
+    set_known(handle, pairs);
+    varargout = repmat({handle}, 1, nargout);
+end

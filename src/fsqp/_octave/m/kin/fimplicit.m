@@ -1,0 +1,7 @@
+function varargout = fimplicit(varargin)
+    % The zeros of f(x, y).
+    [x, y, z, pairs] = sampled(varargin{:});
+    [~, handle] = contour(x, y, z, [0, 0]);
+    set_known(handle, pairs);
+    varargout = repmat({handle}, 1, nargout);
+end

@@ -1,0 +1,3 @@
+function print(varargin)
+    % There is nothing to draw with, as the notice at the first figure has said. saveas comes here too.
+end

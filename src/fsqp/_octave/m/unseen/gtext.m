@@ -1,0 +1,4 @@
+function handle = gtext(varargin)
+    % Without a display nobody can place the text.
+    handle = [];
+end

@@ -1,0 +1,3 @@
+function movie(varargin)
+    % Without a display there is nothing to watch.
+end

@@ -1,0 +1,3 @@
+function uiwait(varargin)
+    % Without a display there is nothing to wait for.
+end

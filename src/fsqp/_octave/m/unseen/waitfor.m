@@ -1,0 +1,3 @@
+function waitfor(varargin)
+    % Without a display there is nothing to wait for.
+end
