@@ -9,9 +9,11 @@ demo: .venv/has-package
 
 # Outside CI, the tests of a tool that could not be installed are skipped.
 test: .venv/has-test
-	-@tools/need octave octave octave
-	-@tools/need gfortran "gfortran gcc" gcc
-	-@tools/need java default-jre-headless openjdk
+	-@tools/need octave octave octave  gfortran "gfortran gcc" gcc
+	-@tools/need octave:control octave-control -  octave:signal octave-signal - \
+		octave:statistics octave-statistics -  octave:optim octave-optim - \
+		gnuplot gnuplot-nox gnuplot  gs ghostscript ghostscript \
+		xvfb-run xvfb -  xauth xauth -  font:FreeSans.otf fonts-freefont-otf -
 	$(BIN)/python -m pytest -q -n 2 --dist loadfile $(ARGS)
 
 lint: .venv/has-test .venv-miss-hit/ready

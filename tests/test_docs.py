@@ -2,6 +2,7 @@
 
 import inspect
 import re
+import shutil
 from pathlib import Path
 
 import pytest
@@ -32,8 +33,16 @@ def test_the_porting_guides_two_scripts_print_the_same(octave):
 
 @pytest.mark.parametrize("page", ["scipy.md", "m-files.md"])
 def test_the_python_on_a_page_runs(page, octave):
-    write("obj.m", "function y = obj(x, j)\nglobal K plant\ny = (x - K * plant.gain)^2;")
+    for text in blocks(f"docs/{page}", "matlab"):
+        write(re.match(r"function .*= (\w+)", text)[1] + ".m", text)
     assert python("".join(blocks(f"docs/{page}", "python"))).stdout
+
+
+def test_the_script_on_the_commands_page(octave):
+    write("design.m", *blocks("docs/command.md", "matlab"))
+    (command,) = blocks("docs/command.md", "sh")
+    assert run([*FSQP, *command.split()[1:]], input="").stdout == "gain 2.000\n"
+    assert Path("plots/figure-1.png").exists() or not shutil.which("gnuplot")
 
 
 @pytest.mark.parametrize("name", ["hs32", "hs71", "antenna"])

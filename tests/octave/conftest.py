@@ -1,6 +1,8 @@
 import os
+import shutil
 
 import pytest
+from support import run
 
 import fsqp
 
@@ -14,3 +16,24 @@ def session(request, octave):
             patch.delattr(os, "mkfifo")
         yield request.param
         fsqp.octave.close()
+
+
+def needs(is_there, name):
+    if not is_there:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
+
+
+@pytest.fixture(scope="session")
+def gnuplot():
+    needs(shutil.which("gnuplot"), "gnuplot")
+
+
+@pytest.fixture(scope="session")
+def xvfb():
+    needs(shutil.which("xvfb-run"), "xvfb-run")
+
+
+@pytest.fixture(scope="session")
+def packages(octave):
+    loading = run(["octave-cli", "--no-history", "--eval", "pkg load control signal statistics optim"])
+    needs(loading.returncode == 0, "one of Octave's packages control, signal, statistics and optim")

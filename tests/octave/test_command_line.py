@@ -1,3 +1,4 @@
+import re
 import signal
 import subprocess
 from pathlib import Path
@@ -20,9 +21,10 @@ def test_help_version_and_path():
     assert Path(run([*FSQP, "matlab-path", "--toolbox"]).stdout.strip()) == matlab_folder() / "toolbox"
 
 
-def test_doctor():
+def test_doctor(packages, gnuplot):
     done = run([*FSQP, "doctor"])
-    assert (done.returncode, done.stderr, done.stdout.count("ok ")) == (0, "", 4)
+    assert (done.returncode, done.stderr, done.stdout.count("ok ")) == (0, "", 6)
+    assert re.search(r"Packages: control \d.*statistics \d.*\n.*Graphics: .*gnuplot", done.stdout)
     done = run([*FSQP, "doctor"], env={"PATH": ""})
     assert done.returncode == 1
     assert "apt install octave" in done.stdout

@@ -12,6 +12,8 @@ from fsqp._octave.dialect import translate
 from fsqp._octave.sources import HANDLE
 
 _NAME = re.compile(r"[A-Za-z_]\w*\.m", re.ASCII)
+# The packages that we load have classes of these names, and only a stand-in outranks a class.
+_CLASSES = ("cvpartition", "frd", "iddata", "lti", "ss", "tf", "tfpoly")
 
 
 class SourceFile(NamedTuple):
@@ -85,4 +87,4 @@ def m_files(folder: Path) -> dict[str, SourceFile]:
 def _read(path: str, stamp: tuple[int, ...]) -> tuple[bool, frozenset[str]]:
     """Whether the file is native, and the names that it makes handles to."""
     file = translate(Path(path))
-    return file.is_native, frozenset(HANDLE.findall(file.text))
+    return file.is_native and file.original.stem not in _CLASSES, frozenset(HANDLE.findall(file.text))
