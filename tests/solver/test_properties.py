@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from random_problems import RandomProblem
@@ -48,8 +50,18 @@ def test_minimax_stays_feasible_and_ends_at_a_kkt_point(seed, jac):
 def test_without_nonlinear_equalities_the_objective_never_rises(seed):
     problem = RandomProblem(seed, equalities=False)
     # A tolerance that cannot be met makes the runs go through every remedy.
-    for history in (problem.gateway(100, False, False, tol1=1e-15).details.history, problem.minimax(tol=0).history):
-        assert (np.diff([record.fun for record in history]) <= 0).all()
+    history = problem.gateway(100, False, False, tol1=1e-15).details.history
+    assert (np.diff([record.fun for record in history]) <= 0).all()
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_minimax_may_rise_but_returns_its_best_point(seed):
+    problem = RandomProblem(seed, equalities=False)
+    for options in ({"maxiter": 2}, {"maxiter": 4}, {"callback": partial(next, iter([False, False, True]))}):
+        result = problem.minimax(**options)
+        assert result.success or result.fun == min(record.fun for record in result.history)
+    result = problem.minimax(tol=0)
+    close(result.fun, min(record.fun for record in result.history), 1e-9)
 
 
 @pytest.mark.parametrize("seed", [seed for seed in range(60) if RandomProblem(seed).neqn])

@@ -4,8 +4,9 @@ from support import close
 
 from fsqp._solver.qp.active_set import solve_by_pivoting
 from fsqp._solver.qp.dense import solve_qp
+from fsqp._solver.qp.interior import solve_by_interior
 from fsqp._solver.qp.minimax import solve_minimax
-from fsqp._solver.qp.null_space import solve_from_zero
+from fsqp._solver.qp.polish import polish
 
 
 def random_qp(seed, n, rows, objectives=1):
@@ -43,13 +44,15 @@ def assert_optimal(problem, step, multipliers, weights):
 @pytest.mark.parametrize(("n", "rows", "objectives"), [(4, 3, 1), (5, 4, 9), (6, 900, 700), (80, 30, 1), (70, 200, 12)])
 def test_minimax_qp(seed, n, rows, objectives):
     problem = random_qp(seed, n, rows, objectives)
-    solution = solve_minimax(*problem)
+    solution = solve_minimax(*problem, exact=True)
     assert_optimal(problem, *solution)
-    assert_optimal(problem, *solve_minimax(*problem, solution))
+    assert_optimal(problem, *solve_minimax(*problem, solution, exact=True))
 
 
 @pytest.mark.parametrize("seed", range(8))
-@pytest.mark.parametrize("solve", [lambda *qp: solve_by_pivoting(*qp, None), solve_from_zero])
+@pytest.mark.parametrize(
+    "solve", [lambda *qp: solve_by_pivoting(*qp, None), lambda *qp: polish(*qp, solve_by_interior(*qp)[1])]
+)
 def test_each_method_by_itself(seed, solve):
     problem = hessian, _, gradients, *limits = random_qp(seed, 30, 8)
     with np.errstate(all="ignore"):

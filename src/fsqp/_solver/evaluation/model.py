@@ -59,6 +59,8 @@ class Model:
     # A point with an objective this low ends the search at once, before its gradients are paid for.
     goal: float = -np.inf
     twins: Twins | None = None
+    # Whether a step may raise the objective, since a run that ends early returns its best point.
+    may_rise: bool = False
 
     @property
     def equalities(self) -> int:
@@ -87,12 +89,12 @@ class Model:
         x: Array,
         outputs: tuple[Array, Array] | None = None,
         signed: tuple[Array, Array] | None = None,
-        beside: Iterate | None = None,
+        gradients: tuple[Array, Array] | None = None,
     ) -> Iterate | None:
         """The iterate at the feasible point x, or None if a value or a gradient is not finite there.
 
         ``outputs`` and ``signed`` hold the constraints and the objectives, if they are at hand.
-        ``beside`` is an iterate so near that its gradients serve.
+        So may ``gradients``, with the objectives first.
         """
         constraint_outputs, objective_outputs = outputs or (self.constraints.outputs(x), self.objectives.outputs(x))
         constraints, objectives = signed or (
@@ -104,10 +106,9 @@ class Model:
             raise GoalReached(x)
         if not (all_finite(constraints) and all_finite(objectives)):
             return None
-        if beside:
-            objective_gradients, constraint_gradients = beside.objective_gradients, beside.constraint_gradients
-        else:
-            objective_gradients, constraint_gradients = self.gradients(x, objective_outputs, constraint_outputs)
+        objective_gradients, constraint_gradients = gradients or self.gradients(
+            x, objective_outputs, constraint_outputs
+        )
         if not (all_finite(objective_gradients) and all_finite(constraint_gradients)):
             return None
         violation = unmet = sum(map(abs, constraints[self.inequalities :].tolist()))
@@ -149,10 +150,10 @@ class Model:
         bases = self.split(objective_outputs, constraint_outputs)
         return Site(x, bases, self.objectives, self.constraints, self.inequalities, guard)
 
-    def again(self, current: Iterate) -> Iterate | None:
+    def again(self, current: Iterate, gradients: tuple[Array, Array] | None = None) -> Iterate | None:
         """The same point with new gradients, after a change to the units or the differences."""
         x = self.region.from_user(current.user_x)
-        return self.iterate(x, (current.constraint_outputs, current.objective_outputs))
+        return self.iterate(x, (current.constraint_outputs, current.objective_outputs), None, gradients)
 
     def rescale(self, factors: Array) -> None:
         self.region.rescale(factors)

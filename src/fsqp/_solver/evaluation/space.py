@@ -20,6 +20,8 @@ class Space(Region):
     def __init__(self, region: Region) -> None:
         vars(self).update(vars(region))
         self.units: Array | None = None
+        # Sizes within this factor of each other need no units of their own.
+        self.ordinary = 1.0
         # The variables of whose size the user has given no hint.
         self.is_guessed: Mask | bool = False
 
@@ -35,7 +37,8 @@ class Space(Region):
     def rescale(self, factors: Array) -> None:
         """Multiply the units by about ``factors``."""
         factors = powers_of_two(factors)
-        self.units = self.to_user(factors)
+        units = self.to_user(factors)
+        self.units = None if (units == 1).all() else units
         self.lower, self.upper, self.matrix = self.lower / factors, self.upper / factors, self.matrix * factors
 
     def generic_move(self, x: Array, number: int, length: float) -> Array:

@@ -7,7 +7,6 @@ from fsqp._solver.evaluation.iterate import BLUR, Iterate
 from fsqp._solver.evaluation.model import Model
 from fsqp._solver.evaluation.noisy_differences import LONGEST
 from fsqp._solver.evaluation.space import powers_of_two
-from fsqp._solver.interface.problem import Method
 from fsqp._solver.interface.region import Region
 
 # While every size is within this factor of 1, the user's own variables serve. The wider one lets textbook problems
@@ -16,7 +15,8 @@ ORDINARY = 50.0
 ORDINARY_WHEN_PUBLISHED = 2e3
 # A variable whose whole unit changes no function by this part is a stand-in for 0, such as 1e-10. Its unit grows
 # by up to the inverse at a time, and at most to 1.
-INERT = 1e-3
+INERT = 2.0**-10
+ALIKE = 50.0
 # A unit is too large if it changes the objective by this many times its size.
 STEEP = 1e5
 MAX_REVISIONS = 6
@@ -29,11 +29,10 @@ LARGEST_GUESS = 1e6
 EXTREME = 1e50
 
 
-def first_units(region: Region, x0: Array, typical: Array | None, method: Method) -> Array | None:
+def first_units(region: Region, x0: Array, typical: Array | None, ordinary: float) -> Array | None:
     """From x0, which is the user's only word on the sizes; where that is 0, from the bounds and the linear rows."""
     inside = np.abs(region.clip(x0))
     sizes = inside * (x0 != 0) if typical is None else np.abs(typical)
-    ordinary = ORDINARY if method is Method.RESTORING else ORDINARY_WHEN_PUBLISHED
     listed = sizes.tolist()
     if typical is None and 1 / ordinary < min(listed) <= max(listed) < ordinary:
         return None
@@ -60,11 +59,12 @@ def revised(model: Model, current: Iterate, floor: float = 1.0, is_start: bool =
     may_grow = is_start
     for _ in range(MAX_REVISIONS):
         factors = _shrinkage(current, floor)
+        may_grow &= factors is None
         if may_grow and current.units is not None:
-            factors = np.where(factors < 1, factors, _growth(model, current, current.units))
-        if (factors == 1).all():
+            factors = _growth(model, current, current.units)
+        if factors is None or (again := in_units(model, current, factors)) is current:
             break
-        current, may_grow = in_units(model, current, factors), may_grow and bool((factors >= 1).all())
+        current, may_grow = again, may_grow and largest(factors) >= 1 / INERT
     # At the start, a variable may be idle only because others are still 0.
     return enlarged(model, current, 1.0 if is_start else LARGEST_GUESS)
 
@@ -91,28 +91,53 @@ def enlarged(model: Model, current: Iterate, largest_guess: float) -> Iterate:
 def in_units(model: Model, current: Iterate, factors: Array) -> Iterate:
     """The iterate after the units were multiplied by ``factors``, unless its gradients are then not finite."""
     factors = powers_of_two(factors)
+    if (factors == 1).all():
+        return current
     model.rescale(factors)
+    # Differences bear a step that is somewhat too short, but not one that is too long or that noise has spoilt.
+    if not model.uses_differences or (
+        current.errors is None and 1 / ALIKE <= factors.min() <= factors.max() < 1 / INERT
+    ):
+        gradients = current.objective_gradients * factors, current.constraint_gradients * factors
+        return model.again(current, gradients) or current
     if again := model.again(current):
         return again
     model.rescale(1 / factors)
     return current
 
 
-def _shrinkage(current: Iterate, floor: float) -> Array:
+def _shrinkage(current: Iterate, floor: float) -> Array | None:
     slopes, sizes = np.abs(current.objective_gradients[current.objectives.argmax()]), np.abs(current.x)
+    steepest = largest(slopes)
+    if steepest <= STEEP * floor:
+        return None
     size = max(abs(current.objective), largest(slopes * sizes), floor)
-    if not STEEP * size < largest(slopes) < EXTREME * size:
-        return np.ones(sizes.size)
+    if not STEEP * size < steepest < EXTREME * size:
+        return None
     return np.where(slopes > STEEP * size, np.maximum(size / slopes, sizes), 1.0)
 
 
 def _growth(model: Model, current: Iterate, units: Array) -> Array:
-    rows = np.abs(np.concatenate((current.objective_gradients, current.constraint_gradients, model.region.matrix)))
+    """A start may be near 0 by chance. So a unit grows until its variable weighs as much as the others in some row."""
+    space, sizes = model.region, np.maximum(np.abs(current.x), 1.0)
+    rows = np.abs(np.concatenate((current.objective_gradients, current.constraint_gradients, space.matrix)))
     if errors := current.errors:
-        noise = np.concatenate((errors.objectives, errors.constraints, np.zeros(len(model.region.matrix))))
+        noise = np.concatenate((errors.objectives, errors.constraints, np.zeros(len(space.matrix))))
         rows = np.maximum(rows - BLUR * noise[:, None] / errors.steps, 0.0)
-    rows *= np.maximum(np.abs(current.x), 1.0)
-    values = np.concatenate((current.objectives, current.constraints, model.region.matrix.dot(current.x)))
-    shares = (rows / (np.maximum(rows.max(axis=1), np.abs(values)) + TINY)[:, None]).max(axis=0)
-    room = np.minimum(1 / units, model.region.upper - model.region.lower)
-    return np.where((shares < INERT) & (room > 2), np.minimum(1 / np.maximum(shares, INERT), room), 1.0)
+    rows *= sizes
+    values = np.concatenate((current.objectives, current.constraints, space.matrix.dot(current.x)))
+    shares = (rows / (np.maximum(rows.max(axis=1), INERT * np.abs(values)) + TINY)[:, None]).max(axis=0)
+    if model.goal == 0 and shares.any():
+        # The objective may yet speak for a variable that no constraint knows.
+        shares[shares == 0] = 1.0
+    usual = max(1.0, float(np.median(units)))
+    room = np.minimum(usual / units, space.upper - space.lower)
+    factors = np.maximum(np.minimum(1 / np.maximum(shares, INERT), room), 1.0)
+    # Units that differ little are made equal, since the user's own metric is then the better guess.
+    wanted = units * factors
+    middle = float(np.median(wanted))
+    if 1 / ALIKE < middle < ALIKE:
+        middle = 1.0
+    if (wanted < space.ordinary * middle).all() and (wanted > middle / space.ordinary).all():
+        return middle / units
+    return factors

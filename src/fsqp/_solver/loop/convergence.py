@@ -1,5 +1,7 @@
 """When an iterate counts as a solution."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from fsqp._arrays import EPS, TINY, largest, norm
@@ -21,6 +23,9 @@ CANCELLATION = 1e4
 SPENT_FLOOR = 100.0
 # The objective's error is linear in the gap but quadratic in the residual, so the gap gets less of a tolerance.
 GAP_SHARE = 0.01
+# Convergence is slow if a step leaves this part of the Lagrangian's gradient.
+SLOW = 0.1
+ROUNDINGS = 100.0
 # With noise, in multiples of it: a gain that the error of each variable's difference could feign, one that d0
 # must agree to, and one that is not worth more than a failed step.
 FEIGNED_GAIN = 0.002
@@ -38,6 +43,7 @@ class Convergence:
         self._credible = max(CREDIBLE_ERROR, CREDIBLE_MULTIPLE * options.step_tolerance)
         self._previous: Iterate | None = None
         self._current = first
+        self._residual = np.inf
         # The greatest size the objective has had tells what "small" means for it.
         self._size = abs(first.objective)
         self._first_objective = first.objective
@@ -52,11 +58,23 @@ class Convergence:
             return False
         if self._feasibility_only:
             return True
-        if self._is_short(direction) and self._is_optimal(direction, self._credible):
+        if self._is_short(direction) and self._is_optimal(self._without_rounding(direction), self._credible):
             return True
         if options.optimality_tolerance and self._is_optimal(direction, options.optimality_tolerance, GAP_SHARE):
             return True
+        if options.optimality_tolerance and self._is_spent(direction):
+            return True
         return current.errors is not None and self._is_at_noise(direction, has_stalled=False)
+
+    def _is_spent(self, direction: Direction) -> bool:
+        """Whether further digits of a credible solution would come slowly, and gain nothing."""
+        is_slow, self._residual = direction.residual_norm > SLOW * self._residual, direction.residual_norm
+        if not is_slow:
+            return False
+        gain, tolerance = abs(direction.gradient.dot(direction.step)), self._options.optimality_tolerance
+        return gain <= GAP_SHARE * tolerance * self.scale(direction, self.floor) and self._is_optimal(
+            direction, CREDIBLE_MULTIPLE * tolerance, GAP_SHARE**2
+        )
 
     def waits_for_equalities(self, direction: Direction, has_stalled: bool) -> bool:
         """Whether all else is at the noise. Steps that noise drives would only disturb the equalities again."""
@@ -125,6 +143,13 @@ class Convergence:
         current = self._current
         value = min(abs(current.objective), max(abs(current.objective - self._first_objective), 1.0))
         return max(largest(np.abs(direction.gradient * current.x)), value, floor)
+
+    def _without_rounding(self, direction: Direction) -> Direction:
+        """At a cusp the multipliers grow without limit, and the rounding of their sum is all that is left of it."""
+        current = self._current
+        terms = np.abs(direction.nonlinear_multipliers(current)).dot(np.abs(current.constraint_gradients))
+        residual = np.where(np.abs(direction.residual) > ROUNDINGS * EPS * terms, direction.residual, 0.0)
+        return replace(direction, residual=residual, residual_norm=norm(residual))
 
     def _is_at_noise(self, direction: Direction, has_stalled: bool) -> bool:
         gain = LAST_GAIN if has_stalled else FEIGNED_GAIN * direction.step.size

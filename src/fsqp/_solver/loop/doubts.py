@@ -22,6 +22,9 @@ WORTHWHILE = 0.1
 RAYS = (1.0, 4.0, 16.0)
 # A run with no more iterates than this has seen next to nothing.
 FEW_POINTS = 3
+# A longer one may spend so many points on looking, and this part of what it has cost.
+LEAST_BUDGET = 3
+BUDGET_SHARE = 0.1
 # The gradients at one point are taken again at most this often.
 MAX_CHECKS = 3
 # Where the constraints' noise outweighs the objective's this many times, the verdict rests on it. It may shrink with
@@ -118,7 +121,10 @@ class Doubts:
         if not (len(directions) or current.errors):
             return None
         survey, scale = Survey(model, current, direction), convergence.scale(direction, convergence.floor)
-        lookout = Lookout(survey, direction, scale, WORTHWHILE * convergence.tolerance * scale)
+        is_thorough = len(self._path) <= FEW_POINTS
+        cost = len(self._path) * (current.x.size + 1 if model.uses_differences else 1)
+        budget = np.inf if is_thorough else LEAST_BUDGET + BUDGET_SHARE * cost
+        lookout = Lookout(survey, direction, scale, WORTHWHILE * convergence.tolerance * scale, budget)
         if current.errors and (step := remaining_gain(model, current, direction)[1]).any():
             step = step / np.abs(step / current.errors.steps).max() / survey.sizes
             for length in RAYS:
@@ -126,5 +132,5 @@ class Doubts:
                 if rise is None or abs(rise) > survey.noise:
                     break
         if not lookout.lower:
-            lookout.search(directions, is_thorough=len(self._path) <= FEW_POINTS)
+            lookout.search(directions, is_thorough)
         return survey.iterate(lookout.lower) if lookout.lower else None

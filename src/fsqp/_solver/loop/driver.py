@@ -3,7 +3,7 @@
 import numpy as np
 
 from fsqp._arrays import Array
-from fsqp._solver.evaluation.iterate import Direction, Iterate
+from fsqp._solver.evaluation.iterate import BLUR, Direction, Iterate
 from fsqp._solver.evaluation.model import Model
 from fsqp._solver.interface.observer import Observer
 from fsqp._solver.interface.problem import Method, Options
@@ -120,6 +120,8 @@ class Driver:
     def _conclude(self, direction: Direction) -> Status | None:
         """End at what seems a solution, unless a doubt about it proves right."""
         is_published = isinstance(self._step, PublishedStep)
+        if self._returns_to_best():
+            return None
         other = self._doubts.raised(self.current, direction, is_published) if self._doubts else None
         if other is None:
             self._announce(direction, is_last=True)
@@ -138,6 +140,8 @@ class Driver:
     def _recover(self, stall: Stall, direction: Direction | None) -> Status | None:
         """Go on with a remedy, or return how the run ends."""
         current, options, convergence = self.current, self._options, self._convergence
+        if self._returns_to_best():
+            return None
         if direction and self._meets_equalities(direction, has_stalled=True):
             return None
         if direction and convergence.is_solved_to_rounding(direction, last_resort=False):
@@ -159,6 +163,26 @@ class Driver:
             return Status.EQUALITY_UNMET
         is_lost = direction and self._verdict is Status.LINE_SEARCH_FAILED and convergence.is_lost_in_x(direction)
         return Status.NO_MOVEMENT if is_lost else self._verdict
+
+    def _returns_to_best(self) -> bool:
+        """A search that may rise can end above a point that it has passed. It then goes on from there, only down."""
+        model, current, tolerance = self._model, self.current, self._options.equality_tolerance
+        if not model.may_rise or self._announced < 0 or self.steps >= self._options.max_steps:
+            return False
+        best = self.best.iterate
+        margin = self._convergence.tolerance * max(abs(best.objective), self._convergence.floor)
+        if best.errors:
+            margin += 2 * BLUR * best.errors.objectives[best.objectives.argmax()]
+        if best.unmet > tolerance or current.objective <= best.objective + margin:
+            return False
+        again = best if best.units is current.units and not current.errors else model.again(best)
+        model.may_rise = False
+        if again:
+            if self._announced < self.steps:
+                self._announce(None, is_last=False)
+            self._step = RestoringStep(model, self._observer, again)
+            self._move_to(again, by_step=False)
+        return again is not None
 
     def _is_elsewhere(self, other: Iterate) -> bool:
         return other.user_x.tobytes() != self.current.user_x.tobytes()

@@ -71,9 +71,13 @@ def unexplored(
 
 
 class Lookout:
-    """``scale`` is what the objective varies by, and a gain counts if it is above ``worthwhile``."""
+    """``scale`` is what the objective varies by, and a gain counts if it is above ``worthwhile``.
 
-    def __init__(self, survey: Survey, direction: Direction, scale: float, worthwhile: float) -> None:
+    No new look begins once ``budget`` points are spent.
+    """
+
+    def __init__(self, survey: Survey, direction: Direction, scale: float, worthwhile: float, budget: float) -> None:
+        self._budget = budget
         self._survey, self._residual = survey, direction.residual * survey.sizes
         self._scale, self._worthwhile = scale, max(worthwhile, survey.noise)
         self.lower: Sight | None = None
@@ -106,7 +110,7 @@ class Lookout:
 
     def rise(self, move: Array) -> float | None:
         """The change in the Lagrangian. If it falls, follow it."""
-        sight = self._survey.look(move * self._survey.sizes)
+        sight = self._survey.look(move * self._survey.sizes) if self._survey.points < self._budget else None
         if sight and sight.rise < -self._survey.noise:
             self._follow(move, sight)
         return sight and sight.rise
@@ -133,9 +137,13 @@ class Lookout:
     def _follow(self, move: Array, sight: Sight) -> None:
         survey, best = self._survey, None
         for _ in range(MAX_GROWTHS):
-            tried = sight if sight.merit_rise < 0.5 * sight.rise else survey.levelled(sight)
+            is_level = sight.merit_rise < 0.5 * sight.rise or sight.rise >= -self._worthwhile
+            tried = sight if is_level else survey.levelled(sight)
             if tried and tried.merit_rise < (best.merit_rise if best else 0.0):
                 best = tried
+            elif sight.rise < -self._worthwhile:
+                # Only the Lagrangian falls this way.
+                break
             if sight.rise < -max(AMPLE_GAIN * self._scale, 10 * self._worthwhile):
                 break
             move = GROWTH * move

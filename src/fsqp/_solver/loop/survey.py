@@ -28,6 +28,7 @@ class Survey:
     def __init__(self, model: Model, current: Iterate, direction: Direction) -> None:
         self._model, self._current, self._direction = model, current, direction
         self._prices = direction.nonlinear_multipliers(current)
+        self.points = 0
         self.sizes = np.maximum(np.abs(current.x), 1.0)
         terms = np.abs(direction.gradient) + np.abs(self._prices).dot(np.abs(current.constraint_gradients))
         # A change up to this says nothing.
@@ -40,7 +41,7 @@ class Survey:
         for _ in range(MAX_CORRECTIONS):
             if x is None or norm((x - current.x) / self.sizes) < 0.3 * norm(move / self.sizes):
                 return None
-            gates = model.constraints.gates
+            gates, self.points = model.constraints.gates, self.points + 1
             found = dict(zip(gates, evaluate_probes(x[None], gates), strict=True))
             outputs = np.concatenate([x[:0], *(table[0] for table in found.values())])
             constraints = model.constraints.signed(outputs)
@@ -81,7 +82,8 @@ class Survey:
             if not model.equality_tolerance < violation < least / 2:
                 break
             least = violation
-        return best and model.iterate(best.x, (best.constraint_outputs, best.objective_outputs), beside=current)
+        gradients = current.objective_gradients, current.constraint_gradients
+        return best and model.iterate(best.x, (best.constraint_outputs, best.objective_outputs), None, gradients)
 
     def iterate(self, sight: Sight) -> Iterate | None:
         return self._model.iterate(sight.x, (sight.constraint_outputs, sight.objective_outputs))

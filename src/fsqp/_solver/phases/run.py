@@ -13,7 +13,7 @@ from fsqp._solver.evaluation.noise import HARMLESS
 from fsqp._solver.evaluation.rows import Rows
 from fsqp._solver.evaluation.slopes import Slopes
 from fsqp._solver.evaluation.space import InUsersUnits, Space
-from fsqp._solver.evaluation.units import first_units
+from fsqp._solver.evaluation.units import ORDINARY, ORDINARY_WHEN_PUBLISHED, first_units
 from fsqp._solver.interface.calls import Runner, SerialRunner
 from fsqp._solver.interface.observer import Observer
 from fsqp._solver.interface.problem import Method, Options, Problem, Source, Trace
@@ -62,8 +62,9 @@ class Run:
             problem = replace(problem, region=linear.region, linear=None)
         self._observer.begin(problem)
         space = Space(problem.region)
+        space.ordinary = ORDINARY if options.method is Method.RESTORING else ORDINARY_WHEN_PUBLISHED
         space.is_guessed = (problem.x0 if problem.typical is None else problem.typical) == 0
-        if (units := first_units(space, problem.x0, problem.typical, options.method)) is not None:
+        if (units := first_units(space, problem.x0, problem.typical, space.ordinary)) is not None:
             space.rescale(units)
         gates = [Gate(constraint.source, runner, space) for constraint in problem.constraints]
         if problem.objective is None:
@@ -105,6 +106,7 @@ class Run:
 
     def _descend(self, model: Model, first: Iterate) -> Driver:
         problem, options = self._problem, self._options
+        model.may_rise = options.method is Method.RESTORING and model.objectives.size > 1
         if model.twins:
             model.equality_tolerance = options.equality_tolerance or TWIN_TOLERANCE
             options = replace(options, method=Method.RESTORING, equality_tolerance=model.equality_tolerance)

@@ -6,16 +6,17 @@ from collections.abc import Iterator
 import daqp
 import numpy as np
 
-from fsqp._arrays import TINY, Array, all_finite, largest, norm, row_norms
+from fsqp._arrays import TINY, Array, all_finite, norm, row_norms
 from fsqp._solver.qp.active_set import solve_by_pivoting
-from fsqp._solver.qp.null_space import refine, solve_from_zero
+from fsqp._solver.qp.interior import solve_by_interior
+from fsqp._solver.qp.polish import ABSOLUTE_ACCURACY, RELATIVE_ACCURACY, excess, polish
 
 # From this size on, LAPACK on a guessed active set beats DAQP's own unblocked factorisations.
 PIVOTING_SIZE = 60
+# From this size on, it pays to start DAQP from the last active set.
+WARM_SIZE = 10
 # Feasibility tolerances for rows of unit length, relative to the size of the step. Each failure loosens.
 TOLERANCES = (1e-14, 1e-12, 1e-10, 1e-8)
-RELATIVE_ACCURACY = 1e-10
-ABSOLUTE_ACCURACY = 3e-16
 # DAQP's flag for an answer that may break rows which it does not hold active.
 _INEXACT = 4
 
@@ -28,6 +29,7 @@ def solve_qp(
     upper: Array,
     guess: Array | None = None,
     checked: bool = True,
+    is_sparse: bool = True,
 ) -> tuple[Array, Array] | None:
     """Minimise ``d'Hd/2 + gradient'd``. Return d and the multipliers, or None if that fails.
 
@@ -35,18 +37,28 @@ def solve_qp(
     have it ``checked``.
     """
     n = gradient.size
-    found = solve_by_pivoting(hessian, gradient, matrix, lower, upper, guess) if n >= PIVOTING_SIZE else None
+    found = (
+        solve_by_pivoting(hessian, gradient, matrix, lower, upper, guess) if n >= PIVOTING_SIZE and is_sparse else None
+    )
     if found is None:
-        found = _daqp(hessian, gradient, matrix, lower, upper)
+        found = _daqp(hessian, gradient, matrix, lower, upper, guess=guess if n >= WARM_SIZE else None)
     if found is not None and (
         _is_accurate(found[0], found[1], matrix, lower, upper) if checked else all_finite(found[0])
     ):
         return found
-    return _solve_carefully(hessian, gradient, matrix, lower, upper)
+    return (found and polish(hessian, gradient, matrix, lower, upper, found[1])) or _solve_carefully(
+        hessian, gradient, matrix, lower, upper
+    )
 
 
 def _daqp(
-    hessian: Array, gradient: Array, matrix: Array, lower: Array, upper: Array, tolerance: float = 1e-17
+    hessian: Array,
+    gradient: Array,
+    matrix: Array,
+    lower: Array,
+    upper: Array,
+    tolerance: float = 1e-17,
+    guess: Array | None = None,
 ) -> tuple[Array, Array] | None:
     # DAQP's thresholds are absolute, so those that only suit problems of order 1 are turned off.
     step, _, flag, info = daqp.solve(
@@ -55,6 +67,7 @@ def _daqp(
         matrix,
         upper,
         lower,
+        dual_start=guess,
         primal_tol=tolerance,
         dual_tol=TINY,
         zero_tol=TINY,
@@ -64,15 +77,9 @@ def _daqp(
         eq_reduction=-1,
         iter_limit=100 + 10 * lower.size,
     )
-    if flag == _INEXACT and _excess(step, matrix, lower, upper) > max(10 * tolerance, RELATIVE_ACCURACY * norm(step)):
+    if flag == _INEXACT and excess(step, matrix, lower, upper) > max(10 * tolerance, RELATIVE_ACCURACY * norm(step)):
         return None
     return (step, info["lam"]) if flag > 0 else None
-
-
-def _excess(step: Array, matrix: Array, lower: Array, upper: Array) -> float:
-    reached = np.concatenate((step, matrix.dot(step)))
-    lengths = np.concatenate((np.ones(step.size), row_norms(matrix) + TINY))
-    return largest(np.maximum(reached - upper, lower - reached) / lengths)
 
 
 def _is_accurate(step: Array, multipliers: Array, matrix: Array, lower: Array, upper: Array) -> bool:
@@ -98,44 +105,43 @@ def _is_accurate(step: Array, multipliers: Array, matrix: Array, lower: Array, u
 def _solve_carefully(
     hessian: Array, gradient: Array, matrix: Array, lower: Array, upper: Array
 ) -> tuple[Array, Array] | None:
-    """Scale the problem, and try sturdier methods in turn. A rough answer serves if none is accurate."""
+    """Scale the problem, and try sturdier methods in turn. A rough answer serves if none can be polished."""
     diagonal = hessian.diagonal()
     if not (all_finite(hessian) and all_finite(gradient) and all_finite(matrix) and diagonal.min() > 0):
         return None
-    stiffest = diagonal.max()
+    units = diagonal**-0.5
+    rows = matrix * units
+    lengths = row_norms(rows)
+    lengths[lengths == 0] = 1.0
+    scale = np.concatenate((units, lengths))
+    size = max(np.abs(gradient * units).max(), (lower / scale).max(), -(upper / scale).min(), TINY)
+    problem = (
+        hessian * np.outer(units, units),
+        gradient * units / size,
+        rows / lengths[:, None],
+        lower / scale / size,
+        upper / scale / size,
+    )
     rough = None
-    # Rows that are nearly parallel in the Hessian's metric may be distinct in the user's, and the reverse.
-    for units in (np.sqrt(stiffest / diagonal), np.ones(diagonal.size)):
-        rows = matrix * units
-        lengths = row_norms(rows)
-        lengths[lengths == 0] = 1.0
-        rows /= lengths[:, None]
-        scale = np.concatenate((units, lengths))
-        curvature, slope = hessian * np.outer(units, units / stiffest), gradient * (units / stiffest)
-        low, high = lower / scale, upper / scale
-        for step, multipliers, tolerance in _attempts(curvature, slope, rows, low, high):
-            reached = np.concatenate((step, rows.dot(step)))
-            excess = max(largest(reached - high), largest(low - reached))
-            found = step * units, multipliers * stiffest / scale
-            if not (all_finite(found[0]) and all_finite(found[1])):
-                continue
-            if excess <= RELATIVE_ACCURACY * norm(step) + ABSOLUTE_ACCURACY and _is_accurate(
-                *found, matrix, lower, upper
-            ):
-                return found
-            if rough is None and excess <= 10 * tolerance:
-                rough = found
+    for found in _attempts(*problem):
+        exact = polish(*problem, found[1])
+        if exact or (rough is None and excess(found[0], *problem[2:]) <= 10 * TOLERANCES[-1]):
+            step, multipliers = exact or found
+            rough = step * units * size, multipliers * size / scale
+        if exact:
+            break
+    if rough is None or not (all_finite(rough[0]) and all_finite(rough[1])):
+        return None
+    _is_accurate(*rough, matrix, lower, upper)
     return rough
 
 
 def _attempts(
     hessian: Array, gradient: Array, matrix: Array, lower: Array, upper: Array
-) -> Iterator[tuple[Array, Array, float]]:
-    """Answers to a scaled problem, each with the tolerance that it was found with."""
-    size = max(np.abs(gradient).max(), lower.max(), -upper.min(), TINY)
+) -> Iterator[tuple[Array, Array]]:
     for tolerance in TOLERANCES:
-        if found := _daqp(hessian, gradient, matrix, lower, upper, tolerance * size):
-            yield *(refine(hessian, gradient, matrix, lower, upper, found[1]) or found), tolerance * size
+        if found := _daqp(hessian, gradient, matrix, lower, upper, tolerance):
+            yield found
             break
-    if found := solve_from_zero(hessian, gradient, matrix, lower, upper):
-        yield *found, TOLERANCES[-1] * size
+    if found := solve_by_interior(hessian, gradient, matrix, lower, upper):
+        yield found

@@ -2,22 +2,28 @@
 
 import numpy as np
 
-from fsqp._arrays import TINY, Array, Indices, largest, row_norms
+from fsqp._arrays import EPS, TINY, Array, Indices, largest, norm, row_norms
 from fsqp._solver.qp.dense import solve_qp
+from fsqp._solver.qp.polish import polish
 
 # The step, the multipliers of the limits, and the weights of the objectives, which sum to 1.
 Solution = tuple[Array, Array, Array]
 
-MAX_LEADERS = 40
 MAX_EXCHANGES = 200
-# Curvature given to the epigraph variable, relative to the Hessian's. It only has to rank the rows.
-EPIGRAPH_CURVATURE = 1e-4
+# Up to about this many operations, DAQP on all rows is quicker than several exchanges.
+WORK_OF_A_WHOLE = 4e5
+# The level's curvature, relative to the Hessian's. It is cut to this part while the weights sum to less than the third.
+LEVEL_CURVATURE = 0.01
+FLATTENING = 0.01
+LEAST_TOTAL = 0.9
+MAX_FLATTENINGS = 8
+_NO_FLOOR, _NO_CEILING, _NO_PRICE = np.array([[-np.inf], [np.inf], [0.0]])
 _SOLE_WEIGHT = np.ones(1)
 
 
 def _has_many_rows(rows: int, variables: int) -> bool:
     """Whether a working set pays: DAQP looks at every row in each of its own iterations."""
-    return rows > 100 + 6 * variables
+    return rows > 100 + 6 * variables and rows * variables * (variables + 30) > WORK_OF_A_WHOLE
 
 
 def solve_minimax(
@@ -28,10 +34,11 @@ def solve_minimax(
     lower: Array,
     upper: Array,
     guess: Solution | None = None,
+    exact: bool = False,
 ) -> Solution | None:
-    """``guess`` is the solution of a problem with the same rows."""
-    solve = _solve_by_exchange if _has_many_rows(values.size + len(matrix), len(hessian)) else _solve_by_leader
-    return solve(hessian, values, gradients, matrix, lower, upper, guess)
+    """``guess`` is the solution of a problem with the same rows. Unless ``exact``, H may count a few percent more."""
+    solve = _solve_by_exchange if _has_many_rows(values.size + len(matrix), len(hessian)) else _solve_whole
+    return solve(hessian, values, gradients, matrix, lower, upper, guess, exact)
 
 
 def solve_for_step(
@@ -46,77 +53,69 @@ def solve_for_step(
     """The step of `solve_qp`, for any number of rows."""
     if _has_many_rows(1 + len(matrix), gradient.size):
         start = None if guess is None else (np.zeros(gradient.size), guess, _SOLE_WEIGHT)
-        found = _solve_by_exchange(hessian, np.zeros(1), gradient[None], matrix, lower, upper, start)
+        found = _solve_by_exchange(hessian, np.zeros(1), gradient[None], matrix, lower, upper, start, False)
         return found and found[0]
     solved = solve_qp(hessian, gradient, matrix, lower, upper, guess, checked)
     return solved and solved[0]
 
 
-def _solve_by_leader(
-    hessian: Array, values: Array, gradients: Array, matrix: Array, lower: Array, upper: Array, guess: Solution | None
+def _solve_whole(
+    hessian: Array,
+    values: Array,
+    gradients: Array,
+    matrix: Array,
+    lower: Array,
+    upper: Array,
+    guess: Solution | None,
+    exact: bool,
 ) -> Solution | None:
-    """Minimise one leading row with the others held below it, which needs no singular Hessian."""
+    """Minimise a level that lies above every row.
+
+    A little curvature on the level makes that QP strictly convex. The weights then sum to slightly less than 1, and
+    the answer is exact for the Hessian divided by their sum.
+    """
     if values.size == 1:
         found = solve_qp(hessian, gradients[0], matrix, lower, upper, guess and guess[1])
         return found and (found[0], found[1], _SOLE_WEIGHT)
-    count = lower.size
-    leader = int((guess[2] if guess else values).argmax())
-    known = guess and np.concatenate(guess[1:])
-    floor = np.concatenate((lower, np.full(values.size, -np.inf)))
-    tried: set[int] = set()
-    best = None
-    while leader not in tried and len(tried) < MAX_LEADERS:
-        tried.add(leader)
-        rows = np.concatenate((matrix, gradients - gradients[leader]))
-        ceiling = np.concatenate((upper, values[leader] - values))
-        if known is not None:
-            known[count + leader] = 0.0
-        found = solve_qp(hessian, gradients[leader], rows, floor, ceiling, known)
-        if found is not None:
-            step, known = found
-            weights = known[count:].copy()
-            weights[leader] = 1.0 - weights.sum()
-            settled = weights[leader] >= -1e-12
-            weights[leader] = max(weights[leader], 0.0)
-            best = step, known[:count], weights / weights.sum()
-            if settled:
-                return best
-            leader = int(weights.argmax())
-        if len(tried) == 1 or found is None:
-            # On a fine grid, passing the lead from neighbour to neighbour would take one QP for each.
-            likely = _likely_leader(hessian, values, gradients, matrix, lower, upper)
-            if likely is not None and likely not in tried:
-                leader = likely
-            elif found is None:
-                leader = int(values.argmax())
-    return best
-
-
-def _likely_leader(
-    hessian: Array, values: Array, gradients: Array, matrix: Array, lower: Array, upper: Array
-) -> int | None:
-    """The heaviest row of the epigraph form, made strictly convex."""
-    n, count = len(hessian), values.size
-    steepest = largest(row_norms(gradients))
-    if not 0 < steepest < np.inf:
-        return None
-    curvature = np.zeros((n + 1, n + 1))
-    curvature[:n, :n] = hessian
-    curvature[n, n] = EPIGRAPH_CURVATURE * hessian.trace() / n
-    slope = np.zeros(n + 1)
-    slope[n] = steepest
-    rows = np.zeros((len(matrix) + count, n + 1))
-    rows[: len(matrix), :n] = matrix
-    rows[len(matrix) :, :n] = gradients
-    rows[len(matrix) :, n] = -steepest
-    floor = np.concatenate((lower[:n], [-np.inf], lower[n:], np.full(count, -np.inf)))
-    ceiling = np.concatenate((upper[:n], [np.inf], upper[n:], largest(values) - values))
-    found = solve_qp(curvature, slope, rows, floor, ceiling)
-    return found and int(found[1][-count:].argmax())
+    n, count, leader = len(hessian), len(matrix), int(values.argmax())
+    # The level is the last variable, in units that give it the slope of a steepest objective.
+    diagonal, steepest = hessian.diagonal(), gradients[leader]
+    slope = norm(steepest) or 1.0
+    curvature, pull = np.zeros((n + 1, n + 1)), np.zeros(n + 1)
+    curvature[:n, :n], pull[n] = hessian, slope
+    curvature[n, n] = LEVEL_CURVATURE * (
+        slope * slope / (steepest / diagonal).dot(steepest) if slope != 1 else largest(diagonal)
+    )
+    rows = np.empty((count + values.size, n + 1))
+    rows[:count, :n], rows[:count, n], rows[count:, :n], rows[count:, n] = matrix, 0.0, gradients, -slope
+    floor = np.concatenate((lower[:n], _NO_FLOOR, lower[n:], np.full(values.size, -np.inf)))
+    ceiling = np.concatenate((upper[:n], _NO_CEILING, upper[n:], values[leader] - values))
+    known = guess and np.concatenate((guess[1][:n], _NO_PRICE, guess[1][n:], guess[2]))
+    for attempt in range(MAX_FLATTENINGS):
+        found = solve_qp(curvature, pull, rows, floor, ceiling, known, is_sparse=False)
+        if found is None:
+            return None
+        total, bend = found[1][-values.size :].sum(), curvature[n, n]
+        if exact and abs(total - 1) > EPS:
+            curvature[n, n] = 0.0
+            if polished := polish(curvature, pull, rows, floor, ceiling, found[1]):
+                found, total = polished, polished[1][-values.size :].sum()
+        if total > (1 - 1e-12 if exact and attempt < 2 else LEAST_TOTAL):
+            step, prices = found[0][:n], found[1] / total
+            return step, np.concatenate((prices[:n], prices[n + 1 : n + 1 + count])), prices[n + 1 + count :]
+        curvature[n, n], known = bend * FLATTENING, found[1]
+    return None
 
 
 def _solve_by_exchange(
-    hessian: Array, values: Array, gradients: Array, matrix: Array, lower: Array, upper: Array, guess: Solution | None
+    hessian: Array,
+    values: Array,
+    gradients: Array,
+    matrix: Array,
+    lower: Array,
+    upper: Array,
+    guess: Solution | None,
+    exact: bool,
 ) -> Solution | None:
     """Solve on a working set, and add the rows that the answer breaks until there are none."""
     n = len(hessian)
@@ -133,7 +132,7 @@ def _solve_by_exchange(
         weights[values.argmax()] = 1.0
     for _ in range(MAX_EXCHANGES):
         limits = np.concatenate((np.arange(n), n + rows))
-        found = _solve_by_leader(
+        found = _solve_whole(
             hessian,
             values[objectives],
             gradients[objectives],
@@ -141,6 +140,7 @@ def _solve_by_exchange(
             lower[limits],
             upper[limits],
             (np.zeros(n), multipliers[limits], weights[objectives]),
+            exact,
         )
         if found is None:
             return None

@@ -63,7 +63,14 @@ class PublishedStep(ABC):
         limits = self.model.linearise(current)
         matrix, lower, upper = limits.matrix, limits.lower, limits.upper
         found = solve_minimax(
-            self.hessian, current.objectives, self.merit_gradients(current), matrix, lower, upper, self._solution
+            self.hessian,
+            current.objectives,
+            self.merit_gradients(current),
+            matrix,
+            lower,
+            upper,
+            self._solution,
+            exact=True,
         )
         if found is None:
             raise Stall(Status.D0_FAILED)

@@ -49,6 +49,7 @@ def correction(
         np.concatenate((lower, np.full(rows.size, -np.inf))),
         np.concatenate((upper, -constraints - margin)),
         (none, np.concatenate((multipliers[: lower.size], multipliers[lower.size + rows])), weights[leaders]),
+        exact=True,
     )
     return none if found is None or norm(found[0]) > length else found[0]
 

@@ -41,6 +41,7 @@ class MonotoneStep(PublishedStep):
             region.matrix,
             *region.step_limits(current.x),
             self._d1_solution,
+            exact=True,
         )
         if self._d1_solution is None:
             raise Stall(Status.D1_FAILED)

@@ -6,11 +6,17 @@ from fsqp._arrays import TINY_ROOT, Array, norm
 from fsqp._solver.evaluation.iterate import Direction, Iterate
 from fsqp._solver.steps.hessian import bfgs
 
-DAMPING = 0.1
-# The first curvature that is seen rescales the Hessian by up to this factor, either way.
-FIRST_RESCALING = 1e3
-# BFGS is slow to lower a Hessian that is too large, so later steps may shrink it by up to this (Al-Baali).
-LATER_RESCALING = 0.6
+# Where a step shows less than this part of the expected curvature, the Hessian shrinks to that part along the step
+# and is otherwise left alone. Powell's damping would take the gradient's change at its word there, and on a Lagrangian
+# that is not convex it drives the eigenvalues apart until no QP can be solved.
+LEAST_CURVATURE = 0.1
+# Each update adds this part of the diagonal, which bounds the condition of the scaled Hessian.
+SAFETY = 1e-10
+# The least and the greatest factor by which a step's curvature rescales the whole Hessian: the first step, a later one
+# (BFGS is slow to lower a Hessian that is too large: Al-Baali), and a later one that the search had to cut.
+FIRST_RESCALING = (0.1, 1e3)
+LATER_RESCALING = (0.8, 1.0)
+RESCALING_AFTER_CUT = (0.8, 2.0)
 # The rank-one update needs its vector this near the step: otherwise it stiffens directions that were not tried.
 LEAST_COSINE = 0.3
 # Below this slope the identity would make a first step too short to learn from.
@@ -22,49 +28,55 @@ class Curvature:
     expected to raise it by ``bend * |s|^2`` more than its gradient says."""
 
     def __init__(self, first: Iterate, is_scaled: bool) -> None:
+        """``is_scaled`` says that the variables' units were just chosen, so that the first step is to be one unit."""
         gradient = first.objective_gradients[first.objectives.argmax()]
         if is_scaled and first.errors and first.errors.weighted:
             self.hessian = first.errors.hessian(first.errors.weighted)
-        elif not is_scaled:
+        elif is_scaled:
+            self.hessian = np.eye(gradient.size) * (norm(gradient) or 1.0)
+        else:
             slope = norm(gradient) / max(1.0, first.size)
             self.hessian = np.eye(gradient.size)
             if 0 < slope < SLIGHT_SLOPE:
                 # The first step is as long as x, or shorter if that would take a parabola down to 0.
                 to_zero = 2 * abs(first.objective) / (slope * max(1.0, first.size) ** 2)
                 self.hessian *= slope / min(max(to_zero, 0.1), 1.0)
-        else:
-            self.hessian = np.eye(gradient.size) * (norm(gradient) or 1.0)
         self.bends: Array | None = None
-        self._is_scaled = False
+        self._has_learnt = False
 
     def adopt(self, hessian: Array) -> None:
-        self.hessian, self._is_scaled = hessian, True
+        self.hessian, self._has_learnt = hessian, True
 
-    def update(self, old: Iterate, new: Iterate, direction: Direction, has_differences: bool) -> None:
+    def update(self, old: Iterate, new: Iterate, direction: Direction, noise: float, was_cut: bool) -> None:
+        """``noise`` is that of the values from which the gradients were differenced."""
         step = new.x - old.x
         length = norm(step)
         if not length > TINY_ROOT:
             return
-        change = direction.gradient_change(old, new)
-        self.bends = (new.constraint_gradients - old.constraint_gradients).dot(step) * (0.5 / length / length)
-        predicted = self.hessian.dot(step)
+        change = new.weighted_gradient(direction.weights) - direction.gradient
+        if new.constraints.size:
+            turns = new.constraint_gradients - old.constraint_gradients
+            change += direction.nonlinear_multipliers(new).dot(turns)
+            self.bends = turns.dot(step) * (0.5 / length / length)
+        hessian = self.hessian
+        predicted = hessian.dot(step)
         observed, expected = float(step.dot(change)), float(step.dot(predicted))
-        if (
-            new.errors
-            and has_differences
-            and max(observed, expected) < 4 * direction.noise(new) * norm(step / new.errors.steps)
-        ):
+        if new.errors and max(observed, expected) < 4 * noise * norm(step / new.errors.steps):
             # The gradients' errors alone could have made this change.
             return
-        if observed > 0 and expected > 0 and (observed < expected or not self._is_scaled):
-            least, most = (LATER_RESCALING, 1.0) if self._is_scaled else (1 / FIRST_RESCALING, FIRST_RESCALING)
-            factor = min(max(observed / expected, least), most)
-            self.hessian, predicted, expected = self.hessian * factor, predicted * factor, expected * factor
-            self._is_scaled = True
+        if observed > 0 and expected > 0:
+            least, most = (RESCALING_AFTER_CUT if was_cut else LATER_RESCALING) if self._has_learnt else FIRST_RESCALING
+            if (factor := min(max(observed / expected, least), most)) != 1:
+                hessian, predicted, expected = hessian * factor, predicted * factor, expected * factor
+            self._has_learnt = True
         # Where curvature is only missing, the symmetric rank-one update adds it and stays positive definite.
         lack = observed - expected
         if lack > 1e-8 * expected and lack > LEAST_COSINE * norm(missing := change - predicted) * length:
             missing *= lack**-0.5
-            self.hessian = self.hessian + missing[:, None].dot(missing[None])
+            hessian = hessian + missing[:, None].dot(missing[None])
         else:
-            self.hessian = bfgs(self.hessian, step, change, predicted, DAMPING)
+            is_credible = observed > LEAST_CURVATURE * expected
+            hessian = bfgs(hessian, step, change if is_credible else LEAST_CURVATURE * predicted, predicted, 0.0)
+        if hessian is not self.hessian:
+            hessian.ravel()[:: step.size + 1] *= 1 + SAFETY
+        self.hessian = hessian

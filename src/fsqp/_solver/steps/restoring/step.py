@@ -1,10 +1,11 @@
 """The direction and the line search."""
 
+from collections import deque
 from typing import NoReturn
 
 import numpy as np
 
-from fsqp._arrays import TINY, Array, largest, norm
+from fsqp._arrays import Array, largest, norm
 from fsqp._solver.evaluation.iterate import Direction, Iterate
 from fsqp._solver.evaluation.model import Limits, Model
 from fsqp._solver.interface.observer import Observer
@@ -13,14 +14,14 @@ from fsqp._solver.qp.minimax import Solution, solve_minimax
 from fsqp._solver.steps.restoring.curvature import Curvature
 from fsqp._solver.steps.restoring.equalities import SHORT_STEP, Trust
 from fsqp._solver.steps.restoring.merit import Merit
+from fsqp._solver.steps.restoring.reach import Reach
 from fsqp._solver.steps.restoring.restoration import FeasiblePoint, Restoration
 
 ARMIJO = 1e-4
-# The first trial goes at most this far, relative to 1 + |x|.
-LONGEST_TRIAL = 2.0
-# That grows while steps which it has cut still gain this part of their promise.
-REACH_GROWTH = 2.0
-AS_PROMISED = 0.8
+# Along a curved ridge the largest objective rises after a good step, and the next one mends that. So a minimax search
+# must only beat the worst of this many earlier iterates, by this part of what it promised.
+WINDOW = 7
+WINDOW_ARMIJO = 0.01
 MAX_TRIALS = 40
 # Under noise, a step is not cut to below this part of the differences' steps.
 FINEST_STEP = 1e-3
@@ -53,9 +54,11 @@ class RestoringStep:
             self._curvature.adopt(hessian)
         self._merit = Merit(model.inequalities, model.equalities)
         self._trust = Trust(model.equality_tolerance)
-        self._is_relaxed, self._reach = False, LONGEST_TRIAL
+        self._reach = Reach()
+        self._is_relaxed = False
         self._idle_steps = self._short_steps = 0
         self._solution: Solution | None = None
+        self._earlier: deque[tuple[float, Array]] = deque(maxlen=WINDOW if model.may_rise else 0)
 
     @property
     def hessian(self) -> Array:
@@ -88,8 +91,9 @@ class RestoringStep:
         if observer.wants_details:
             observer.detail("d0", direction.step)
         merit.begin(current, direction, self._is_relaxed)
+        allowance = self._allowance(current)
         restoration = Restoration(model, current, direction, self._limits, self._curvature, merit.slope)
-        length = min(1.0, self._reach * (1 + current.size) / (direction.norm + TINY))
+        length = self._reach.first_length(current.size, direction.norm)
         move = restoration.anticipate() if length == 1 else length * direction.step
         may_correct = length == 1 and not self._is_relaxed and current.constraints.size + current.objectives.size > 1
         for trial in range(MAX_TRIALS):
@@ -102,15 +106,10 @@ class RestoringStep:
                 rise = largest(objectives) + merit.penalty(point.constraints) - merit.value
                 if observer.wants_details:
                     self._report_trial(length, point, outputs)
-                if self._is_enough(current, direction, rise, length):
+                is_allowed = 0 < rise < allowance + WINDOW_ARMIJO * length * merit.slope
+                if is_allowed or self._is_enough(current, direction, rise, length):
                     if new := model.iterate(point.x, (point.outputs, outputs), (point.constraints, objectives)):
-                        self._short_steps = self._short_steps + 1 if length < SHORT_STEP and trial else 0
-                        is_held_back = not trial and length < 1 and rise < AS_PROMISED * length * merit.slope
-                        self._reach = self._reach * REACH_GROWTH if is_held_back else LONGEST_TRIAL
-                        self._trust.update(length, direction.norm)
-                        self._curvature.update(current, new, direction, model.uses_differences)
-                        if observer.wants_details:
-                            observer.detail("hess", self._curvature.hessian)
+                        self._learn(current, new, direction, length, rise, is_first_trial=not trial)
                         return new
                     cut = UNDEFINED_CUT
                 elif not rise < np.inf:
@@ -129,6 +128,26 @@ class RestoringStep:
                 break
             move, may_correct = length * direction.step, False
         self._stall(Status.LINE_SEARCH_FAILED)
+
+    def _allowance(self, current: Iterate) -> float:
+        """By how much the merit may rise."""
+        if not self._earlier.maxlen:
+            return 0.0
+        merit = self._merit
+        highest = max([objective + merit.penalty(rows) for objective, rows in self._earlier], default=merit.value)
+        self._earlier.append((current.objective, current.constraints))
+        return highest - merit.value if highest - merit.value > CLEAR_CHANGE * abs(merit.value) else 0.0
+
+    def _learn(
+        self, old: Iterate, new: Iterate, direction: Direction, length: float, rise: float, is_first_trial: bool
+    ) -> None:
+        self._short_steps = self._short_steps + 1 if length < SHORT_STEP and not is_first_trial else 0
+        self._reach.note(length, direction.norm, is_first_trial, rise, self._merit.slope)
+        self._trust.update(length, direction.norm)
+        noise = direction.noise(new) if new.errors and self._model.uses_differences else 0.0
+        self._curvature.update(old, new, direction, noise, was_cut=length < 1 and not is_first_trial)
+        if self._observer.wants_details:
+            self._observer.detail("hess", self._curvature.hessian)
 
     def _is_enough(self, current: Iterate, direction: Direction, rise: float, length: float) -> bool:
         """Armijo's test, for as long as rounding lets it decide."""
