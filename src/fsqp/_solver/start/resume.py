@@ -11,7 +11,7 @@ from fsqp._solver.evaluation.model import Model
 from fsqp._solver.interface.problem import Trace
 from fsqp._solver.qp.minimax import solve_minimax
 from fsqp._solver.steps.hessian import bfgs
-from fsqp._solver.steps.restoring.curvature import DAMPING
+from fsqp._solver.steps.restoring.curvature import LEAST_CURVATURE
 
 # The multipliers need a Hessian, and the Hessian needs multipliers.
 ROUNDS = 2
@@ -46,5 +46,5 @@ def _learnt(steps: list[tuple[Array, Array]], default: Array) -> Array:
     # Directions that no step has tried get the latest curvature.
     hessian = np.eye(len(default)) * upward[-1]
     for step, change in steps:
-        hessian = bfgs(hessian, step, change, hessian.dot(step), DAMPING)
+        hessian = bfgs(hessian, step, change, hessian.dot(step), LEAST_CURVATURE)
     return hessian
