@@ -1,16 +1,29 @@
-function results = fsqp_converse(request, functions, callback)
+function results = fsqp_converse(request, functions, callback, door)
     % Send one problem to a child, and do what it asks until it sends the results.
+    % fsqp.m gives FUNCTIONS and CALLBACK; the toolbox doors give the struct DOOR.
+    if nargin < 4
+        door.name = 'fsqp';
+    else
+        remember([]);
+    end
     child = fsqp_child();
     reply = request;
     while true
         child.send(fsqp_pack(reply));
         message = child.receive();
+        while nargin == 4 && ~isempty(message) && message(1) < 0
+            message = fsqp_points(door, child, message);
+        end
         if isempty(message)
             error('fsqp:child', 'fsqp: the Python process ended during the run. The next call starts a new one');
         end
         items = fsqp_unpack(message);
         reply = {'ok'};
         switch char(items{1}')
+            case 'watch'
+                reply = {'ok', fsqp_watch(door, items(2:end))};
+            case 'warn'
+                warning('fsqp:ignored', '%s: %s', door.name, fsqp_text(items{2}));
             case 'evaluate'
                 reply = fsqp_evaluate(functions, items(2:end));
             case 'print'
@@ -27,7 +40,7 @@ function results = fsqp_converse(request, functions, callback)
                 if strcmp(fsqp_text(items{2}), 'fsqp:undefined')
                     rethrow(fsqp_forgiving());
                 end
-                error(fsqp_text(items{2}), 'fsqp: %s', fsqp_text(items{3}));
+                error(fsqp_text(items{2}), '%s: %s', door.name, fsqp_text(items{3}));
             case 'results'
                 fsqp_child(child);
                 results = items(2:end);

@@ -1,21 +1,24 @@
 """Feasible SQP: minimise the largest of several smooth objectives, with every iterate feasible.
 
 `fsqp` is the 19-argument call of the MATLAB gateway to FFSQP, and `minimize` and `minimax` follow SciPy.
+`toolbox` has MATLAB's fmincon, fminimax and fgoalattain.
 """
 
 import importlib as _importlib
+import sys as _sys
+import types as _types
 import typing as _typing
 
 from fsqp._version import __version__
 
 if _typing.TYPE_CHECKING:
-    from fsqp import octave, slicot
+    from fsqp import octave, slicot, toolbox
     from fsqp._functions.names import addpath, which
     from fsqp._gateway.call import fsqp
     from fsqp._plot import plot
     from fsqp._scipy.calls import minimax, minimize
 
-__all__ = ["__version__", "addpath", "fsqp", "minimax", "minimize", "octave", "plot", "slicot", "which"]
+__all__ = ["__version__", "addpath", "fsqp", "minimax", "minimize", "octave", "plot", "slicot", "toolbox", "which"]
 
 # Names load on first use, since SciPy and oct2py take longer to import than most solves take to run.
 _HOMES = {
@@ -39,3 +42,11 @@ def __getattr__(name: str) -> _typing.Any:
 
 def __dir__() -> list[str]:
     return sorted(__all__)
+
+
+class _Package(_types.ModuleType):
+    def __call__(self, *arguments: object, **keywords: object) -> _typing.NoReturn:
+        raise TypeError("fsqp is the package here. Call fsqp.fsqp(...), or import it with `from fsqp import fsqp`")
+
+
+_sys.modules[__name__].__class__ = _Package

@@ -1,48 +1,23 @@
-"""The Python child behind fsqp.m. It asks the caller's own session for every evaluation."""
+"""The Python child behind the ``.m`` doors. It asks the caller's own session for every evaluation."""
 
 import contextlib
 import io
-import os
 import sys
-from collections.abc import Sequence
 
 from fsqp._arrays import Array
 from fsqp._gateway.arguments import Arguments
 from fsqp._gateway.output import FullOutput
 from fsqp._gateway.run import LABELS, Extras, run_gateway
 from fsqp._octave import wire
-from fsqp._octave.remote import RemoteFunction, call_items, call_results
+from fsqp._octave.remote import RemoteFunction
 from fsqp._run import Functions, Settings
-from fsqp._serve.links import Link, open_link
-from fsqp._solver import Call, Observer, Snapshot, UndefinedStart
+from fsqp._serve.caller import Caller, callers_path
+from fsqp._serve.links import open_link
+from fsqp._solver import UndefinedStart
 
 # fsqp_child.m expects this line. The number changes whenever the messages do.
 GREETING = "fsqp protocol 2"
 _NUMERIC_DETAILS = ("iterations", "ncallf", "ncallg", "objmax", "d0norm", "ktnorm", "snecv", "noise", "nfail")
-
-
-class Caller(Observer):
-    """The session that called fsqp.m. It answers each message before the next is sent."""
-
-    def __init__(self, link: Link) -> None:
-        self._link = link
-
-    def ask(self, *items: wire.Item) -> list[Array]:
-        self._link.send(wire.pack(items))
-        return wire.unpack(self._link.receive())
-
-    def run(self, calls: Sequence[Call]) -> list[Array]:
-        return call_results(self.ask("evaluate", *call_items(calls, LABELS)), calls)
-
-    def feasible(self, x: Array, generated: bool) -> None:
-        self.ask("iterate", x)
-
-    def iteration(self, snapshot: Snapshot) -> bool:
-        self.ask("iterate", snapshot.x)
-        return False
-
-    def callback(self, x: Array) -> bool:
-        return bool(self.ask("callback", x)[1][0])
 
 
 class _Console(io.TextIOBase):
@@ -61,7 +36,7 @@ def main() -> None:
             request = wire.unpack(link.receive())
             try:
                 with contextlib.redirect_stdout(_Console(caller)):
-                    reply = _results(_solve(caller, request))
+                    reply = _answer(caller, request)
             except (EOFError, BrokenPipeError):
                 return
             except UndefinedStart as error:
@@ -73,14 +48,21 @@ def main() -> None:
             link.send(wire.pack(reply))
 
 
+def _answer(caller: Caller, request: list[Array]) -> list[wire.Item]:
+    if wire.text(request[0]) != "toolbox":
+        return _results(_solve(caller, request))
+    from fsqp._serve.toolbox import solve_request
+
+    return solve_request(caller, request[1:])
+
+
 def _solve(caller: Caller, request: list[Array]) -> FullOutput:
     names, is_given, folder, journal, *numbers = request
     given = dict(zip(wire.text(names).split(), numbers, strict=True))
     caller.ask("iterate", [])
     switches = ("check_gradients", "progress", "trust_journal")
     check_gradients, progress, trusts = (bool(given.pop(name).any()) for name in switches)
-    path = os.path.expanduser(wire.text(journal, "surrogateescape"))
-    journal_path = os.path.join(wire.text(folder, "surrogateescape"), path) if path else None
+    journal_path = callers_path(folder, wire.text(journal, "surrogateescape")) if journal.size else None
     settings = Settings(journal=journal_path, progress=progress, noise=given.pop("noise"), trust_journal=trusts)
     extras = Extras(caller.callback if is_given[-1] else None, check_gradients, caller)
 

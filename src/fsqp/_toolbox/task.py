@@ -1,0 +1,85 @@
+"""From one of the three calls to the solver's problem, and from the solver's rows back to the user's."""
+
+import numpy as np
+
+from fsqp._arrays import Array
+from fsqp._solver import Constraint, Problem, Result, Snapshot, Terms
+from fsqp._toolbox.arguments import Arguments
+from fsqp._toolbox.choices import Choices
+from fsqp._toolbox.functions import UserFunction
+
+
+class Task:
+    """The nonlinear constraints are c, then ceq, then every objective if some goals are hard."""
+
+    def __init__(
+        self, arguments: Arguments, choices: Choices, fun: UserFunction | None, nonlcon: UserFunction | None
+    ) -> None:
+        if fun is None:
+            raise ValueError("fun is missing: give the objective as a function or its name")
+        self.arguments, self.choices, self.fun = arguments, choices, fun
+        solver = arguments.solver
+        fun.size = {"fmincon": 1, "fminimax": None, "fgoalattain": arguments.goal.size}[solver]
+        self.two_sided = choices.equality_goal_count if solver == "fgoalattain" else choices.absolute_count
+        self._objective = fun.source(choices.has_objective_gradient, choices.central)
+        self._nonlcon = nonlcon and nonlcon.source(choices.has_constraint_gradient, choices.central)
+        self._hard_goals = None
+        if (is_hard := arguments.weight == 0).any():
+            is_exact = is_hard & (np.arange(is_hard.size) < self.two_sided)
+            lower, upper = np.where(is_exact, arguments.goal, -np.inf), np.where(is_hard, arguments.goal, np.inf)
+            self._hard_goals = Constraint(self._objective, lower.tolist(), upper.tolist())
+
+    def problem(self, allowance: float = 0.0) -> Problem:
+        """``allowance`` is how far above 0 the entries of c may be."""
+        arguments = self.arguments
+        constraints = [Constraint(self._nonlcon, [-np.inf, 0.0], [allowance, 0.0])] if self._nonlcon else []
+        constraints += [self._hard_goals] if self._hard_goals else []
+        terms = None if arguments.solver == "fmincon" else self.terms
+        return Problem(
+            arguments.x0, arguments.region, self._objective, constraints, terms=terms, typical=self.choices.typical
+        )
+
+    def terms(self, count: int) -> Terms:
+        goal, weight = self.arguments.goal, self.arguments.weight
+        if not goal.size:
+            goal, weight = np.zeros(count), np.ones(count)
+        soft = np.flatnonzero(weight)
+        take = np.concatenate((soft, soft[soft < self.two_sided]))
+        scale = 1 / weight[take]
+        scale[soft.size :] *= -1
+        return Terms(take, scale, goal[take])
+
+    def levels(self, objectives: Array) -> Array:
+        """The numbers whose largest is minimised."""
+        if self.arguments.solver == "fmincon":
+            return objectives
+        take, scale, offset = self.terms(objectives.size)
+        return scale * (objectives[take] - offset) if objectives.size > take.max() else objectives
+
+    def gradient(self, snapshot: Snapshot | None) -> Array:
+        """That of the objective, or of the largest one."""
+        region = self.arguments.region
+        if not (snapshot and snapshot.derivatives):
+            return np.full(region.lower.size, np.nan)
+        row = snapshot.derivatives.objectives[self.levels(snapshot.objectives).argmax()]
+        # No probe may move a fixed variable, so differences do not know its slope.
+        return np.where((region.lower == region.upper) & (not self.fun.has_gradients), np.nan, row)
+
+    def sizes(self, result: Result) -> tuple[int, int]:
+        """Those of c and ceq."""
+        sizes = result.constraint_sizes[0] if self._nonlcon and result.constraint_sizes else ()
+        return (sizes[0], sizes[1]) if len(sizes) == 2 else (0, 0)
+
+    def limits(self, result: Result) -> tuple[Array, Array]:
+        """The lower and upper limits of the linear rows, and then of the nonlinear ones."""
+        region, hard, (inequalities, equalities) = self.arguments.region, self._hard_goals, self.sizes(result)
+        lower = region.row_lower, np.full(inequalities, -np.inf), np.zeros(equalities), hard.lower if hard else []
+        upper = region.row_upper, np.zeros(inequalities + equalities), hard.upper if hard else []
+        return np.concatenate(lower), np.concatenate(upper)
+
+    def violation(self, result: Result) -> float:
+        """The most by which a constraint is broken. The bounds never are."""
+        values, (lower, upper) = np.concatenate((result.linear, result.constraints)), self.limits(result)
+        if values.size != lower.size:
+            return np.nan
+        return float(np.maximum(values - upper, lower - values).max(initial=0.0))

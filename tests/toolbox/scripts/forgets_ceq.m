@@ -1,0 +1,3 @@
+function [c, ceq] = forgets_ceq(x)
+    c = x(1) - 1;
+end
