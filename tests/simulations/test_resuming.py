@@ -80,7 +80,7 @@ def test_the_curvature_is_kept(jac):
     def fun(x):
         return 1 + np.logspace(0, 3, 8) @ np.cumsum(x - 1) ** 2
 
-    x0, limit = np.full(8, 0.5), fsqp.minimize(fun, np.full(8, 0.5), jac=jac).nit * 3 // 4
+    x0, limit = np.full(8, 0.5), fsqp.minimize(fun, np.full(8, 0.5), jac=jac).nit // 2
     fsqp.minimize(fun, x0, jac=jac, journal=JOURNAL, maxiter=limit)
     resumed = fsqp.minimize(fun, elsewhere(x0), jac=jac, journal=JOURNAL, maxiter=3)
     restarted = fsqp.minimize(fun, resumed.history[0].x, jac=jac, maxiter=3)
@@ -97,6 +97,15 @@ def test_a_resumed_run_is_itself_retraced(workers):
     result = in_ball(rest := Counted(rosen), workers=workers)
     assert (result.x.tobytes(), result.nfev) == (expected.x.tobytes(), expected.nfev)
     assert first.calls + rest.calls == whole.calls + 1
+
+
+@pytest.mark.parametrize("jac", ["2-point", "3-point"])
+def test_an_objective_that_falls_to_zero_keeps_its_scale(jac):
+    unbroken = in_ball(x0=elsewhere([0.1] * 4), jac=jac, constraints=())
+    cut(0.9)
+    result = in_ball(jac=jac, constraints=())
+    assert result.success
+    close(result.fun, unbroken.fun, 1e-9)
 
 
 def test_a_tighter_tolerance_still_retraces(capsys):

@@ -119,7 +119,7 @@ def fsqp(
         These errors in your functions count as NaN at a trial point, which shortens the step. A str is the
         identifier of an error in an ``.m`` file, and True means every error. ``nfail`` counts the points.
     progress : bool
-        Show a live line on stderr, if that is a terminal.
+        Show a live line on stderr, if that is a terminal, or in Jupyter.
 
     Returns
     -------

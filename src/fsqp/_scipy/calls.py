@@ -82,7 +82,7 @@ def minimize(
         These errors in your functions count as NaN at a trial point, which shortens the step. A str is the
         identifier of an error in an ``.m`` file, and True means every error. ``nfail`` counts the points.
     progress : bool
-        Show a live line on stderr, if that is a terminal.
+        Show a live line on stderr, if that is a terminal, or in Jupyter.
 
     Returns
     -------
@@ -146,7 +146,7 @@ def _solve(
     options, start = read_options(settings), read_start(x0)
     lower, upper = read_bounds(bounds, start.size)
     watcher = None if callback is None else Callback(callback, intermediate, from_step=1)
-    sources = Sources(caller)
+    sources = Sources(caller, x0)
     sizes = (1, 1 if absolute is None else np.inf)
     objective = sources.read(fun, jac, args if isinstance(args, tuple) else (args,), sizes=sizes)
     # As in SLSQP, a dict with no jac is differenced in the same way as the objective.

@@ -109,4 +109,5 @@ class Course:
     def _trace(self, point: bytes) -> Trace:
         x: Array = np.frombuffer(point)
         objectives = self._objective.gradients[point] if self._objective else np.zeros((1, x.size))
-        return Trace(x, objectives, np.vstack([objectives[:0], *(one.gradients[point] for one in self._constraints)]))
+        rows = np.vstack([objectives[:0], *(one.gradients[point] for one in self._constraints)])
+        return Trace(x, objectives, rows, self.standings[point].objective)

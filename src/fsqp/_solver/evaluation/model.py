@@ -6,16 +6,20 @@ from typing import NamedTuple
 import numpy as np
 
 from fsqp._arrays import Array, all_finite, largest, norm
+from fsqp._solver.evaluation.differences import FORWARD_STEP
 from fsqp._solver.evaluation.feasible_probes import FeasibleProbes
 from fsqp._solver.evaluation.gate import Gate, count_calls
 from fsqp._solver.evaluation.inward import inward_direction
 from fsqp._solver.evaluation.iterate import BLUR, Errors, Iterate
 from fsqp._solver.evaluation.noise import FIRST_LENGTH
-from fsqp._solver.evaluation.noisy_differences import MISFIT
 from fsqp._solver.evaluation.rows import Rows
 from fsqp._solver.evaluation.slopes import Site, Slopes
 from fsqp._solver.evaluation.space import Space
 from fsqp._solver.interface.snapshot import Counts
+
+# As a part of the steps of differences under noise, and relative to x where they are forward ones.
+FINEST_MOVE = 1e-3
+FINEST_FORWARD_MOVE = 0.1 * FORWARD_STEP
 
 
 class Twins(NamedTuple):
@@ -71,6 +75,16 @@ class Model:
         gates = self.constraints.gates
         return gates + [gate for gate in self.objectives.gates if gate not in gates]
 
+    def violation(self, constraints: Array) -> float:
+        return sum(map(abs, constraints[self.inequalities :].tolist()))
+
+    def is_too_fine(self, current: Iterate, move: Array) -> bool:
+        """Whether a search that has been cut to this move can only be testing the errors of the differences."""
+        if current.errors:
+            return largest(np.abs(move) / current.errors.steps) < FINEST_MOVE
+        is_rough = any(gate.source.gradient is None and not gate.central for gate in self.gates)
+        return is_rough and largest(np.abs(move) / np.maximum(np.abs(current.x), 1.0)) < FINEST_FORWARD_MOVE
+
     def counts(self) -> Counts:
         return count_calls(self.objectives.gates[0], self.constraints.gates)
 
@@ -111,7 +125,7 @@ class Model:
         )
         if not (all_finite(objective_gradients) and all_finite(constraint_gradients)):
             return None
-        violation = unmet = sum(map(abs, constraints[self.inequalities :].tolist()))
+        violation = unmet = self.violation(constraints)
         errors = self._errors(x, objective_outputs, constraint_outputs) if self.slopes.precision.is_noisy else None
         if errors:
             unmet = float(np.maximum(np.abs(constraints) - BLUR * errors.constraints, 0.0)[self.inequalities :].sum())
@@ -183,7 +197,7 @@ class Model:
             constraints,
             noisy.lengths,
             noisy.noise,
-            noisy.lengths * np.clip(noisy.shortfall, noisy.gains, MISFIT),
+            noisy.reaches,
         )
 
     def linearise(self, iterate: Iterate, equalities: int = 0) -> Limits:

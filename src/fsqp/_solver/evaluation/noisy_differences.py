@@ -38,7 +38,7 @@ class NoisyDifferences:
         self.lengths: Array | None = None
         self.noise = 0.0
         # How many times more precise than a plain central difference each slope was.
-        self.gains: Array = np.empty(0)
+        self._gains: Array = np.empty(0)
         self._weights: dict[Gate, Array] = {}
         self._slopes: Array = np.empty(0)
         self._bends: Array = np.empty(0)
@@ -96,7 +96,7 @@ class NoisyDifferences:
             if not pending.any():
                 break
             lengths = np.where(pending, wanted, lengths)
-        self.gains = np.ones(x.size)
+        self._gains = np.ones(x.size)
         if self._wide is not None:
             self._extrapolate(x, bases, probe, found, self._wide)
         return found
@@ -121,13 +121,20 @@ class NoisyDifferences:
                 + np.abs(near[gate] - far[gate]) / WIDENING
             )
             np.copyto(columns, better, where=chosen & (np.abs(better - columns) <= doubt))
-        self.gains[chosen] = WIDENING
+        self._gains[chosen] = WIDENING
 
     @property
     def shortfall(self) -> Array:
         """How many times longer the last steps should have been, for the noise."""
         assert self.lengths is not None
         return self._best(self.noise) / self.lengths
+
+    @property
+    def reaches(self) -> Array:
+        """The steps that the curvature called for, within reason, times what a higher order has gained."""
+        assert self.lengths is not None
+        best = np.sqrt(BEND_SIGNAL * self.noise / self._bends) / self.lengths
+        return self.lengths * np.minimum(np.clip(self.shortfall, np.minimum(best, 1.0), None) * self._gains, MISFIT)
 
     def _weighted(self, tables: dict[Gate, Array]) -> Array:
         return np.sum([self._weights[gate].dot(np.abs(np.nan_to_num(tables[gate]))) for gate in tables], axis=0)

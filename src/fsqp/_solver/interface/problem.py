@@ -86,6 +86,8 @@ class Trace(NamedTuple):
     x: Array
     objective_gradients: Array
     constraint_gradients: Array
+    # The largest objective.
+    objective: float
 
 
 @dataclass(slots=True)

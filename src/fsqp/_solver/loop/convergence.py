@@ -48,6 +48,10 @@ class Convergence:
         self._size = abs(first.objective)
         self._first_objective = first.objective
 
+    def recall(self, objectives: list[float]) -> None:
+        """Those of an earlier run, which this one continues."""
+        self._size, self._first_objective = max(self._size, *map(abs, objectives)), objectives[0]
+
     def moved_to(self, iterate: Iterate, by_step: bool) -> None:
         self._previous, self._current = self._current if by_step else None, iterate
         self._size = max(self._size, abs(iterate.objective))
@@ -156,7 +160,7 @@ class Convergence:
         is_slight = abs(direction.residual.dot(direction.step)) <= SLIGHT_GAIN * direction.noise(self._current)
         if is_slight and not self._model.slopes.noisy.is_widened:
             gain = max(gain, SLIGHT_GAIN)
-        return remaining_gain(self._model, self._current, direction)[0] <= gain
+        return remaining_gain(self._model, self._current, direction)[0] <= gain and not self.is_lost_in_x(direction)
 
     def _is_short(self, direction: Direction) -> bool:
         return direction.user_norms(self._current)[0] <= self._options.step_tolerance

@@ -42,6 +42,10 @@ class Doubts:
         self._checks = 0
         self._has_looked_closely = model.slopes.precision.is_stated
 
+    def recall(self, points: list[Array]) -> None:
+        """Those of an earlier run, which this one continues."""
+        self._path = deque([*points, *self._path], self._path.maxlen)
+
     def moved_to(self, iterate: Iterate) -> None:
         self._path.append(iterate.user_x)
         self._checks = 0

@@ -1,12 +1,14 @@
 """The loop: find a direction, test for a solution, take a step, and call for a remedy when that stalls."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from fsqp._arrays import Array
 from fsqp._solver.evaluation.iterate import BLUR, Direction, Iterate
 from fsqp._solver.evaluation.model import Model
 from fsqp._solver.interface.observer import Observer
-from fsqp._solver.interface.problem import Method, Options
+from fsqp._solver.interface.problem import Method, Options, Trace
 from fsqp._solver.interface.status import Stall, Status
 from fsqp._solver.loop.convergence import Convergence
 from fsqp._solver.loop.doubts import Doubts
@@ -47,7 +49,7 @@ class Driver:
         )
         self._runaway = RunawayWatch(model, first)
         self._remedies = Remedies(model, observer, x0, self._convergence)
-        self._watch = CrawlWatch(first)
+        self._watch = CrawlWatch(first, model.inequalities)
         # The steps after which the observer was last told, and the equalities were last met by themselves.
         self._announced = self._levelled = -1
         # What to report if no remedy helps: the first stall of a series, or success if one was at a solution.
@@ -63,9 +65,12 @@ class Driver:
     def hessian(self) -> Array:
         return self._step.hessian
 
-    def resume(self, hessian: Array) -> None:
+    def resume(self, hessian: Array, trail: Sequence[Trace]) -> None:
         """Go on from an earlier run, with what is known of its curvature."""
         self._step = RestoringStep(self._model, self._observer, self.current, hessian=hessian)
+        self._convergence.recall([one.objective for one in trail])
+        if self._doubts:
+            self._doubts.recall([one.x for one in trail])
 
     def run(self) -> None:
         while True:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fsqp._arrays import EPS, Array
+from fsqp._arrays import Array
 from fsqp._solver.evaluation.iterate import BLUR, Iterate
 from fsqp._solver.evaluation.model import GoalReached, Model
 from fsqp._solver.evaluation.units import LARGEST_GUESS, in_units, revised
@@ -25,8 +25,6 @@ OBJECTIVE_PROGRESS = 1e-7
 VIOLATION_PROGRESS = 0.1
 MAX_JUMPS = 4
 SHORTENING = 0.25
-# After a stall, noise counts from this part of a function's variation on.
-STALLING_NOISE = 10 * EPS
 
 
 class Remedies:
@@ -74,7 +72,7 @@ class Remedies:
     def _measure(self, step: Step, current: Iterate) -> Remedy | None:
         """The functions may be less precise here than was thought. By now even their rounding counts."""
         model = self._model
-        model.measure_noise(current, harmless=0.0 if current.errors else STALLING_NOISE)
+        model.measure_noise(current, harmless=0.0)
         again = model.again(current) if model.slopes.precision.is_noisy else None
         return self.restart(step, again) if again else None
 

@@ -50,6 +50,7 @@ class Run:
         self._problem, self._options, self._runner, self._observer = problem, options, runner, observer
         self._first_feasible: Array | None = None
         self._driver: Driver | None = None
+        self._start = problem.x0 if problem.resume_at is None else problem.resume_at
 
     @property
     def last_feasible(self) -> Array | None:
@@ -73,10 +74,9 @@ class Run:
             shared = (gate for gate in gates if gate.source is problem.objective)
             objective = next(shared, None) or Gate(problem.objective, runner, space)
         results = Results(space, objective, gates, linear, options)
-        x0 = problem.x0 if problem.resume_at is None else problem.resume_at
-        x = enter_region(space, x0)
+        x = enter_region(space, self._start)
         if x is None:
-            return results.linear_conflict(space.clip(space.from_user(x0)))
+            return results.linear_conflict(space.clip(space.from_user(self._start)))
         x = sized_start(gates, x, space)
         constraints, inequalities = Rows.of_constraints(gates, problem.constraints)
         slopes = Slopes(space, options.least_difference_step, options.noise)
@@ -102,7 +102,7 @@ class Run:
 
     def _reach(self, x: Array) -> None:
         self._first_feasible = x
-        self._observer.feasible(x, generated=x.tolist() != self._problem.x0.tolist())
+        self._observer.feasible(x, generated=x.tolist() != self._start.tolist())
 
     def _descend(self, model: Model, first: Iterate) -> Driver:
         problem, options = self._problem, self._options
@@ -119,7 +119,7 @@ class Run:
         driver = self._driver = Driver(model, first, problem.x0, options, observer, problem.objective is None)
         if problem.trail:
             units = model.region.to_user(np.ones(first.x.size))
-            trail = [Trace(x / units, objectives * units, rows * units) for x, objectives, rows in problem.trail]
-            driver.resume(recalled_hessian(model, first, trail))
+            trail = [Trace(x / units, slopes * units, rows * units, f) for x, slopes, rows, f in problem.trail]
+            driver.resume(recalled_hessian(model, first, trail), problem.trail)
         driver.run()
         return driver

@@ -12,6 +12,7 @@ RELATIVE_ACCURACY = 1e-10
 ABSOLUTE_ACCURACY = 3e-16
 # A multiplier may have the wrong sign by this part of the largest.
 SIGN_ACCURACY = 1e-9
+PASSED_OVER = 0.01
 
 
 def excess(step: Array, matrix: Array, lower: Array, upper: Array) -> float:
@@ -25,34 +26,60 @@ def polish(
     hessian: Array, gradient: Array, matrix: Array, lower: Array, upper: Array, multipliers: Array
 ) -> tuple[Array, Array] | None:
     """The exact answer, if the active set is the one that ``multipliers`` show. The Hessian may be singular."""
-    n, active = gradient.size, multipliers.nonzero()[0]
-    if active.size > n:
+    found = _solve_on(hessian, gradient, matrix, lower, upper, multipliers)
+    if found is None or not len(matrix):
+        return found
+    # A row that is all but parallel to a bound, as at a cusp, may have been passed over. Its own terms show that.
+    n, step = gradient.size, found[0]
+    reached = matrix.dot(step)
+    overshoots = np.maximum(reached - upper[n:], lower[n:] - reached) / (np.abs(matrix).dot(np.abs(step)) + TINY)
+    row = int((overshoots * (multipliers[n:] == 0)).argmax())
+    if not overshoots[row] > PASSED_OVER or multipliers[n + row]:
+        return found
+    sides = np.sign(multipliers)
+    sides[n + row] = 1.0 if reached[row] > upper[n + row] else -1.0
+    again = _solve_on(hessian, gradient, matrix, lower, upper, sides)
+    if again and (beyond := np.sign(again[0] - again[0].clip(lower[:n], upper[:n]))).any():
+        sides[:n] += beyond
+        again = _solve_on(hessian, gradient, matrix, lower, upper, sides)
+    return again or found
+
+
+def _solve_on(
+    hessian: Array, gradient: Array, matrix: Array, lower: Array, upper: Array, multipliers: Array
+) -> tuple[Array, Array] | None:
+    n, sides = gradient.size, np.sign(multipliers)
+    limits = np.where(sides > 0, upper, lower)
+    free, rows = (sides[:n] == 0).nonzero()[0], sides[n:].nonzero()[0]
+    count = free.size
+    if rows.size > count:
         return None
-    sides = np.sign(multipliers[active])
-    limits = np.where(sides > 0, upper[active], lower[active])
-    bounds = active[active < n]
-    normals = np.zeros((active.size, n))
-    normals[np.arange(bounds.size), bounds] = 1.0
-    normals[bounds.size :] = matrix[active[bounds.size :] - n]
-    lengths, stiffness = row_norms(normals), largest(hessian.diagonal())
-    system = np.zeros((n + active.size, n + active.size))
-    system[:n, :n] = hessian / stiffness
-    system[n:, :n] = normals / lengths[:, None]
-    system[:n, n:] = system[n:, :n].T
-    target = np.concatenate((gradient / -stiffness, limits / lengths))
+    # The variables on their bounds are taken out, so that a row is judged by what it says of the others.
+    step, normals = np.where(sides[:n] == 0, 0.0, limits[:n]), matrix[rows]
+    reduced, stiffness = normals[:, free], largest(hessian.diagonal())
+    lengths = row_norms(reduced)
+    system = np.zeros((count + rows.size, count + rows.size))
+    system[:count, :count] = (hessian if count == n else hessian[free][:, free]) / stiffness
+    system[count:, :count] = reduced / lengths[:, None]
+    system[:count, count:] = system[count:, :count].T
+    pull, room = (gradient + hessian.dot(step))[free], limits[n + rows] - normals.dot(step)
+    target = np.concatenate((pull / -stiffness, room / lengths))
     try:
-        answer: Array = np.linalg.solve(system, target).astype(float, copy=False)
+        answer = np.linalg.solve(system, target)
         # Refinement makes the limits hold relative to the step, however large the multipliers are.
         answer += np.linalg.solve(system, target - system.dot(answer))
     except np.linalg.LinAlgError:
         return None
-    step, forces = answer[:n], answer[n:]
-    step[bounds] = limits[: bounds.size]
-    pulls = np.where(lower[active] == upper[active], 0.0, -forces * sides)
-    if not all_finite(answer) or pulls.max(initial=0.0) > SIGN_ACCURACY * norm(forces):
+    step[free] = answer[:count]
+    exact = np.zeros(multipliers.size)
+    exact[n + rows] = answer[count:] * stiffness / lengths
+    exact[:n] = -(gradient + hessian.dot(step) + exact[n + rows].dot(normals)) * np.abs(sides[:n])
+    forces = exact.copy()
+    forces[n + rows] *= lengths
+    pulls = np.where(lower == upper, 0.0, -forces * sides)
+    if not (all_finite(step) and largest(pulls) <= SIGN_ACCURACY * norm(forces)):
         return None
     if not excess(step, matrix, lower, upper) <= RELATIVE_ACCURACY * norm(step) + ABSOLUTE_ACCURACY:
         return None
-    exact = np.zeros(multipliers.size)
-    exact[active] = np.where(pulls > 0, 0.0, forces * stiffness / lengths)
+    exact[pulls > 0] = 0.0
     return step, exact

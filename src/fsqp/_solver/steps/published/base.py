@@ -102,6 +102,8 @@ class PublishedStep(ABC):
             if x is not None and self._judge.accepts(x, length, reference + ARMIJO * length * decrease):
                 yield x, length
             length /= 2
+            if self.model.is_too_fine(current, length * step):
+                return
 
     def _update(self, old: Iterate, new: Iterate, direction: Direction) -> None:
         n, step, change = new.x.size, new.x - old.x, direction.gradient_change(old, new)

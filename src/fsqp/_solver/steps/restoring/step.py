@@ -11,6 +11,7 @@ from fsqp._solver.evaluation.model import Limits, Model
 from fsqp._solver.interface.observer import Observer
 from fsqp._solver.interface.status import Stall, Status
 from fsqp._solver.qp.minimax import Solution, solve_minimax
+from fsqp._solver.steps.funnel import Funnel
 from fsqp._solver.steps.restoring.curvature import Curvature
 from fsqp._solver.steps.restoring.equalities import SHORT_STEP, Trust
 from fsqp._solver.steps.restoring.merit import Merit
@@ -23,8 +24,6 @@ ARMIJO = 1e-4
 WINDOW = 7
 WINDOW_ARMIJO = 0.01
 MAX_TRIALS = 40
-# Under noise, a step is not cut to below this part of the differences' steps.
-FINEST_STEP = 1e-3
 # How a step is shortened when no feasible point is near, when a value is not finite, and at the most.
 INFEASIBLE_CUT = 0.4
 UNDEFINED_CUT = 0.25
@@ -54,7 +53,7 @@ class RestoringStep:
             self._curvature.adopt(hessian)
         self._merit = Merit(model.inequalities, model.equalities)
         self._trust = Trust(model.equality_tolerance)
-        self._reach = Reach()
+        self._reach, self._funnel = Reach(), Funnel(first, model.inequalities)
         self._is_relaxed = False
         self._idle_steps = self._short_steps = 0
         self._solution: Solution | None = None
@@ -98,7 +97,7 @@ class RestoringStep:
         may_correct = length == 1 and not self._is_relaxed and current.constraints.size + current.objectives.size > 1
         for trial in range(MAX_TRIALS):
             point, cut = restoration.feasible_point(move, length), INFEASIBLE_CUT
-            if point is not None:
+            if point is not None and self._funnel.admits(current, model.violation(point.constraints)):
                 if point.x.tobytes() == current.x.tobytes():
                     self._stall(Status.NO_MOVEMENT if length == 1 else Status.LINE_SEARCH_FAILED)
                 outputs = model.objectives.outputs(point.x)
@@ -124,7 +123,7 @@ class RestoringStep:
                     promised = length * merit.slope
                     cut = min(max(0.5 * promised / (promised - rise), DEEPEST_CUT), 0.5)
             length *= cut
-            if current.errors and largest(np.abs(direction.step) / current.errors.steps) * length < FINEST_STEP:
+            if model.is_too_fine(current, length * direction.step):
                 break
             move, may_correct = length * direction.step, False
         self._stall(Status.LINE_SEARCH_FAILED)
