@@ -17,6 +17,7 @@ pytestmark = pytest.mark.usefixtures("octave")
 
 # Octave looks for gnuplot on the PATH and in its own folders.
 NO_TOOLKIT = {"OCTAVE_EXEC_PATH": "/absent", "PATH": "/absent", "OCTAVE_EXECUTABLE": shutil.which("octave-cli")}
+SOLVE = "fsqp(100, 0, 'obj', '', '', '', 1, 0, 0, 0, 0, 50, 0, 1e10, -9, 9, 0, 1e-7, 0)"
 PLOTS = """
     clear all; close all; clc
     figure('Color', 'w', 'Visible', 'on'); subplot(2, 1, 1); h = plot(1:3, 'r-o'); hold on, grid on
@@ -59,8 +60,8 @@ def test_a_script_survives_its_plots(env, reason, gnuplot):
 
 def test_plot_functions_that_octave_lacks():
     done = script("""
-        tiledlayout(2, 2); nexttile; fcontour(@(x, y) x * y, [0 1]); yline(0.5, 'r', 'limit'); sgtitle('all');
-        nexttile; bars = histogram([1 1 2 5], [0 1.5 3 5]); nexttile; fsurf(@(x, y) x + y); nexttile;
+        tiledlayout(2, 2); nexttile; fcontour(@(x, y) x * y, [0 1]); colormap(parula); yline(0.5, 'r', 'limit'); sgtitle('all');
+        nexttile; bars = histogram([1 1 2 5], [0 1.5 3 5]); nexttile; fmesh(@(x, y) x + y); nexttile;
         trace = animatedline('Color', 'r'); addpoints(trace, 1, 4); addpoints(trace, 2, 6);
         fprintf('%g ', get(bars, 'YData'), get(trace, 'YData'), numel(findobj(gcf, 'Type', 'axes')));
     """)
@@ -145,11 +146,25 @@ def test_each_script_keeps_its_own_functions():
     assert (done.stdout, done.stderr) == ("local\nlocal\nfile\npartie é\npartie é\n6\n", "")
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+def test_a_name_means_the_same_however_its_file_was_saved(encoding):
+    Path("obj.m").write_bytes("function y = obj(x, j)\ny = (x - 8)^2; % é\n".encode(encoding))
+    m_function("other.m", "y = obj(0);", "")
+    done = script(f"printf('%.3f %d', {SOLVE}, other());\nfunction y = obj(x, j)\ny = (x - 4)^2;\nend\n")
+    assert done.stdout == "4.000 64"
+
+
+def test_a_folder_added_by_a_relative_name(gnuplot):
+    write("lib/part.m", "disp(five())\nfunction y = five\ny = 5;\nend\n")
+    m_function("lib/six.m", "y = 6;", "")
+    done = script("addpath lib; part; plot(1:2); close all; disp(six())", "--figures", "plots")
+    assert (done.stdout, done.stderr, os.listdir("plots")) == ("5\n6\n", "", ["figure-1.png"])
+
+
 def test_warnings_and_errors_show_only_the_users_side(tmp_path):
     m_function("size.m", "y = 42;", "varargin")
     m_function("obj.m", "persistent n; if isempty(n), n = 1; warning('careful'); end; y = (x - 3)^2;")
-    solve = "fsqp(100, 0, 'obj', '', '', '', 1, 0, 0, 0, 0, 50, 0, 1e10, -9, 9, 0, 1e-7, 0)"
-    text = f"a = 1; if a | 0, end\nprintf('%.3f %d', {solve}, size(1));\ng = @() obj(1, 2, 3); g()"
+    text = f"a = 1; if a | 0, end\nprintf('%.3f %d', {SOLVE}, size(1));\ng = @() obj(1, 2, 3); g()"
     done = script(text, status=1)
     assert done.stdout == "3.000 42"
     assert done.stderr == (

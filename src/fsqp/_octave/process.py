@@ -3,6 +3,7 @@
 import contextlib
 import os
 import signal
+import subprocess
 import sys
 from typing import Any
 
@@ -37,6 +38,13 @@ class Process:
             else:
                 os.kill(self._pid, signal.SIGINT)
         return True
+
+    def hang_up(self, seconds: float) -> None:
+        """With no terminal to close, end its input, so that it can save its files before oct2py kills it."""
+        if hasattr(self._child, "proc"):
+            with contextlib.suppress(OSError, subprocess.TimeoutExpired):
+                self._child.proc.stdin.close()
+                self._child.proc.wait(seconds)
 
     def kill(self) -> None:
         """End it, and any simulation that it has started."""

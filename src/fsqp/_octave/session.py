@@ -21,7 +21,7 @@ from fsqp._octave.folders import SourceFile, View
 from fsqp._octave.install import make_home, matlab_folder, octave_command
 from fsqp._octave.process import Process
 from fsqp._octave.stage import Stage, octave_text
-from fsqp._octave.transports import Ended, FevalTransport, LoopTransport
+from fsqp._octave.transports import FINISH_SECONDS, Ended, FevalTransport, LoopTransport
 
 _SHARED_CODE = ("fsqp_pack.m", "fsqp_unpack.m", "fsqp_evaluate.m", "fsqp_kind.m", "fsqp_real.m")
 # Nobody is at this Octave's keyboard, so these would wait for ever.
@@ -133,6 +133,7 @@ class Session:
             if not self._transport.finish():
                 self.kill()
             self._transport.wait()
+            self._process.hang_up(FINISH_SECONDS)
             self._octave.exit()
         else:
             with contextlib.suppress(Exception):

@@ -5,12 +5,13 @@ fsqp_before_script();
 try
     builtin('source', builtin('getenv', 'FSQP_RUN_START'));
 catch fsqp_problem
+    % Folders that were added by a relative name would each bring a warning.
+    builtin('warning', 'off', 'all');
     builtin('cd', builtin('getenv', 'FSQP_RUN_HOME'));
     % The script may have called restoredefaultpath.
     source('code/fsqp_record_error.m');
     exit(1);
 end
-builtin('cd', builtin('getenv', 'FSQP_RUN_HOME'));
 if ~isempty(getenv('FSQP_RUN_TERMINAL')) && ~isempty(findobj(0, '-depth', 1, 'type', 'figure', 'visible', 'on'))
     fflush(stdout);
     fputs(stderr, "fsqp: the script has ended. Close its figures to leave.\n");
