@@ -60,7 +60,8 @@ def test_a_script_survives_its_plots(env, reason, gnuplot):
 
 def test_plot_functions_that_octave_lacks():
     done = script("""
-        tiledlayout(2, 2); nexttile; fcontour(@(x, y) x * y, [0 1]); colormap(parula); yline(0.5, 'r', 'limit'); sgtitle('all');
+        tiledlayout(2, 2); nexttile; fcontour(@(x, y) x * y, [0 1]); yline(0.5, 'r', 'limit'); sgtitle('all');
+        colormap(parula);
         nexttile; bars = histogram([1 1 2 5], [0 1.5 3 5]); nexttile; fmesh(@(x, y) x + y); nexttile;
         trace = animatedline('Color', 'r'); addpoints(trace, 1, 4); addpoints(trace, 2, 6);
         fprintf('%g ', get(bars, 'YData'), get(trace, 'YData'), numel(findobj(gcf, 'Type', 'axes')));

@@ -1,6 +1,7 @@
 """Starting an Octave through oct2py, without the side effects that come with it."""
 
 import atexit
+import contextlib
 import os
 import re
 import shlex
@@ -33,9 +34,15 @@ class _Engine:
     def __init__(self, command: Sequence[str], home: Path, pasted: Sequence[Path]) -> None:
         from metakernel import REPLWrapper
 
+        class Repl(REPLWrapper):
+            def terminate(self) -> None:
+                # Where there are no terminals, the original signals a process that may have gone.
+                with contextlib.suppress(OSError):
+                    super().terminate()
+
         self.executable, self.tmp_dir, self._pasted = command[0], str(home), pasted
         options = [*command[1:], *_OPTIONS, *shlex.split(os.environ.get("OCTAVE_CLI_OPTIONS", ""))]
-        self.repl = REPLWrapper(
+        self.repl = Repl(
             command[0],
             "octave.*>",
             "PS1('{0}'); PS2('{1}')",

@@ -4,10 +4,13 @@ function fsqp_save_figures(figures = flipud(get(0, 'children')))
     mlock();
     draft = [getenv('FSQP_RUN_HOME') '/figure.png'];
     if any(ismember(draft, '"''`$%')) || (~ispc() && any(draft == '\'))
-        % print pastes its file's name into commands. Going there is a last resort: it drops relative folders
-        % from the path.
+        % print pastes the names of its files into commands. Going there is a last resort: it drops relative
+        % folders from the path.
         here = cd(fileparts(draft));
         back = onCleanup(@() cd(here));
+        temporary = getenv('TMPDIR');
+        setenv('TMPDIR', '.');
+        restore = onCleanup(@() setenv('TMPDIR', temporary));
         draft = 'figure.png';
     end
     for figure = figures(:)'
