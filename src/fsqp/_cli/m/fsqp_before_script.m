@@ -4,7 +4,7 @@ function fsqp_before_script()
     toolbox = [getenv('FSQP_RUN_MATLAB') '/toolbox'];
     if isfolder(toolbox)
         % Last, if the user's start-up file has brought another fmincon.
-        addpath(toolbox, exist('fmincon') > 0);
+        addpath(toolbox, merge(exist('fmincon') > 0, '-end', '-begin'));
     end
     addpath(getenv('FSQP_RUN_STAND_INS'), getenv('FSQP_RUN_MATLAB'));
     addpath(getenv('FSQP_RUN_LOCAL'), '-end');
