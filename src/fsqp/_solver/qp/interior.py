@@ -16,7 +16,7 @@ def solve_by_interior(
 ) -> tuple[Array, Array] | None:
     """The problem must be of order 1. Limits that are further away than they press get a multiplier of 0."""
     # Most runs never need it.
-    import piqp  # type: ignore[import-untyped]
+    import piqp
 
     n = gradient.size
     normals = np.concatenate((np.eye(n), matrix))
