@@ -14,7 +14,7 @@ EPS = float(np.finfo(float).eps)
 TINY = 1e-290
 TINY_ROOT = math.sqrt(TINY)
 # Below this size, plain Python is quicker than a call into NumPy.
-_SHORT = 16
+SHORT = 16
 
 
 def largest(values: Array) -> float:
@@ -23,7 +23,7 @@ def largest(values: Array) -> float:
 
 
 def norm(vector: Array) -> float:
-    return math.hypot(*vector.tolist()) if len(vector) < _SHORT else math.sqrt(vector.dot(vector))
+    return math.hypot(*vector.tolist()) if len(vector) < SHORT else math.sqrt(vector.dot(vector))
 
 
 def row_norms(matrix: Array) -> Array:
@@ -32,5 +32,11 @@ def row_norms(matrix: Array) -> Array:
 
 def all_finite(array: Array) -> bool:
     # A sum is the quicker test, but it can overflow where every entry is finite.
-    total = sum(array.ravel().tolist()) if array.size < _SHORT else np.vdot(array, array)
+    total = sum(array.ravel().tolist()) if array.size < SHORT else np.vdot(array, array)
     return math.isfinite(total) or bool(np.isfinite(array).all())
+
+
+def both_finite(first: Array, second: Array) -> bool:
+    if first.size + second.size < SHORT and math.isfinite(sum(first.ravel().tolist() + second.ravel().tolist())):
+        return True
+    return all_finite(first) and all_finite(second)

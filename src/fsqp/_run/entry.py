@@ -39,6 +39,8 @@ def run(problem: Problem, options: Options, settings: Settings, door: Door) -> t
 def _solve(problem: Problem, options: Options, settings: Settings, door: Door) -> tuple[Result, History]:
     recorder = Recorder()
     runner: Runner = SerialRunner()
+    if settings.workers is None and settings.journal is None and not settings.progress:
+        return solve(problem, options, runner, Observers(recorder, *door.observers)), recorder.history
     progress = None
     with ExitStack() as stack:
         if settings.workers is not None:

@@ -34,9 +34,7 @@ class Constraints:
             raise TypeError(f"constraints must be a constraint or a sequence of them, not {type(given).__name__}")
         for position, constraint in enumerate(() if given is None else given):
             label = f"constraints[{position}]"
-            self.wants_feasible |= hasattr(constraint, "keep_feasible") and any(
-                np.ravel(constraint.keep_feasible).tolist()
-            )
+            self.wants_feasible |= _keeps_feasible(constraint)
             if isinstance(constraint, dict):
                 self._add_dict(label, constraint, default_scheme)
             elif isinstance(constraint, NonlinearConstraint):
@@ -136,3 +134,8 @@ class Constraints:
         self._lower += lower * repeats
         self._upper += upper * repeats
         self._linear_sizes.append(len(matrix))
+
+
+def _keeps_feasible(constraint: Any) -> bool:
+    flags = getattr(constraint, "keep_feasible", False)
+    return flags is not False and bool(np.any(flags))

@@ -48,7 +48,8 @@ class Gate:
         """All outputs at x, read-only. If ``outputs`` is given, the others may be NaN."""
         if self.source.rows is not None:
             return self.values_until(x, np.arange(self.source.rows.size) if outputs is None else outputs, None)
-        x = self.space.to_user(x)
+        if self.space.units is not None:
+            x = x * self.space.units
         key = x.tobytes()
         values = self._known.get(key)
         if values is None:
@@ -104,13 +105,13 @@ class Gate:
         self.gradient_calls += 1 if rows is None else rows.size
         found = self.runner.call(gradient, x, rows, None)
         shape = (self.size or 0, x.size)
-        if found.size == 1 and math.isnan(found.item()):
-            found = np.full(shape, found.item())
-        if found.shape == shape:
+        if found.size and math.isnan(found.item(-1)):
             self._note_failure(found, x)
-            return found
+            found = np.full(shape, found.item()) if found.size == 1 else found
         if self.size == 1 and found.shape == x.shape:
             return found[None]
+        if found.shape == shape:
+            return found
         if 1 in shape and found.size == shape[0] * shape[1] == max(found.shape, default=1):
             return found.reshape(shape)
         raise ValueError(
@@ -176,6 +177,8 @@ def evaluate_probes(points: Array, gates: list[Gate]) -> list[Array]:
 
 
 def count_calls(objective: Gate, constraints: list[Gate]) -> Counts:
-    calls = sum([gate.calls for gate in constraints])
-    failures = len(objective.failed_at.union(*[gate.failed_at for gate in constraints]))
-    return Counts(objective.calls, calls, objective.probe_calls, objective.gradient_calls, failures)
+    calls, failures = 0, objective.failed_at
+    for gate in constraints:
+        calls += gate.calls
+        failures = failures | gate.failed_at if gate.failed_at else failures
+    return Counts(objective.calls, calls, objective.probe_calls, objective.gradient_calls, len(failures))

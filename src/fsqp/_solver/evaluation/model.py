@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fsqp._arrays import Array, all_finite, largest, norm
+from fsqp._arrays import Array, both_finite, largest, norm
 from fsqp._solver.evaluation.differences import FORWARD_STEP
 from fsqp._solver.evaluation.feasible_probes import FeasibleProbes
 from fsqp._solver.evaluation.gate import Gate, count_calls
@@ -72,11 +72,11 @@ class Model:
 
     @property
     def gates(self) -> list[Gate]:
-        gates = self.constraints.gates
-        return gates + [gate for gate in self.objectives.gates if gate not in gates]
+        gates, own = self.constraints.gates, self.objectives.gates
+        return gates if own[0] in gates else gates + own
 
     def violation(self, constraints: Array) -> float:
-        return sum(map(abs, constraints[self.inequalities :].tolist()))
+        return sum(map(abs, constraints.tolist()[self.inequalities :])) if constraints.size > self.inequalities else 0.0
 
     def is_too_fine(self, current: Iterate, move: Array) -> bool:
         """Whether a search that has been cut to this move can only be testing the errors of the differences."""
@@ -118,12 +118,12 @@ class Model:
         objective = largest(objectives)
         if -np.inf < objective <= self.goal:
             raise GoalReached(x)
-        if not (all_finite(constraints) and all_finite(objectives)):
+        if not both_finite(constraints, objectives):
             return None
         objective_gradients, constraint_gradients = gradients or self.gradients(
             x, objective_outputs, constraint_outputs
         )
-        if not (all_finite(objective_gradients) and all_finite(constraint_gradients)):
+        if not both_finite(objective_gradients, constraint_gradients):
             return None
         violation = unmet = self.violation(constraints)
         errors = self._errors(x, objective_outputs, constraint_outputs) if self.slopes.precision.is_noisy else None
@@ -147,8 +147,10 @@ class Model:
 
     def gradients(self, x: Array, objective_outputs: Array, constraint_outputs: Array) -> tuple[Array, Array]:
         """The gradients of the signed objectives and constraints."""
-        gates = self.gates
-        found = {gate: gate.gradients(x) for gate in gates if gate.source.gradient is not None}
+        gates, found = self.gates, {}
+        for gate in gates:
+            if gate.source.gradient is not None:
+                found[gate] = gate.gradients(x)
         if len(found) < len(gates):
             self.slopes.complete(self.site(x, objective_outputs, constraint_outputs), found)
         return self.objectives.stack(found, x.size), self.constraints.stack(found, x.size)

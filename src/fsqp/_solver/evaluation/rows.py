@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fsqp._arrays import Array, Indices, Mask
+from fsqp._arrays import SHORT, Array, Indices, Mask
 from fsqp._solver.evaluation.gate import Gate
 from fsqp._solver.interface.problem import Constraint
 
@@ -44,13 +44,28 @@ class Rows:
     This turns absolute values into pairs of objectives, and two-sided limits into ``c <= 0``.
     """
 
-    __slots__ = ("_gate", "_is_plain", "_sign_column", "gates", "offset", "sign", "size", "take")
+    __slots__ = (
+        "_gate",
+        "_has_offsets",
+        "_is_in_order",
+        "_is_plain",
+        "_sign_column",
+        "gates",
+        "offset",
+        "sign",
+        "size",
+        "take",
+    )
 
     def __init__(self, gates: list[Gate], take: Indices, sign: Array, offset: Array, plain: bool = False) -> None:
         self.gates, self.take, self.sign, self.offset = gates, take, sign, offset
         self.size = take.size
         self._sign_column = sign[:, None]
         self._is_plain = plain
+        # On a small problem, each operation that is spared shows.
+        is_short = not plain and take.size < SHORT
+        self._is_in_order = is_short and take.tolist() == list(range(take.size))
+        self._has_offsets = not is_short or any(offset.tolist())
         # Rows can be evaluated one at a time only from a single function of j.
         self._gate = gates[0] if len(gates) == 1 and gates[0].source.rows is not None else None
 
@@ -101,7 +116,11 @@ class Rows:
         return self.signed(self.outputs(x))
 
     def signed(self, outputs: Array) -> Array:
-        return outputs if self._is_plain else (outputs[self.take] - self.offset) * self.sign
+        if self._is_plain:
+            return outputs
+        if self._is_in_order and outputs.size == self.size:
+            return (outputs - self.offset) * self.sign if self._has_offsets else outputs * self.sign
+        return (outputs[self.take] - self.offset) * self.sign
 
     def split(self, outputs: Array) -> dict[Gate, Array]:
         ends = np.cumsum([gate.size or 0 for gate in self.gates], dtype=int)
@@ -112,7 +131,10 @@ class Rows:
         if not self.gates:
             return np.empty((0, n))
         gradients = found[self.gates[0]] if len(self.gates) == 1 else np.concatenate([found[g] for g in self.gates])
-        return gradients if self._is_plain else gradients.take(self.take, axis=0) * self._sign_column
+        if self._is_plain:
+            return gradients
+        is_same = self._is_in_order and len(gradients) == self.size
+        return (gradients if is_same else gradients.take(self.take, axis=0)) * self._sign_column
 
     def output_multipliers(self, multipliers: Array, count: int) -> Array:
         return np.bincount(self.take, multipliers * self.sign, count).astype(float, copy=False)

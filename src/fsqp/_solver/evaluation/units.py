@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fsqp._arrays import TINY, Array, largest
+from fsqp._arrays import TINY, Array, largest, norm
 from fsqp._solver.evaluation.iterate import BLUR, Iterate
 from fsqp._solver.evaluation.model import Model
 from fsqp._solver.evaluation.noisy_differences import LONGEST
@@ -32,10 +32,10 @@ EXTREME = 1e50
 def first_units(region: Region, x0: Array, typical: Array | None, ordinary: float) -> Array | None:
     """From x0, which is the user's only word on the sizes; where that is 0, from the bounds and the linear rows."""
     inside = np.abs(region.clip(x0))
-    sizes = inside * (x0 != 0) if typical is None else np.abs(typical)
-    listed = sizes.tolist()
-    if typical is None and 1 / ordinary < min(listed) <= max(listed) < ordinary:
+    listed = inside.tolist()
+    if typical is None and 1 / ordinary < min(listed) <= max(listed) < ordinary and all(x0.tolist()):
         return None
+    sizes = inside * (x0 != 0) if typical is None else np.abs(typical)
     widths = region.upper - region.lower
     is_unknown = sizes == 0
     if is_unknown.any():
@@ -107,10 +107,11 @@ def in_units(model: Model, current: Iterate, factors: Array) -> Iterate:
 
 
 def _shrinkage(current: Iterate, floor: float) -> Array | None:
-    slopes, sizes = np.abs(current.objective_gradients[current.objectives.argmax()]), np.abs(current.x)
-    steepest = largest(slopes)
-    if steepest <= STEEP * floor:
+    gradient = current.objective_gradients[current.objectives.argmax()]
+    if norm(gradient) <= STEEP * floor:
         return None
+    slopes, sizes = np.abs(gradient), np.abs(current.x)
+    steepest = largest(slopes)
     size = max(abs(current.objective), largest(slopes * sizes), floor)
     if not STEEP * size < steepest < EXTREME * size:
         return None

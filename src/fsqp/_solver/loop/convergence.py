@@ -43,6 +43,9 @@ class Convergence:
         self._credible = max(CREDIBLE_ERROR, CREDIBLE_MULTIPLE * options.step_tolerance)
         self._previous: Iterate | None = None
         self._current = first
+        self._has_users_rule = (
+            max(options.gradient_tolerance, options.objective_change, options.relative_objective_change) > 0
+        )
         self._residual = np.inf
         # The greatest size the objective has had tells what "small" means for it.
         self._size = abs(first.objective)
@@ -62,7 +65,10 @@ class Convergence:
             return False
         if self._feasibility_only:
             return True
-        if self._is_short(direction) and self._is_optimal(self._without_rounding(direction), self._credible):
+        if self._is_short(direction) and (
+            self._is_optimal(direction, self._credible)
+            or self._is_optimal(self._without_rounding(direction), self._credible)
+        ):
             return True
         if options.optimality_tolerance and self._is_optimal(direction, options.optimality_tolerance, GAP_SHARE):
             return True
@@ -93,7 +99,7 @@ class Convergence:
     def meets_users_rule(self, direction: Direction) -> bool:
         """Whether one of the further rules says stop. They ask for no proof of a solution."""
         options, current = self._options, self._current
-        if current.unmet > options.equality_tolerance:
+        if not self._has_users_rule or current.unmet > options.equality_tolerance:
             return False
         if options.gradient_tolerance > 0 and direction.user_norms(current)[1] <= options.gradient_tolerance:
             return True

@@ -11,8 +11,9 @@ from fsqp._solver.evaluation.noise import FIRST_LENGTH, HARMLESS
 from fsqp._solver.evaluation.units import revised
 from fsqp._solver.loop.convergence import Convergence
 from fsqp._solver.loop.noise_floor import remaining_gain
-from fsqp._solver.loop.saddles import Lookout, unexplored
+from fsqp._solver.loop.saddles import Lookout
 from fsqp._solver.loop.survey import Survey
+from fsqp._solver.loop.unexplored import unexplored
 
 # The relative length of the step that checks a difference of exactly zero.
 ZERO_CHECK = 1e-4
@@ -121,7 +122,7 @@ class Doubts:
         model, convergence = self._model, self._convergence
         # The published results include points where steps have ended on a bound that does not press. They must stay.
         keeps_bounds = is_published and len(self._path) > 1
-        directions = unexplored(model, current, direction, list(self._path), keeps_bounds)
+        directions = unexplored(model, current, direction, self._path, keeps_bounds)
         if not (len(directions) or current.errors):
             return None
         survey, scale = Survey(model, current, direction), convergence.scale(direction, convergence.floor)

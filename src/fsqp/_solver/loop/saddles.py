@@ -1,73 +1,20 @@
-"""Looking in the directions in which a run has never seen the function rise.
+"""Looking for a lower point along directions in which nothing is known."""
 
-A stationary point that the steps have reached is a minimum along them. But symmetry, a start on a maximum or a slope
-lost in rounding keep the steps out of some directions, and there nothing is known.
-"""
-
-from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
 
-from fsqp._arrays import TINY, Array, norm, row_norms
-from fsqp._solver.evaluation.iterate import Direction, Iterate
-from fsqp._solver.evaluation.model import Model
+from fsqp._arrays import Array
+from fsqp._solver.evaluation.iterate import Direction
 from fsqp._solver.loop.survey import Sight, Survey
 
-# Relative lengths: of the steps that count as exploring a direction, of a look, and of one along a flat direction.
-EXPLORED = 1e-5
+# The relative lengths of a look, and of one along a flat direction.
 NEAR = 0.01
 FAR = 0.5
-# A row that is held weighs as much as so many of the shortest steps that count.
-HELD = 1e7
-# A row presses if its share of the gradient is above this.
-PRESSING = 1e-7
-# So many directions are looked along. After steps in more directions than that, a run is unlikely to have been
-# confined, and one look must do.
-MOST_DIRECTIONS = 5
 GROWTH = 4.0
 MAX_GROWTHS = 25
 # A gain of this part of the objective's scale is enough for the steps to go on from.
 AMPLE_GAIN = 1e-3
-
-
-def unexplored(
-    model: Model, current: Iterate, direction: Direction, path: Sequence[Array], keeps_bounds: bool
-) -> Array:
-    """Directions, relative to x, along the rows that press and across the steps of ``path``. One in each row."""
-    n, multipliers = current.x.size, direction.multipliers
-    sizes = np.maximum(np.abs(current.x), 1.0)
-    normals = np.concatenate((model.region.matrix, current.constraint_gradients)) * sizes
-    lengths = row_norms(normals) + TINY
-    least = PRESSING * norm(direction.gradient * sizes)
-    presses = np.abs(multipliers[n:]) * lengths > least
-    presses[: len(model.region.matrix)] |= model.region.row_lower == model.region.row_upper
-    presses[presses.size - model.equalities :] = True
-    free = (np.abs(multipliers[:n]) * sizes <= least) & (model.region.lower < model.region.upper)
-    if keeps_bounds:
-        free &= (model.region.lower < current.x) & (current.x < model.region.upper)
-    leaders = current.objective_gradients[direction.weights > PRESSING] * sizes
-    ties = leaders[1:] - leaders[0]
-    if not free.any():
-        return np.empty((0, n))
-    explored = EXPLORED if current.errors is None else current.errors.steps / sizes
-    steps = model.region.from_user(np.diff(path, axis=0)) / sizes
-    steps /= explored
-    held = np.concatenate((normals[presses] / lengths[presses, None], ties / (row_norms(ties) + TINY)[:, None]))
-    known = np.concatenate((held * HELD, steps))[:, free]
-    # What is left of each variable's own direction, once all that is known has been taken out.
-    _, values, vectors = np.linalg.svd(known, full_matrices=False)
-    vectors = vectors[values > 1]
-    count = int(free.sum()) - len(vectors)
-    count = min(count, MOST_DIRECTIONS if len(vectors) - len(held) <= MOST_DIRECTIONS else 1)
-    directions = np.zeros((count, n))
-    for row in directions:
-        variable = row_norms(vectors.T).argmin()
-        left = -vectors[:, variable].dot(vectors)
-        left[variable] += 1.0
-        row[free] = left / norm(left)
-        vectors = np.concatenate((vectors, row[None, free]))
-    return directions
 
 
 class Lookout:

@@ -28,7 +28,7 @@ class Visit(NamedTuple):
             float(iterate.violation),
             iterate.objective_outputs,
             iterate.constraint_outputs,
-            model.region.row_values(model.region.from_user(x)),
+            model.region.row_values(iterate.x if iterate.units is model.region.units else model.region.from_user(x)),
             *(direction.user_norms(iterate) if direction else (np.nan, np.nan)),
             self.window_maximum,
             self.is_last,
@@ -39,9 +39,10 @@ class Visit(NamedTuple):
     def _derivatives(self, model: Model) -> Derivatives:
         iterate = self.iterate
         constraints = iterate.constraint_gradients * model.constraints.sign[:, None]
-        units = 1.0 if iterate.units is None else iterate.units
-        objectives = iterate.objective_gradients if iterate.units is None else iterate.objective_gradients / units
-        return Derivatives(objectives, constraints / units, self._multipliers(model))
+        objectives = iterate.objective_gradients
+        if iterate.units is not None:
+            objectives, constraints = objectives / iterate.units, constraints / iterate.units
+        return Derivatives(objectives, constraints, self._multipliers(model))
 
     def _multipliers(self, model: Model) -> Multipliers | None:
         iterate, direction = self.iterate, self.direction

@@ -88,8 +88,9 @@ def _is_accurate(step: Array, multipliers: Array, matrix: Array, lower: Array, u
     Active bounds are made exact, so that x + d lands on them.
     """
     n = step.size
-    allowed = RELATIVE_ACCURACY * norm(step) + ABSOLUTE_ACCURACY
-    reached = step.tolist() + matrix.dot(step).tolist()
+    reached = step.tolist()
+    allowed = RELATIVE_ACCURACY * math.hypot(*reached) + ABSOLUTE_ACCURACY
+    reached += matrix.dot(step).tolist()
     # DAQP passes over a row that has overflowed.
     accurate = math.isfinite(sum(reached))
     for i in multipliers.nonzero()[0].tolist():
@@ -98,7 +99,7 @@ def _is_accurate(step: Array, multipliers: Array, matrix: Array, lower: Array, u
         if i < n:
             step[i] = limit
         if not error <= RELATIVE_ACCURACY * abs(limit):
-            accurate &= error <= allowed * (1.0 if i < n else norm(matrix[i - n]))
+            accurate &= not error or error <= allowed * (1.0 if i < n else norm(matrix[i - n]))
     return accurate
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import chain
 
 import numpy as np
 
@@ -20,13 +19,17 @@ INWARD_LENGTHS = (0.1, 0.01, 0.5, 1e-4)
 
 def sized_start(gates: list[Gate], x: Array, space: Space) -> Array:
     """x, or else a point around it, at which every constraint tells its size."""
-    for point in chain([x], _points_around(space, x, x[:0], space.matrix[:0])):
-        for gate in gates:
-            gate.values(point)
-        if all(gate.size is not None for gate in gates):
+    if _tell_sizes(gates, x):
+        return x
+    for point in _points_around(space, x, x[:0], space.matrix[:0]):
+        if _tell_sizes(gates, point):
             return point
     require_sizes(gates, x)
     return x
+
+
+def _tell_sizes(gates: list[Gate], x: Array) -> bool:
+    return all([gate.values(x).size == gate.size for gate in gates])  # noqa: C419 - all are called at one point
 
 
 def feasible_points_around(model: Model, x: Array) -> Iterator[Array]:

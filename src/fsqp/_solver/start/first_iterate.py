@@ -23,7 +23,7 @@ def first_iterate(model: Model, objective: Gate, x: Array, problem: Problem, met
             raise fault
     values, gradients = first.constraints[: model.inequalities], first.constraint_gradients[: model.inequalities]
     # At a feasible point, both twins are on their limits.
-    if np.count_nonzero(values > -1e-8) > 1 and join_twins(model, first.x, values, gradients):
+    if values.size > 1 and np.count_nonzero(values == 0) > 1 and join_twins(model, first.x, values, gradients):
         first = model.again(first) or first
     return revised(model, first)
 

@@ -16,15 +16,15 @@ NEARLY_MET = 0.1
 class Funnel:
     def __init__(self, first: Iterate, inequalities: int) -> None:
         self._inequalities = inequalities
-        self._width = (
-            max(GROWTH * first.violation, self._reach(first)) if first.constraints.size > inequalities else 0.0
-        )
+        self._width = GROWTH * first.violation
+        self._first: Iterate | None = first
 
     def admits(self, current: Iterate, violation: float) -> bool:
         if violation <= self._width:
             return True
-        reach = self._reach(current)
-        if current.violation < NEARLY_MET * reach:
+        if self._first:
+            self._width, self._first = max(self._width, self._reach(self._first)), None
+        if violation > self._width and current.violation < NEARLY_MET * (reach := self._reach(current)):
             self._width = max(self._width, reach)
         return violation <= self._width
 

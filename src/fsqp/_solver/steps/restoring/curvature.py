@@ -10,8 +10,9 @@ from fsqp._solver.steps.hessian import bfgs
 # and is otherwise left alone. Powell's damping would take the gradient's change at its word there, and on a Lagrangian
 # that is not convex it drives the eigenvalues apart until no QP can be solved.
 LEAST_CURVATURE = 0.1
-# Each update adds this part of the diagonal, which bounds the condition of the scaled Hessian.
-SAFETY = 1e-10
+# After so many updates this part of the diagonal is added, which bounds the condition of the scaled Hessian.
+SAFETY_PERIOD = 6
+SAFETY = 1e-8
 # The least and the greatest factor by which a step's curvature rescales the whole Hessian: the first step, a later one
 # (BFGS is slow to lower a Hessian that is too large: Al-Baali), and a later one that the search had to cut.
 FIRST_RESCALING = (0.1, 1e3)
@@ -42,7 +43,7 @@ class Curvature:
                 to_zero = 2 * abs(first.objective) / (slope * max(1.0, first.size) ** 2)
                 self.hessian *= slope / min(max(to_zero, 0.1), 1.0)
         self.bends: Array | None = None
-        self._has_learnt = False
+        self._has_learnt, self._updates = False, 0
 
     def adopt(self, hessian: Array) -> None:
         self.hessian, self._has_learnt = hessian, True
@@ -77,6 +78,7 @@ class Curvature:
         else:
             is_credible = observed > LEAST_CURVATURE * expected
             hessian = bfgs(hessian, step, change if is_credible else LEAST_CURVATURE * predicted, predicted, 0.0)
-        if hessian is not self.hessian:
-            hessian.ravel()[:: step.size + 1] *= 1 + SAFETY
+        self._updates += 1
+        if self._updates % SAFETY_PERIOD == 0:
+            hessian = hessian + np.diag(SAFETY * hessian.diagonal())
         self.hessian = hessian

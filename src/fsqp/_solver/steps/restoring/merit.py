@@ -39,7 +39,7 @@ class Merit:
             self._norm_penalty = max(needed, price, *self._penalties, 1e-8 * norm(direction.gradient))
             remaining *= self._norm_penalty
         elif self._penalties:
-            wanted = [PENALTY_MARGIN * abs(one) for one in direction.multipliers[-len(self._penalties) :].tolist()]
+            wanted = [PENALTY_MARGIN * abs(one) for one in direction.multipliers.tolist()[-len(self._penalties) :]]
             self._penalties = [max(new, (old + new) / 2) for old, new in zip(self._penalties, wanted, strict=True)]
         penalty = self.penalty(current.constraints)
         self.value = current.objective + penalty
@@ -50,7 +50,7 @@ class Merit:
             return 0.0
         if self._norm_penalty is not None:
             return self._norm_penalty * norm(constraints[self._first :])
-        return sum(map(mul, self._penalties, map(abs, constraints[self._first :].tolist())))
+        return sum(map(mul, self._penalties, map(abs, constraints.tolist()[self._first :])))
 
     def noise(self, current: Iterate, direction: Direction) -> float:
         """How much the merit can change by rounding and noise alone."""

@@ -116,8 +116,9 @@ class Restoration:
         x = self._model.region.admit(self._current.x + move)
         if x is None:
             return None
-        outputs = self._model.constraints.outputs(x)
-        return FeasiblePoint(x, outputs, self._model.constraints.signed(outputs))
+        rows = self._model.constraints
+        outputs = rows.outputs(x)
+        return FeasiblePoint(x, outputs, rows.signed(outputs))
 
     def _affordable(self, margins: Array, length: float) -> Array:
         """The margins, cut down if they would cost the objective much of what the step is to gain."""

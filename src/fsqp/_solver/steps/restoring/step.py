@@ -57,7 +57,7 @@ class RestoringStep:
         self._is_relaxed = False
         self._idle_steps = self._short_steps = 0
         self._solution: Solution | None = None
-        self._earlier: deque[tuple[float, Array]] = deque(maxlen=WINDOW if model.may_rise else 0)
+        self._earlier: deque[tuple[float, Array]] = deque(maxlen=WINDOW)
 
     @property
     def hessian(self) -> Array:
@@ -90,7 +90,7 @@ class RestoringStep:
         if observer.wants_details:
             observer.detail("d0", direction.step)
         merit.begin(current, direction, self._is_relaxed)
-        allowance = self._allowance(current)
+        allowance = self._allowance(current) if model.may_rise else 0.0
         restoration = Restoration(model, current, direction, self._limits, self._curvature, merit.slope)
         length = self._reach.first_length(current.size, direction.norm)
         move = restoration.anticipate() if length == 1 else length * direction.step
@@ -130,8 +130,6 @@ class RestoringStep:
 
     def _allowance(self, current: Iterate) -> float:
         """By how much the merit may rise."""
-        if not self._earlier.maxlen:
-            return 0.0
         merit = self._merit
         highest = max([objective + merit.penalty(rows) for objective, rows in self._earlier], default=merit.value)
         self._earlier.append((current.objective, current.constraints))

@@ -1,0 +1,90 @@
+"""The directions in which a run has never seen the function rise.
+
+A stationary point that the steps have reached is a minimum along them. But symmetry, a start on a maximum or a slope
+lost in rounding keep the steps out of some directions, and there nothing is known.
+"""
+
+import math
+from collections.abc import Sequence
+from itertools import chain
+from operator import mul
+
+import numpy as np
+
+from fsqp._arrays import TINY, Array, norm, row_norms
+from fsqp._solver.evaluation.iterate import Direction, Iterate
+from fsqp._solver.evaluation.model import Model
+
+# The relative length of a step that counts as exploring a direction. A row that is held weighs as much as so many.
+EXPLORED = 1e-5
+HELD = 1e7
+# A row presses if its share of the gradient is above this.
+PRESSING = 1e-7
+# So many directions are looked along. After steps in more directions than that, a run is unlikely to have been
+# confined, and one look must do.
+MOST_DIRECTIONS = 5
+# Up to this many variables, the usual answer is first sought without NumPy, whose calls would be the whole cost.
+FEW_VARIABLES = 8
+
+
+def unexplored(
+    model: Model, current: Iterate, direction: Direction, path: Sequence[Array], keeps_bounds: bool
+) -> Array:
+    """Directions, relative to x, along the rows that press and across the steps of ``path``. One in each row."""
+    n, multipliers, region = current.x.size, direction.multipliers, model.region
+    is_plain = n <= FEW_VARIABLES and direction.weights.size == 1 and not (region.has_rows or current.errors)
+    if is_plain and current.units is None and _is_explored(current, direction, path):
+        return region.matrix
+    sizes = np.maximum(np.abs(current.x), 1.0)
+    normals = np.concatenate((region.matrix, current.constraint_gradients)) * sizes
+    lengths = row_norms(normals) + TINY
+    least = PRESSING * norm(direction.gradient * sizes)
+    presses = np.abs(multipliers[n:]) * lengths > least
+    presses[: len(region.matrix)] |= region.row_lower == region.row_upper
+    presses[presses.size - model.equalities :] = True
+    free = (np.abs(multipliers[:n]) * sizes <= least) & (region.lower < region.upper)
+    if keeps_bounds:
+        free &= (region.lower < current.x) & (current.x < region.upper)
+    if not free.any():
+        return np.empty((0, n))
+    leaders = current.objective_gradients[direction.weights > PRESSING] * sizes
+    ties = leaders[1:] - leaders[0]
+    held = np.concatenate((normals[presses] / lengths[presses, None], ties / (row_norms(ties) + TINY)[:, None]))
+    points = region.from_user(np.array(path)) / (EXPLORED * sizes if current.errors is None else current.errors.steps)
+    known = _span(np.concatenate((held * HELD, points[1:] - points[:-1]))[:, free])
+    count = min(int(free.sum()) - len(known), MOST_DIRECTIONS if len(known) - len(held) <= MOST_DIRECTIONS else 1)
+    directions = np.zeros((count, n))
+    for row in directions:
+        # What is left of the least known variable's own direction.
+        variable = row_norms(known.T).argmin()
+        left = -known[:, variable].dot(known)
+        left[variable] += 1.0
+        row[free] = left / norm(left)
+        known = np.concatenate((known, row[None, free]))
+    return directions
+
+
+def _span(rows: Array) -> Array:
+    """An orthonormal basis of the directions in which the rows reach further than 1."""
+    _, values, vectors = np.linalg.svd(rows, full_matrices=False)
+    return vectors[values > 1]
+
+
+def _is_explored(current: Iterate, direction: Direction, path: Sequence[Array]) -> bool:
+    """Whether the rows that press and the steps from the end to earlier points span the free variables."""
+    x, prices = current.x.tolist(), direction.multipliers.tolist()
+    least = PRESSING * norm(direction.gradient) * max(1.0, current.size)
+    free = [(i, max(abs(at), 1.0)) for i, at in enumerate(x) if abs(prices[i]) <= least]
+    normals = zip(current.constraint_gradients.tolist(), prices[len(x) :], strict=True)
+    held = [[row[i] * size * price / (least + TINY) for i, size in free] for row, price in normals if price]
+    steps = ([(point.item(i) - x[i]) / (size * EXPLORED) for i, size in free] for point in path)
+    basis: list[list[float]] = []
+    for row in chain(held, steps):
+        if len(basis) == len(free):
+            break
+        for known in basis:
+            along = sum(map(mul, row, known))
+            row = [one - along * other for one, other in zip(row, known, strict=True)]
+        if (length := math.hypot(*row)) > 1:
+            basis.append([one / length for one in row])
+    return len(basis) == len(free)
