@@ -3,7 +3,6 @@
 import re
 import shutil
 import sys
-import sysconfig
 import venv
 from pathlib import Path
 
@@ -21,7 +20,8 @@ def installed(request, octave, tmp_path_factory):
     """The bin folder of a new environment, which borrows only the dependencies from this one."""
     folder = tmp_path_factory.mktemp("install") / "an env"
     venv.create(folder)
-    (next(folder.glob("lib/*/site-packages")) / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
+    borrowed = [path for path in sys.path if path.endswith(("site-packages", "dist-packages"))]
+    (next(folder.glob("lib/*/site-packages")) / "dependencies.pth").write_text("\n".join(borrowed))
     if request.param == "git":
         if not (ROOT / ".git").exists():
             pytest.skip("this is no git checkout")
@@ -62,6 +62,19 @@ def test_a_script_runs_by_the_command_and_by_one_addpath(installed, name):
     assert folder.startswith(str(installed.parent))
     command = [shutil.which("octave-cli"), "--eval", f"addpath('{folder}'); {name}"]
     assert run(command, cwd=script.parent, env={"PATH": "/usr/bin:/bin"}).stdout == by_command.stdout
+
+
+def test_the_toolbox_runs_by_the_command_and_by_one_addpath(installed):
+    by_command = run([installed / "fsqp", "run", "examples/lowpass/lowpass.m"])
+    assert (by_command.returncode, by_command.stderr) == (0, "")
+    assert by_command.stdout == run([installed / "python", "examples/lowpass/lowpass.py"]).stdout
+    folder = Path(run([installed / "fsqp", "matlab-path"]).stdout.strip(), "toolbox")
+    scripts = shutil.copytree(ROOT / "tests" / "toolbox" / "scripts", "scripts")
+    code = "addpath(getenv('TOOLBOX')); check_documented; check_multipliers; disp(which('fsqp_toolbox'))"
+    command = [shutil.which("octave-cli"), "--no-history", "--eval", code]
+    done = run(command, cwd=scripts, env={"PATH": "/usr/bin:/bin", "TOOLBOX": folder})
+    assert (done.returncode, done.stderr) == (0, "")
+    assert done.stdout.splitlines()[-1].startswith(str(installed.parent))
 
 
 def test_without_octave_the_demo_uses_the_ports_and_says_why():

@@ -1,0 +1,3 @@
+function f = band_cost(x)
+    f = sum((x - 1).^2);
+end

@@ -1,0 +1,16 @@
+[x, fval, flag] = fmincon(@banana, [3 4], [], [], [], [], [0 2], [1 1]);
+assert({x, fval, flag}, {[3 4], [], -2});
+[~, ~, flag, output] = fmincon(@banana, [0 0], [1 0], -1, [], [], [0 0]);
+assert(flag == -2 && output.constrviolation == 1 && any(strfind(output.message, 'row 1 of A, the bounds on x(1)')));
+[~, ~, flag, output] = fmincon(@banana, [0 0], [], [], [], [], [], [], @(x) deal(x * x' + 1, []));
+near([flag, output.constrviolation], [-2 1]);
+[~, ~, flag] = fmincon(@banana, [1 1], [], [], [], [], [], [], @(x) deal([], x * x' + 1));
+assert(flag, -2);
+[~, ~, ~, flag] = fminimax(@(x) [x; -x], 0, [], [], [], [], [], [], @(x) deal(x^2 + 1, []));
+assert(flag, -2);
+[~, ~, flag] = fmincon(@(x) -x(1) + x(2)^2, [0 1]);
+assert(flag, -3);
+[~, fval, flag] = fmincon(@(x) x^2 - 100, 30, [], [], [], [], [], [], [], optimoptions('fmincon', 'ObjectiveLimit', 700));
+assert(flag == -3 && fval < 700);
+[~, ~, ~, flag] = fminimax(@(x) [x; 2 * x], 0);
+assert(flag <= 0);

@@ -1,0 +1,22 @@
+t = linspace(0, 1, 101)';
+[p, F, worst, flag] = fminimax(@(p) p(1) + p(2) * t - t.^2, [0 0], [], [], [], [], [], [], [], optimset('MinAbsMax', 101));
+near([p worst flag max(abs(F))], [-1/8 1 1/8 1 1/8]);
+[x, F, worst] = fminimax(@(x) [x - 3, x - 4], 9, [], [], [], [], [], [], [], optimoptions('fminimax', 'AbsoluteMaxObjectiveCount', 1));
+near([x F worst], [3 0 -1 0]);
+
+two = @(x) [(x - 1)^2; (x - 3)^2];
+[x, F, gamma, flag] = fgoalattain(two, 0, [0 0], [1 9]);
+near([x; F; gamma; flag], [1.5; 0.25; 2.25; 0.25; 1]);
+[x, ~, gamma, ~, ~, lambda] = fgoalattain(two, 0, [0.25 0], [0 1], [], [], [], [], [], [], @(x) deal(x - 9, []));
+near([x gamma lambda.ineqnonlin], [1.5 2.25 0]);
+[x, ~, gamma] = fgoalattain(@(x) [x; x], 0, [1 3], [1 -1]);
+near([x gamma], [2 1]);
+exact = optimset('GoalsExactAchieve', 1);
+[x, ~, gamma] = fgoalattain(@(x) [x; x], 0, [3 1], [1 1], [], [], [], [], [], [], [], exact);
+near([x gamma], [2 1]);
+[x, ~, gamma] = fgoalattain(@(x) [x^3; x], 1, [8 1], [0 1], [], [], [], [], [], [], [], exact);
+near([x gamma], [2 1]);
+[x, ~, gamma] = fgoalattain(struct('objective', two, 'x0', 0, 'goal', [5 5], 'weight', [1 1], 'solver', 'fgoalattain'));
+near([x gamma], [2 -4]);
+refused(@() fgoalattain(two, 0, [1 2 3], [1 1 1]), 'size 2 by 1.* 3 real numbers');
+refused(@() fgoalattain(two, 0, [1 2], 1), 'goal and weight');

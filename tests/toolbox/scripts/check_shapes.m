@@ -1,0 +1,12 @@
+T = [1 2 3; 4 5 6];
+A = zeros(1, 6); A(2) = 1;
+X = fmincon(@(X) norm(X - T, 'fro')^2, zeros(2, 3), A, 3, [], [], zeros(2, 3), [9 9 9; 9 9 5], @(X) deal(X(:, 1:2) - 4.5, {}));
+near(X, [1 2 3; 3 4.5 5]);
+near(fmincon(@(X) sum((X(:) - 1).^2) + 0 * X(1, 2, 2), zeros(2, 2, 2)), ones(2, 2, 2));
+near(fmincon(@(x) sum((x - [1.5 2.5]).^2), int32([0 0]), [], [], [], [], single([0 0])), [1.5 2.5]);
+near(fmincon(@(x) sum((x + 1).^2), true(3, 1), zeros(0, 3), zeros(0, 1), [0 0 0], 0, zeros(1, 3)), zeros(3, 1));
+said = evalc('x = fmincon(@(x) sum((x + 1).^2), [1 1 1], [], [], [], [], 0);');
+near(x, [0 -1 -1]);
+assert(any(strfind(said, 'x0 has 3 entries, but lb has 1')));
+[x, F] = fminimax(@(x) [x - 1, 1 - x, -5; x - 2, -x, sparse(-7)], 3);
+near(F, [0 0 -5; -1 -1 -7]);
