@@ -52,13 +52,13 @@ def test_each_port_prints_the_report(name):
 
 def test_the_public_names_are_those_in_the_reference():
     listed = set(re.findall(r"^\| `(fsqp\.[\w.]+)", (ROOT / "docs" / "reference.md").read_text(), re.M))
-    public = {f"fsqp.{name}" for name in fsqp.__all__ if name not in ("octave", "slicot")}
-    for module in (fsqp.octave, fsqp.slicot):
+    public = {f"fsqp.{name}" for name in fsqp.__all__ if name not in ("octave", "slicot", "toolbox")}
+    for module in (fsqp.octave, fsqp.slicot, fsqp.toolbox):
         assert sorted(name for name in vars(module) if not name.startswith("_")) == sorted(module.__all__)
         public |= {f"{module.__name__}.{name}" for name in module.__all__}
     assert listed == public
     modules = {path.stem for path in Path(fsqp.__file__).parent.iterdir() if path.name[0] != "_"}
-    assert modules == {"octave", "slicot", "py"}
+    assert modules == {"octave", "slicot", "toolbox", "py"}
 
 
 def test_the_gateways_docstring_covers_every_argument():

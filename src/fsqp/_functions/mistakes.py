@@ -29,28 +29,17 @@ def warn_of_pair(label: str) -> None:
     )
 
 
-class PairWatch:
-    """A Python constraint, which warns if its first result looks like ``(c, ceq)``."""
-
-    def __init__(self, function: Callable[..., Any], label: str) -> None:
-        self._function, self._label, self._has_looked = function, label, False
-        self._names_ceq = "ceq" in getattr(getattr(function, "__code__", None), "co_varnames", ())
-
-    def __call__(self, *arguments: Any) -> Any:
-        value = self._function(*arguments)
-        if not self._has_looked:
-            self._has_looked = True
-            if isinstance(value, tuple | list) and len(value) == 2 and self._is_pair(value):
-                warn_of_pair(self._label)
-        return value
-
-    def _is_pair(self, value: tuple[Any, ...] | list[Any]) -> bool:
-        # Two numbers, or a list of two like arrays, are an ordinary way to give SciPy several rows.
-        first, second = (
-            -1 if part is None else len(part) if isinstance(part, list | tuple) or np.ndim(part) else None
-            for part in value
-        )
-        return self._names_ceq or first != second or (first is not None and isinstance(value, tuple))
+def look_for_pair(function: Callable[..., Any], label: str, value: tuple[Any, ...] | list[Any]) -> None:
+    """Warn if this result of a Python constraint looks like ``(c, ceq)``."""
+    if len(value) != 2:
+        return
+    # Two numbers, or a list of two like arrays, are an ordinary way to give SciPy several rows.
+    first, second = (
+        -1 if part is None else len(part) if isinstance(part, list | tuple) or np.ndim(part) else None for part in value
+    )
+    names_ceq = "ceq" in getattr(getattr(function, "__code__", None), "co_varnames", ())
+    if names_ceq or first != second or (first is not None and isinstance(value, tuple)):
+        warn_of_pair(label)
 
 
 class ColumnWatch:
@@ -105,7 +94,7 @@ class ColumnWatch:
 
 
 def is_column(x0: Any) -> bool:
-    shape = np.shape(x0)
+    shape = x0.shape if isinstance(x0, np.ndarray) else np.shape(x0)
     return len(shape) == 2 and shape[0] > 1
 
 

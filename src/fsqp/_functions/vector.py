@@ -21,6 +21,8 @@ class VectorFunction:
     is_gradient: bool = False
     # The least and the most values that it may return.
     sizes: tuple[int, float] = (0, np.inf)
+    # Is shown the first result, if that is a tuple or a list.
+    inspect: Callable[[Any], None] | None = None
     whole = True
     channel = None
 
@@ -30,6 +32,9 @@ class VectorFunction:
             return np.array((value,))
         # A copy, since the user may fill the same buffer at every call.
         is_plain = type(value) is np.ndarray and value.dtype is _FLOAT
+        if not is_plain and self.inspect and isinstance(value, tuple | list):
+            inspect, self.inspect = self.inspect, None
+            inspect(value)
         array = value.copy() if is_plain else real_result(value, self.label, x)
         if self.is_gradient:
             return array

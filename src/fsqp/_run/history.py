@@ -25,6 +25,8 @@ class History(list[Record]):
 
 
 class Recorder(Observer):
+    wants_counts = False
+
     def __init__(self) -> None:
         self.history = History()
 

@@ -38,7 +38,9 @@ def final(
         jac = np.full((objectives.size, x.size), np.nan)
     if problem.objective and problem.objective.gradient is None:
         jac = np.where(region.lower == region.upper, np.nan, jac)
-    constraint_noise = np.zeros(result.constraints.size) if result.constraint_noise is None else result.constraint_noise
+    noise = np.zeros(values.size)
+    if result.constraint_noise is not None:
+        noise = constraints.in_user_order(np.zeros(result.linear.size), result.constraint_noise, sizes)
     answer = OptimizeResult(
         x=x.copy(),
         fun=fun,
@@ -58,7 +60,7 @@ def final(
         constr_ub=upper,
         history=history,
         noise=result.noise,
-        constr_noise=constraints.in_user_order(np.zeros(result.linear.size), constraint_noise, sizes),
+        constr_noise=noise,
         nfail=result.counts.failures,
     )
     if is_minimax:

@@ -1,12 +1,13 @@
 """From ``fun`` and ``jac`` to the solver's sources."""
 
 from collections.abc import Callable
+from functools import partial
 from types import FrameType
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
-from fsqp._functions.mistakes import ColumnWatch, PairWatch, is_column
+from fsqp._functions.mistakes import ColumnWatch, is_column, look_for_pair
 from fsqp._functions.names import MFile, resolve
 from fsqp._functions.vector import ValueAndGradient, VectorFunction
 from fsqp._run import Functions
@@ -31,7 +32,13 @@ class Sources:
         function = self._callable(fun, label, 2 if returns_both else 1)
         if function is None:
             raise ValueError(f"{label} is missing")
-        function = self._watched(function, label, returns_both, is_constraint=bool(prefix))
+        may_be_pair, inspect = bool(prefix) and not returns_both, None
+        # The function may have been written for another shape of x, or for fmincon.
+        if label in (self.functions.workspace or ()):
+            cast("MCallable", function).watch(may_be_pair)
+        else:
+            inspect = partial(look_for_pair, function, label) if may_be_pair else None
+            function = ColumnWatch(function, label, is_indexed=False) if self._x0_is_column else function
         gradient, central = None, False
         if returns_both:
             both = ValueAndGradient(function)
@@ -43,23 +50,11 @@ class Sources:
         elif jac is not False and jac is not np.False_:
             gradient = self._callable(jac, gradient_label, 1)
         return Source(
-            VectorFunction(function, args, label, False, sizes),
+            VectorFunction(function, args, label, False, sizes, inspect),
             None if gradient is None else VectorFunction(gradient, args, gradient_label, True),
             None,
             central,
         )
-
-    def _watched(
-        self, function: Callable[..., Any], label: str, returns_both: bool, is_constraint: bool
-    ) -> Callable[..., Any]:
-        """The function, set to warn if it was written for another shape of x, or for fmincon."""
-        may_be_pair = is_constraint and not returns_both
-        if label in (self.functions.workspace or ()):
-            cast("MCallable", function).watch(may_be_pair)
-            return function
-        if may_be_pair:
-            function = PairWatch(function, label)
-        return ColumnWatch(function, label, is_indexed=False) if self._x0_is_column else function
 
     def _callable(self, given: Any, label: str, outputs: int) -> Callable[..., Any] | None:
         found = resolve(given, label, self._caller)

@@ -1,7 +1,5 @@
 """Reasons to doubt differences that were taken with the usual steps."""
 
-from collections import Counter
-
 import numpy as np
 
 from fsqp._arrays import EPS, Array, all_finite
@@ -26,10 +24,10 @@ class Audit:
 
     def __init__(self, differences: Differences) -> None:
         self._differences = differences
-        self._checks: Counter[Gate] = Counter()
+        self._checks: dict[Gate, int] = {}
 
     def is_due(self, gate: Gate) -> bool:
-        return bool(gate.size) and self._checks[gate] < MAX_CHECKS
+        return bool(gate.size) and self._checks.get(gate, 0) < MAX_CHECKS
 
     def reopen(self) -> None:
         self._checks.clear()
@@ -43,14 +41,14 @@ class Audit:
         if constant := [gate for gate in gates if not changes[gate].all()]:
             for gate, _, change in self._changes(x, constant, bases, probe, inward, LONG_STEP):
                 if (np.abs(change) > LONG_STEP * HIDDEN_SLOPE * np.abs(bases[gate]))[changes[gate] == 0].any():
-                    self._checks.update(gates * MAX_CHECKS)
+                    self._checks |= dict.fromkeys(gates, MAX_CHECKS)
                     return True
         is_faulty = False
         for gate, move, change in self._changes(x, gates, bases, probe, inward, FORWARD_STEP):
             allowed = MISMATCH * changes[gate] + MISMATCH_BESIDE_OTHERS * changes[gate].max()
             is_faulty |= bool((np.abs(change - found[gate].dot(move)) > allowed).any())
             is_telling = (np.abs(bases[gate]) >= TELLING * changes[gate]).any()
-            self._checks[gate] += MAX_CHECKS if is_telling else 1
+            self._checks[gate] = MAX_CHECKS if is_telling else self._checks.get(gate, 0) + 1
         return is_faulty
 
     def _changes(

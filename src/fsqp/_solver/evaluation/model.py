@@ -204,13 +204,16 @@ class Model:
 
     def linearise(self, iterate: Iterate, equalities: int = 0) -> Limits:
         """The region at x + d and ``c + gradients @ d <= 0``, with equality in the last ``equalities`` rows."""
-        lower, upper = self.region.step_limits(iterate.x)
-        matrix = iterate.constraint_gradients
-        if self.region.has_rows:
-            matrix = np.concatenate((self.region.matrix, matrix))
-        if not iterate.constraints.size:
-            return Limits(matrix, lower, upper)
-        ceiling = -iterate.constraints
+        region, matrix, count = self.region, iterate.constraint_gradients, iterate.constraints.size
+        if not count:
+            return Limits(region.matrix, *region.step_limits(iterate.x))
+        if not region.has_rows:
+            origin = np.concatenate((iterate.x, iterate.constraints))
+            floor, ceiling = region.sides(count, equalities)
+            return Limits(matrix, floor - origin, ceiling - origin)
+        (lower, upper), ceiling = region.step_limits(iterate.x), -iterate.constraints
         floor = ceiling.copy()
-        floor[: ceiling.size - equalities] = -np.inf
-        return Limits(matrix, np.concatenate((lower, floor)), np.concatenate((upper, ceiling)))
+        floor[: count - equalities] = -np.inf
+        return Limits(
+            np.concatenate((region.matrix, matrix)), np.concatenate((lower, floor)), np.concatenate((upper, ceiling))
+        )

@@ -27,6 +27,8 @@ MISFIT = 10.0
 MAX_ROUNDS = 4
 WIDENING = 8.0
 
+_NOTHING = np.empty(0)
+
 # From the gradients of all gates to the weight of each output.
 Weigh = Callable[[dict[Gate, Array]], dict[Gate, Array]]
 
@@ -38,10 +40,10 @@ class NoisyDifferences:
         self.lengths: Array | None = None
         self.noise = 0.0
         # How many times more precise than a plain central difference each slope was.
-        self._gains: Array = np.empty(0)
+        self._gains: Array = _NOTHING
         self._weights: dict[Gate, Array] = {}
-        self._slopes: Array = np.empty(0)
-        self._bends: Array = np.empty(0)
+        self._slopes: Array = _NOTHING
+        self._bends: Array = _NOTHING
         # Below 1 where the steps have proved too long.
         self.shortening = 1.0
         self._wide: Mask | None = None

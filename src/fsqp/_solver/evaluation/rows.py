@@ -11,6 +11,7 @@ from fsqp._solver.interface.problem import Constraint
 # Some outputs, the sign that they get, and their limits.
 _Run = tuple[Sequence[int], float, list[float]]
 _NO_RUN: _Run = ((), 1.0, [])
+_SINGLE = np.arange(1), np.ones(1), np.zeros(1)
 
 
 def _runs(constraint: Constraint, start: int, gate: Gate) -> tuple[_Run, _Run, _Run]:
@@ -72,6 +73,8 @@ class Rows:
     @classmethod
     def of_objective(cls, gate: Gate, absolute: bool) -> "Rows":
         count = gate.size or 0
+        if count == 1 and not absolute:
+            return cls([gate], *_SINGLE, plain=True)
         take, ones = np.arange(count), np.ones(count)
         if absolute:
             return cls([gate], np.tile(take, 2), np.concatenate((ones, -ones)), np.zeros(2 * count))

@@ -18,12 +18,18 @@ class Space(Region):
     """Units are powers of two, so the way there and back is exact. None stands for the user's own."""
 
     def __init__(self, region: Region) -> None:
-        vars(self).update(vars(region))
+        self.lower, self.upper, self.matrix, self.offset = region.lower, region.upper, region.matrix, region.offset
+        self.row_lower, self.row_upper, self.has_rows = region.row_lower, region.row_upper, region.has_rows
         self.units: Array | None = None
+        self._sides: dict[tuple[int, int], tuple[Array, Array]] = {}
         # Sizes within this factor of each other need no units of their own.
         self.ordinary = 1.0
-        # The variables of whose size the user has given no hint.
-        self.is_guessed: Mask | bool = False
+        # What the user has said of the variables' sizes.
+        self.hints = region.lower
+
+    @property
+    def is_guessed(self) -> Mask:
+        return self.hints == 0
 
     def to_user(self, x: Array) -> Array:
         return x if self.units is None else x * self.units
@@ -31,12 +37,23 @@ class Space(Region):
     def from_user(self, x: Array) -> Array:
         return x if self.units is None else x / self.units
 
+    def sides(self, count: int, equalities: int) -> tuple[Array, Array]:
+        """The bounds, followed by the limits of so many nonlinear rows, the equalities last."""
+        if (count, equalities) not in self._sides:
+            floors = [-np.inf] * (count - equalities) + [0.0] * equalities
+            self._sides[count, equalities] = (
+                np.array(self.lower.tolist() + floors),
+                np.array(self.upper.tolist() + [0.0] * count),
+            )
+        return self._sides[count, equalities]
+
     def users_hessian(self, hessian: Array) -> Array:
         return hessian if self.units is None else hessian / np.outer(self.units, self.units)
 
     def rescale(self, factors: Array) -> None:
         """Multiply the units by about ``factors``."""
         factors = powers_of_two(factors)
+        self._sides.clear()
         units = self.to_user(factors)
         self.units = None if (units == 1).all() else units
         self.lower, self.upper, self.matrix = self.lower / factors, self.upper / factors, self.matrix * factors
@@ -55,7 +72,7 @@ class InUsersUnits(Observer):
 
     def __init__(self, observer: Observer, space: Space) -> None:
         self._observer, self._space = observer, space
-        self.wants_derivatives = observer.wants_derivatives
+        self.wants_derivatives, self.wants_counts = observer.wants_derivatives, observer.wants_counts
 
     def iteration(self, snapshot: Snapshot) -> bool:
         stop = self._observer.iteration(snapshot)

@@ -31,10 +31,11 @@ EXTREME = 1e50
 
 def first_units(region: Region, x0: Array, typical: Array | None, ordinary: float) -> Array | None:
     """From x0, which is the user's only word on the sizes; where that is 0, from the bounds and the linear rows."""
-    inside = np.abs(region.clip(x0))
-    listed = inside.tolist()
-    if typical is None and 1 / ordinary < min(listed) <= max(listed) < ordinary and all(x0.tolist()):
+    inside = region.clip(x0)
+    listed = list(map(abs, inside.tolist() + x0.tolist()))
+    if typical is None and 1 / ordinary < min(listed) <= max(listed) < ordinary:
         return None
+    inside = np.abs(inside)
     sizes = inside * (x0 != 0) if typical is None else np.abs(typical)
     widths = region.upper - region.lower
     is_unknown = sizes == 0

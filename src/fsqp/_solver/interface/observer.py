@@ -10,6 +10,8 @@ class Observer:
     wants_details = False
     # Whether snapshots are to hold their derivatives.
     wants_derivatives = False
+    # Whether it reads the counts and the values of the linear rows.
+    wants_counts = True
 
     def begin(self, problem: Problem) -> None:
         """The input is consistent, and all linear rows are in the problem's region."""
@@ -28,7 +30,10 @@ class Observer:
 class Observers(Observer):
     def __init__(self, *members: Observer | None) -> None:
         self._members = [member for member in members if member is not None]
-        self.wants_derivatives = any(member.wants_derivatives for member in self._members)
+        self.wants_derivatives = self.wants_counts = False
+        for member in self._members:
+            self.wants_derivatives |= member.wants_derivatives
+            self.wants_counts |= member.wants_counts
 
     def begin(self, problem: Problem) -> None:
         for member in self._members:

@@ -49,7 +49,6 @@ class Driver:
         )
         self._runaway = RunawayWatch(model, first)
         self._remedies = Remedies(model, observer, x0, self._convergence)
-        self._watch = CrawlWatch(first, model.inequalities)
         # The steps after which the observer was last told, and the equalities were last met by themselves.
         self._announced = self._levelled = -1
         # What to report if no remedy helps: the first stall of a series, or success if one was at a solution.
@@ -59,6 +58,7 @@ class Driver:
             self._step = RestoringStep(model, observer, first)
         else:
             published = MonotoneStep if options.method is Method.MONOTONE else NonmonotoneStep
+            self._watch = CrawlWatch(first, model.inequalities)
             self._step = published(model, observer, options.penalty_limit)
 
     @property
@@ -201,7 +201,7 @@ class Driver:
         self._convergence.moved_to(iterate, by_step)
 
     def _announce(self, direction: Direction | None, is_last: bool) -> None:
-        current, tolerance = self.current, self._options.equality_tolerance
+        current, tolerance, observer = self.current, self._options.equality_tolerance, self._observer
         self.last = Visit(self.steps, current, direction, self._step.window_maximum(current), is_last)
         best = self.best.iterate if self._announced >= 0 else current
         if (max(current.unmet, tolerance), current.objective) <= (max(best.unmet, tolerance), best.objective):
@@ -209,4 +209,6 @@ class Driver:
         # A remedy finds a second direction at the same point, which is no new iteration.
         if self._announced < self.steps:
             self._announced = self.steps
-            self.stopped = self._observer.iteration(self.last.snapshot(self._model, self._observer.wants_derivatives))
+            self.stopped = observer.iteration(
+                self.last.snapshot(self._model, observer.wants_derivatives, observer.wants_counts)
+            )

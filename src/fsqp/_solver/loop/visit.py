@@ -7,7 +7,9 @@ import numpy as np
 from fsqp._arrays import Array
 from fsqp._solver.evaluation.iterate import Direction, Iterate
 from fsqp._solver.evaluation.model import Model
-from fsqp._solver.interface.snapshot import Derivatives, Multipliers, Snapshot
+from fsqp._solver.interface.snapshot import Counts, Derivatives, Multipliers, Snapshot
+
+_UNCOUNTED = Counts()
 
 
 class Visit(NamedTuple):
@@ -18,7 +20,7 @@ class Visit(NamedTuple):
     window_maximum: float | None
     is_last: bool
 
-    def snapshot(self, model: Model, with_derivatives: bool) -> Snapshot:
+    def snapshot(self, model: Model, with_derivatives: bool, with_counts: bool = True) -> Snapshot:
         iterate, direction = self.iterate, self.direction
         x = iterate.user_x
         return Snapshot(
@@ -28,11 +30,11 @@ class Visit(NamedTuple):
             float(iterate.violation),
             iterate.objective_outputs,
             iterate.constraint_outputs,
-            model.region.row_values(iterate.x if iterate.units is model.region.units else model.region.from_user(x)),
+            model.region.row_values(model.region.from_user(x)) if with_counts else model.region.row_lower,
             *(direction.user_norms(iterate) if direction else (np.nan, np.nan)),
             self.window_maximum,
             self.is_last,
-            model.counts(),
+            model.counts() if with_counts else _UNCOUNTED,
             self._derivatives(model) if with_derivatives else None,
         )
 

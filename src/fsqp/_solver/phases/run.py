@@ -64,7 +64,7 @@ class Run:
         self._observer.begin(problem)
         space = Space(problem.region)
         space.ordinary = ORDINARY if options.method is Method.RESTORING else ORDINARY_WHEN_PUBLISHED
-        space.is_guessed = (problem.x0 if problem.typical is None else problem.typical) == 0
+        space.hints = problem.x0 if problem.typical is None else problem.typical
         if (units := first_units(space, problem.x0, problem.typical, space.ordinary)) is not None:
             space.rescale(units)
         gates = [Gate(constraint.source, runner, space) for constraint in problem.constraints]

@@ -2,11 +2,7 @@
 
 import math
 
-import numpy as np
-
 from fsqp._arrays import TINY, Array
-
-_ADD_AND_REMOVE = np.array([[1.0], [-1.0]])
 
 
 def bfgs(hessian: Array, step: Array, change: Array, predicted: Array, damping: float) -> Array:
@@ -21,5 +17,5 @@ def bfgs(hessian: Array, step: Array, change: Array, predicted: Array, damping: 
         weight = (1 - damping) * expected / (expected - observed)
         change = weight * change + (1 - weight) * predicted
         observed = damping * expected
-    pair = np.array((change * observed**-0.5, predicted * expected**-0.5))
-    return hessian + pair.T.dot(pair * _ADD_AND_REMOVE)
+    added, removed = change * observed**-0.5, predicted * expected**-0.5
+    return hessian + (added[:, None].dot(added[None]) - removed[:, None].dot(removed[None]))

@@ -55,9 +55,10 @@ class Restoration:
         if bends is None or not count:
             return move
         square = self._direction.norm * self._direction.norm
-        ceiling = self._limits.upper[self._start :] - bends * square
+        expected = bends * square
+        ceiling = self._limits.upper[self._start :] - expected
         inequalities = ceiling[:count]
-        inequalities -= self._affordable(np.abs(bends[:count]) * (PREDICTION_MARGIN * square), 1.0)
+        inequalities -= self._affordable(np.abs(expected[:count]), PREDICTION_MARGIN, 1.0)
         if square < FINE_STEP * current.size * current.size or current.errors:
             inequalities -= self._rounding(current.x)
         if not largest(current.constraint_gradients[:count].dot(move) - inequalities) > 0:
@@ -92,7 +93,7 @@ class Restoration:
             exact = jacobian.dot(move) - point.constraints + goals
             inside = exact.copy()
             part = min(GREATEST_MARGIN, MARGIN_GROWTH * distance / reach)
-            margins = self._affordable(part * np.abs(error[:count]), length)
+            margins = self._affordable(np.abs(error[:count]), part, length)
             inside[:count] -= margins + 4**attempt * self._rounding(point.x)
             # Give up the equalities, and then the margin, where there is no room for them.
             for ceiling, with_equalities in ((inside, True), (inside, False), (exact, False)):
@@ -120,11 +121,11 @@ class Restoration:
         outputs = rows.outputs(x)
         return FeasiblePoint(x, outputs, rows.signed(outputs))
 
-    def _affordable(self, margins: Array, length: float) -> Array:
-        """The margins, cut down if they would cost the objective much of what the step is to gain."""
-        cost = float(margins.dot(self._prices))
+    def _affordable(self, errors: Array, part: float, length: float) -> Array:
+        """This part of the errors, or less if that would cost the objective much of what the step is to gain."""
+        cost = float(errors.dot(self._prices))
         budget = -MARGIN_BUDGET * length * self._slope
-        return margins * (budget / cost) if cost > budget else margins
+        return errors * (budget / cost if part * cost > budget else part)
 
     def _rounding(self, x: Array) -> Array:
         current, count = self._current, self._count
