@@ -30,7 +30,7 @@ def find_kink(model: Model, iterate: Iterate) -> str | None:
         steepest = np.abs(np.nan_to_num(gradients[gate])).max(axis=1, keepdims=True)
         for row, column in np.argwhere((near > JUMP * steepest + doubt) & (far < 0.3 * LONGER * near)):
             return (
-                f"No step leads lower, and this may be a solution. But {gate.describe(x, int(row))} has a kink or a "
+                f"No step leads lower, but no solution can be confirmed: {gate.describe(x, int(row))} has a kink or a "
                 f"jump in component {column + 1} (x[{column}] in Python), and the method needs smooth functions. "
                 "Write each branch of an abs, max or min as an objective or a constraint of its own."
             )

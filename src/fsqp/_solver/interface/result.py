@@ -30,6 +30,8 @@ class Result:
     stopped: bool = False
     # Whether it ended because the objective falls without limit.
     unbounded: bool = False
+    # Whether differences contradict a gradient that the user gave. The message says which.
+    has_wrong_gradient: bool = False
     # The error found in the objective at x, and in each output of the nonlinear constraints: 0 if only rounding.
     noise: float = 0.0
     constraint_noise: Array | None = None

@@ -51,13 +51,12 @@ class Results:
         wants_best &= not stopped or model.objectives.size > 1
         visit = driver.best if wants_best and status is not Status.SOLVED and not driver.is_unbounded else driver.last
         iterate = visit.iterate
-        message = (
-            STOPPED_BY_CALLBACK if stopped else UNBOUNDED if driver.is_unbounded else _message(status, model, visit)
-        )
+        message, has_wrong_gradient = _failure(status, model, visit)
+        message = STOPPED_BY_CALLBACK if stopped else UNBOUNDED if driver.is_unbounded else message
         result = self._at(iterate.user_x, status, message, iterate.objective_outputs, iterate.constraint_outputs)
         result.steps, result.snapshot = driver.steps, visit.snapshot(model, with_derivatives=True)
         result.hessian = self._space.users_hessian(driver.hessian)
-        result.stopped, result.unbounded = stopped, driver.is_unbounded
+        result.stopped, result.unbounded, result.has_wrong_gradient = stopped, driver.is_unbounded, has_wrong_gradient
         if model.slopes.precision.is_noisy:
             leader = model.objectives.take[iterate.objectives.argmax()]
             result.noise = float(model.output_errors(model.objectives, iterate.objective_outputs)[leader])
@@ -73,13 +72,14 @@ class Results:
         return Result(status, message, x, objectives, constraints, linear, sizes, counts)
 
 
-def _message(status: Status, model: Model, visit: Visit) -> str:
+def _failure(status: Status, model: Model, visit: Visit) -> tuple[str, bool]:
+    """The message, and whether it names a wrong gradient."""
     if status not in _SIGNS_OF_A_WRONG_GRADIENT:
-        return MESSAGES[status]
+        return MESSAGES[status], False
     if status is not Status.EQUALITY_UNMET and (kink := find_kink(model, visit.iterate)):
-        return kink
+        return kink, False
     finding = find_wrong_gradient(model, visit.iterate)
-    return f"{MESSAGES[status]} {finding}" if finding else MESSAGES[status]
+    return (f"{MESSAGES[status]} {finding}", True) if finding else (MESSAGES[status], False)
 
 
 def _about_noise(objective: float, constraints: Array) -> str:
