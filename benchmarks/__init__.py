@@ -1,1 +1,1 @@
-"""Benchmarks against SLSQP, trust-constr, Ipopt and Octave's sqp. Run with `make bench`."""
+"""Benchmarks against SLSQP, trust-constr, COBYQA, Ipopt and Octave's sqp. Run with `make bench`."""

@@ -8,7 +8,7 @@ import platform
 for _variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[_variable] = "1"
 
-PARTS = ("sets", "timed", "octave", "workers")
+PARTS = ("sets", "disguises", "families", "antenna", "timed", "octave", "toolbox", "workers")
 
 
 def main() -> None:
@@ -16,12 +16,16 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
     parts = parser.parse_args().only
     # NumPy reads the thread limits as it is imported.
-    from benchmarks import m_files, scores, timings
+    from benchmarks import disguises, m_files, ratios, scores, timings, toolbox
 
     logging.disable(logging.WARNING)
     print(f"{platform.platform()}, Python {platform.python_version()}, {os.cpu_count()} cores")
     reports = {
         "sets": scores.report,
+        "disguises": disguises.report,
+        "families": ratios.report,
+        "antenna": timings.report_antenna,
+        "toolbox": toolbox.report,
         "timed": timings.report,
         "octave": m_files.report,
         "workers": timings.report_workers,

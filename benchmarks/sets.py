@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.judge import is_solved
+from benchmarks.judge import Tolerances, is_solved
 from benchmarks.problems import OutOfTime, TestProblem
 from benchmarks.solvers import OURS_WITH_DIFFERENCES, PEERS, SOLVERS, Answer
 
@@ -45,7 +45,7 @@ def run_problem(name: str, best: float, solvers: list[str], seconds: float) -> l
             answer = Answer(np.full(problem.x0.size, np.nan), False, 0, -1)
         cost = len(problem.points), problem.outside, time.perf_counter() - start - problem.function_time
         problem.begin(np.inf)
-        solved = is_solved(problem, answer.x, best, 1e-4 if differences else 1e-5)
+        solved = is_solved(problem, answer.x, best, Tolerances(kkt=1e-4 if differences else 1e-5))
         runs.append(Run(name, solver, solved, answer.claimed, answer.status, answer.iterations, *cost))
     return runs
 

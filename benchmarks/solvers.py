@@ -65,7 +65,7 @@ def gateway(problem: TestProblem, mode: int, gradients: bool = True) -> Answer:
     return Answer(x, info == 0, details.iterations, info)
 
 
-def scipy_style(problem: TestProblem, method: Any, options: dict[str, Any], gradients: bool = True) -> Answer:
+def constraint_objects(problem: TestProblem, gradients: bool = True) -> list[Any]:
     constraints: list[Any] = []
     if len(problem.bub):
         constraints.append(LinearConstraint(problem.aub, -np.inf, problem.bub))
@@ -75,13 +75,39 @@ def scipy_style(problem: TestProblem, method: Any, options: dict[str, Any], grad
         constraints.append(NonlinearConstraint(problem.cub, -np.inf, 0, problem.jcub if gradients else "2-point"))
     if problem.equalities:
         constraints.append(NonlinearConstraint(problem.ceq, 0, 0, problem.jceq if gradients else "2-point"))
+    return constraints
+
+
+def slsqp_with_dicts(problem: TestProblem) -> Answer:
+    """SLSQP's own form of the constraints, which it need not convert."""
+    constraints = []
+    for kind, count, values, slopes, matrix, limits in (
+        ("ineq", problem.inequalities, problem.cub, problem.jcub, problem.aub, problem.bub),
+        ("eq", problem.equalities, problem.ceq, problem.jceq, problem.aeq, problem.beq),
+    ):
+        if count:
+            constraints.append({"type": kind, "fun": lambda x, f=values: -f(x), "jac": lambda x, f=slopes: -f(x)})
+        if len(limits):
+            constraints.append(
+                {"type": kind, "fun": lambda x, a=matrix, b=limits: b - a @ x, "jac": lambda x, a=-matrix: a}
+            )
+    return scipy_style(problem, "SLSQP", {"ftol": 1e-10}, constraints=constraints)
+
+
+def scipy_style(
+    problem: TestProblem,
+    method: Any,
+    options: dict[str, Any],
+    gradients: bool = True,
+    constraints: list[Any] | None = None,
+) -> Answer:
     result = scipy.optimize.minimize(
         problem.fun,
         problem.x0,
         method=method,
         jac=problem.grad if gradients else None,
         bounds=Bounds(problem.lower, problem.upper),
-        constraints=constraints,
+        constraints=constraint_objects(problem, gradients) if constraints is None else constraints,
         options={"maxiter": ITERATIONS, **options},
     )
     return Answer(result.x, bool(result.success), result.get("nit", 0), result.get("status", 0))
@@ -112,6 +138,8 @@ def ipopt(problem: TestProblem) -> Answer:
         problem.x0.size, floor.size, callbacks, problem.lower, problem.upper, floor, np.zeros(floor.size)
     )
     options = {"hessian_approximation": "limited-memory", "tol": TOLERANCE, "max_iter": ITERATIONS}
+    # Its default of 6 pairs costs it several problems.
+    options["limited_memory_max_history"] = 50
     # By default Ipopt relaxes each bound by 1e-8 of its size, which the judge would count as a violation.
     for name, value in {**options, "bound_relax_factor": 0.0, "print_level": 0, "sb": "yes"}.items():
         solver.add_option(name, value)

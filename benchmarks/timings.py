@@ -47,7 +47,6 @@ def report() -> None:
         workloads.small(),
         workloads.small(as_dicts=True),
         *map(workloads.chain, (200, 500)),
-        *map(workloads.many_objectives, (2_000, 20_000)),
     ):
         (ours, peer), results = medians(workload.ours, workload.peer)
         errors = [
@@ -57,6 +56,20 @@ def report() -> None:
         rows.append([workload.name, duration(ours), duration(peer), f"{ours / peer:.2g}", *errors, memory])
     header = ["workload", "fsqp", "SLSQP", "ratio", "error, fsqp", "error, SLSQP", "memory, fsqp"]
     print_table("Timed workloads", header, rows)
+
+
+def report_antenna() -> None:
+    """SLSQP takes up to a minute here, so each solver is timed once."""
+    rows = []
+    for n in range(12, 33, 2):
+        workload = workloads.many_objectives(12_000, n)
+        memory = f"{_peak_megabytes(workload.ours):.0f} MB"
+        results: list[Any] = []
+        ours, peer = (_seconds(lambda call=call, found=results: found.append(call())) for call in workload[2:])
+        levels = [f"{one.fun:.8f}" + ("" if one.success else " (failed)") for one in results]
+        rows.append([n, duration(ours), duration(peer), f"{ours / peer:.2f}", *levels, memory])
+    header = ["elements", "fsqp", "SLSQP", "ratio", "level, fsqp", "level, SLSQP", "memory, fsqp"]
+    print_table("The antenna array with 12,000 lobes", header, rows)
 
 
 def _busy_objective(x: Array) -> float:

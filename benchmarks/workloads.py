@@ -71,19 +71,18 @@ def chain(n: int) -> Workload:
     )
 
 
-def many_objectives(m: int) -> Workload:
-    n = 20
+def many_objectives(m: int, n: int = 20) -> Workload:
     sines = np.sin(np.radians(np.linspace(3, 90, m)))
-    fixed_part = 1 + 2 * np.cos(21 * np.pi * sines)
+    fixed_part = 1 + 2 * np.cos((n + 1) * np.pi * sines)
 
     def lobes(x: Array) -> Array:
-        return (fixed_part + 2 * np.cos(2 * np.pi * np.outer(sines, x)).sum(axis=1)) / 43
+        return (fixed_part + 2 * np.cos(2 * np.pi * np.outer(sines, x)).sum(axis=1)) / (2 * n + 3)
 
     def slopes(x: Array) -> Array:
-        return (-4 * np.pi / 43) * sines[:, None] * np.sin(2 * np.pi * np.outer(sines, x))
+        return (-4 * np.pi / (2 * n + 3)) * sines[:, None] * np.sin(2 * np.pi * np.outer(sines, x))
 
     gaps = np.eye(n + 1, n) - np.eye(n + 1, n, -1)
-    least_gaps = np.append(np.full(n, 0.425), 0.425 - 10.5)
+    least_gaps = np.append(np.full(n, 0.425), 0.425 - (n + 1) / 2)
     start = np.arange(1, n + 1) / 2
 
     # SLSQP has no minimax, so it minimises a level that lies above every lobe and its negative.
@@ -107,4 +106,5 @@ def many_objectives(m: int) -> Workload:
     ours = partial(
         fsqp.minimax, lobes, start, jac=slopes, constraints=LinearConstraint(gaps, least_gaps), absolute=True
     )
-    return Workload(f"many objectives, m = {m:,}", {2000: 0.104564224, 20000: 0.104567711}.get(m, np.nan), ours, peer)
+    optimum = {(2000, 20): 0.104564224}.get((m, n), np.nan)
+    return Workload(f"antenna, {n} elements, {m:,} lobes", optimum, ours, peer)

@@ -19,8 +19,10 @@ from fsqp._solver.interface.problem import Noise
 
 # A row counts towards the steps if it would be active after a move of this relative length.
 NEARLY_ACTIVE = 0.1
-# Noise is taken to shrink with the values. Once it would have shrunk to this part, that is checked.
+# Noise is taken to shrink with the values. Once it would have shrunk to this part, that is checked;
+# before a verdict, sooner.
 TRUSTED_FALL = 3e-4
+FALL_AT_THE_END = 0.02
 
 
 class Site(NamedTuple):
@@ -77,6 +79,12 @@ class Slopes:
             self._noise_then = self._noise_then or self.noisy.noise
             assert self.noisy.lengths is not None
             self._fill_corner(site, found, self.noisy.steps(self.noisy.lengths).forward)
+
+    @property
+    def is_extrapolated(self) -> bool:
+        """Whether the noise is only assumed to have shrunk with the values, and by much."""
+        is_unchecked = self._trusted_fall == TRUSTED_FALL and not self.precision.is_stated
+        return is_unchecked and self.noisy.noise < FALL_AT_THE_END * self._noise_then
 
     def plain(self, site: Site, found: dict[Gate, Array], gates: dict[Gate, bool]) -> None:
         """Add differences with the usual steps, central where ``gates`` says True."""

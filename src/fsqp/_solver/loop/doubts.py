@@ -7,7 +7,7 @@ import numpy as np
 from fsqp._arrays import Array, Mask, all_finite
 from fsqp._solver.evaluation.iterate import Direction, Iterate
 from fsqp._solver.evaluation.model import Model
-from fsqp._solver.evaluation.noise import FIRST_LENGTH, HARMLESS
+from fsqp._solver.evaluation.noise import FIRST_LENGTH, HARMLESS, STALE
 from fsqp._solver.evaluation.units import revised
 from fsqp._solver.loop.convergence import Convergence
 from fsqp._solver.loop.noise_floor import remaining_gain
@@ -33,7 +33,7 @@ MAX_CHECKS = 3
 LENIENT = 20.0
 CLOSE_LOOK = 0.1
 # A slope should be known to this part of the objective's scale.
-BLURRED = 5e-4
+BLURRED = 2e-4
 
 
 class Doubts:
@@ -60,35 +60,39 @@ class Doubts:
         return self._lower_point(current, direction, is_published)
 
     def _with_better_gradients(self, current: Iterate, direction: Direction) -> Iterate | None:
-        model, precision = self._model, self._model.slopes.precision
-        if not model.slopes.is_auditing:
-            model.slopes.is_auditing = True
+        model, slopes = self._model, self._model.slopes
+        if not slopes.is_auditing:
+            slopes.is_auditing = True
             if model.uses_differences and (again := model.again(current)) and again.errors:
                 return again
-        if current.errors:
-            outputs = model.split(current.objective_outputs, current.constraint_outputs)
-            is_lenient = direction.noise(current) > LENIENT * direction.weights.dot(current.errors.objectives)
-            if (is_lenient and not self._has_looked_closely) or any(
-                precision.is_stale(*pair) for pair in outputs.items()
-            ):
-                self._has_looked_closely = True
-                length = (current.errors.steps / np.maximum(np.abs(current.x), 1.0)).min()
-                model.measure_noise(
-                    current, HARMLESS, min(CLOSE_LOOK * length, FIRST_LENGTH) if is_lenient else FIRST_LENGTH
-                )
-                return model.again(current)
-            if model.uses_differences and model.slopes.noisy.widen(self._blurred(current, direction)):
-                return model.again(current)
-        elif model.uses_differences and self._has_false_zeros(current, direction):
+        if current.errors and self._has_misjudged_noise(current, direction):
+            return model.again(current)
+        if not model.uses_differences:
+            return None
+        if current.errors and slopes.noisy.widen(self._blurred(current, direction)):
+            return model.again(current)
+        if not current.errors and self._has_false_zeros(current, direction):
             model.measure_noise(current, HARMLESS)
-            if model.slopes.precision.is_noisy:
+            if slopes.precision.is_noisy:
                 return model.again(current)
-        if (
-            model.uses_differences
-            and (again := revised(model, current, self._convergence.floor, is_start=False)) is not current
-        ):
-            return again
-        return None
+        again = revised(model, current, self._convergence.floor, is_start=False)
+        return None if again is current else again
+
+    def _has_misjudged_noise(self, current: Iterate, direction: Direction) -> bool:
+        """Measure it again here, if the verdict rests on what was found elsewhere."""
+        assert current.errors
+        model, assumed = self._model, direction.noise(current)
+        outputs = model.split(current.objective_outputs, current.constraint_outputs)
+        if assumed > LENIENT * direction.weights.dot(current.errors.objectives) and not self._has_looked_closely:
+            self._has_looked_closely = True
+            length = (current.errors.steps / np.maximum(np.abs(current.x), 1.0)).min()
+            model.measure_noise(current, HARMLESS, min(CLOSE_LOOK * length, FIRST_LENGTH))
+        elif model.slopes.is_extrapolated or any(model.slopes.precision.is_stale(*pair) for pair in outputs.items()):
+            model.measure_noise(current, HARMLESS)
+        else:
+            return False
+        again = model.again(current, (current.objective_gradients, current.constraint_gradients))
+        return again is not None and not assumed / STALE <= direction.noise(again) <= STALE * assumed
 
     def _blurred(self, current: Iterate, direction: Direction) -> Mask:
         """The free variables that are so stiff that their short steps leave the slope uncertain."""

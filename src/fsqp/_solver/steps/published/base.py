@@ -18,6 +18,8 @@ from fsqp._solver.steps.published.trial import TrialJudge
 FIRST_PENALTY = 2.0
 ARMIJO = 0.1
 DAMPING = 0.2
+# Damping drives the eigenvalues apart where curvature is negative. This part of the diagonal is then added.
+SAFETY = 1e-6
 # A step shorter than this, after more than so many updates for each variable, resets the Hessian.
 SHORT_STEP = 0.1
 UPDATES_BEFORE_RESET = 5
@@ -112,6 +114,8 @@ class PublishedStep(ABC):
         else:
             self.hessian = bfgs(self.hessian, step, change, self.hessian.dot(step), DAMPING)
             self._updates += 1
+            if step.dot(change) <= 0:
+                self.hessian = self.hessian + np.diag(SAFETY * self.hessian.diagonal())
         if self.penalties.size:
             normals = new.constraint_gradients[self.model.inequalities :]
             others = direction.residual + change

@@ -1,0 +1,45 @@
+"""One problem of each family, and of each disguise. `make bench` runs them all."""
+
+import numpy as np
+import pytest
+
+from benchmarks import ratios
+from benchmarks.disguises import DISGUISES, run_disguised
+from benchmarks.families import SETS, exponentials
+from benchmarks.judge import USUAL
+from benchmarks.problems import TestProblem, best_values
+from fsqp import fsqp
+from fsqp._solver.qp import dense
+
+FAMILIES = [*SETS["minimax"][0], *SETS["large"][0]]
+
+
+@pytest.mark.parametrize("family", FAMILIES, ids=lambda family: family.__name__)
+def test_a_drawn_problem_is_solved(family):
+    problem = family(np.random.default_rng(11))
+    answer = ratios.ours(problem)
+    # The level that its own answer sets would prove nothing, so the KKT check must pass, or the peer be no lower.
+    assert (answer.claimed, ratios.verdicts(problem, [answer, ratios.peer(problem)])[0]) == (True, True)
+
+
+@pytest.mark.parametrize("mode", [101, 111])
+@pytest.mark.parametrize("seed", range(3))
+def test_the_gateways_qps_seldom_need_the_slow_way(mode, seed, monkeypatch):
+    problem, slow, careful = exponentials(np.random.default_rng(seed)), [], dense._solve_carefully
+    monkeypatch.setattr(dense, "_solve_carefully", lambda *qp: slow.append(qp) or careful(*qp))
+    functions = (lambda x, j: problem.values(x)[j - 1]), "", (lambda x, j: problem.slopes(x)[j - 1]), ""
+    limits = problem.lower, problem.upper, problem.x0, 1e-8, 0
+    *_, info, details = fsqp(mode, 0, *functions, problem.count, 0, 0, 0, 0, 500, 0, 1e10, *limits, full_output=True)
+    assert info == 0
+    assert details.objmax == pytest.approx(problem.fun(ratios.ours(problem).x), rel=USUAL.objective)
+    assert len(slow) <= details.iterations
+
+
+@pytest.mark.parametrize("solver", ["minimize", "mode 100"])
+@pytest.mark.parametrize("disguise", DISGUISES)
+@pytest.mark.parametrize("name", ["HS2", "HS13", "HS60", "HS64", "HS73"])
+def test_a_disguised_problem_is_solved(name, disguise, solver):
+    run = run_disguised(TestProblem(name), best_values("hs")[name], disguise, 4, solver)
+    assert run.solved
+    # HS13 has no multipliers at its solution, which the published steps can confirm only in some units.
+    assert run.claimed or (name, solver, disguise[:5]) == ("HS13", "mode 100", "units")
