@@ -91,7 +91,8 @@ function [x, f, g, lambda, info, details] = fsqp(mode, iprint, obj, constr, grad
     end
 
     % Made in the caller's scope, this finds the caller's local functions too.
-    lookup = evalin('caller', '@(fsqp_name) str2func(fsqp_name)');
+    evalin('caller', 'fsqp_toolbox(@(fsqp_name) str2func(fsqp_name));');
+    lookup = fsqp_toolbox('lookup');
     labels = {'obj', 'constr', 'gradob', 'gradcn'};
     functions = {obj, constr, gradob, gradcn};
     is_needed = [any(nf > 0), any(nineq > 0) || any(neq > 0)];

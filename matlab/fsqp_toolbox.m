@@ -10,7 +10,11 @@ function results = fsqp_toolbox(solver, given)
     end
     lookup = handed_over;
     handed_over = [];
-    if nargin == 1
+    if nargin == 1 && strcmp(solver, 'lookup')
+        % For fsqp.m.
+        results = lookup;
+        return
+    elseif nargin == 1
         % 'table' is for optimoptions. 'defaults' is how Octave's optimset learns names.
         results = fsqp_option_table(strcmp(solver, 'defaults'));
         return

@@ -87,14 +87,10 @@ end
 
 function answer = fsqp_is_users(file)
     % A missing gradient.m must not fall through to the function of that name that ships with the system.
-    answer = ~fsqp_is_shipped(file) && any(exist(file, 'file') == [2, 3, 6]);
+    % Most files are in the current folder, and listing the packages is slow.
+    answer = (strcmp(fileparts(file), pwd()) || ~fsqp_is_shipped(file)) && any(exist(file, 'file') == [2, 3, 6]);
 end
 
 function answer = fsqp_is_shipped(file)
-    if fsqp_is_octave()
-        shipped = {feval('__octave_config_info__', 'fcnfiledir'), feval('__octave_config_info__', 'octfiledir')};
-    else
-        shipped = {fullfile(matlabroot(), 'toolbox')};
-    end
-    answer = any(cellfun(@(folder) strncmp(file, folder, numel(folder)), shipped));
+    answer = any(cellfun(@(folder) strncmp(file, folder, numel(folder)), fsqp_shipped_folders()));
 end

@@ -8,7 +8,7 @@ from pathlib import Path
 import matplotlib.image
 import numpy as np
 import pytest
-from support import FSQP, gateway, m_function, run, write
+from support import FSQP, ROOT, gateway, m_function, run, write
 
 import fsqp
 from fsqp._octave.dialect import translate
@@ -118,6 +118,34 @@ def test_a_users_file_with_the_name_of_a_packages_class(packages):
     m_function("ss.m", "y = (x - 2)^2;")
     assert script("f = @ss; disp([ss(5), f(6)])").stdout == "    9   16\n"
     assert gateway("ss", [0]).x == pytest.approx(2)
+
+
+def test_a_missing_function_is_not_taken_from_a_package(packages):
+    solve = SOLVE.replace("'obj'", "'step'")
+    assert "no function 'step' of yours was found" in script(solve, status=1).stderr
+    m_function("library/step.m", "y = (x - 2)^2;")
+    assert script(f"addpath('library'); printf('%.3f', {solve})").stdout == "2.000"
+
+
+def test_fsqp_leaves_the_callers_ans_alone():
+    m_function("obj.m", "y = (x - 2)^2;")
+    assert script(f"6 + 1; x = {SOLVE}; printf('%g %.3f', ans, x)").stdout == "7 2.000"
+
+
+def test_our_fmincon_is_found_unless_the_user_has_one():
+    text = "printf('%.3f', fmincon(@(x) (x - 2)^2, 0, 1, 1, [], [], [], [], [], optimset('Display', 'off')))"
+    assert script(f"disp(which('fmincon')); {text}").stdout == f"{ROOT / 'matlab/toolbox/fmincon.m'}\n1.000"
+    m_function("home/own/fmincon.m", "y = 41;", "varargin")
+    write("home/.octaverc", "addpath('~/own')")
+    assert script(text).stdout == "41.000"
+    m_function("fmincon.m", "y = 42;", "varargin")
+    assert script(text).stdout == "42.000"
+
+
+def test_the_optim_package_wins_once_it_is_loaded(packages):
+    text = "pkg load optim; disp(which('fmincon')); disp(pkg('list', 'optim'){1}.dir)"
+    file, package = script(text).stdout.splitlines()
+    assert Path(file) == Path(package, "fmincon.m")
 
 
 def test_a_missing_package_is_named():
