@@ -27,7 +27,9 @@ function message = fsqp_points(door, child, message)
         end
         rows = cellfun('size', outputs, 1);
         sizes = cellfun('prodofsize', outputs);
-        if all(rows == sizes & cellfun('isclass', outputs, 'double') & cellfun('isreal', outputs))
+        % An empty 0 by 3 has as many rows as entries too, but cannot be stacked on a column.
+        is_column = rows == sizes & cellfun('size', outputs, 2) <= 1;
+        if all(is_column & cellfun('isclass', outputs, 'double') & cellfun('isreal', outputs))
             child.send([0; rows; sizes; full(vertcat(outputs{:}))]);
         else
             child.send(as_columns(outputs, rows, sizes));
