@@ -4,5 +4,5 @@ function message = fsqp_pack(items)
     for k = 1:numel(items)
         items{k} = double(items{k}(:));
     end
-    message = [numel(items); cellfun('length', items) .* ~cellfun('isempty', items); vertcat(items{:})];
+    message = [numel(items); cellfun('prodofsize', items); vertcat(items{:})];
 end

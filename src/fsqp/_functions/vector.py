@@ -9,6 +9,7 @@ import numpy as np
 from fsqp._arrays import Array, Indices
 from fsqp._functions.failures import never_forgiven
 from fsqp._functions.numbers import describe_call, real_result, wrong_size
+from fsqp._solver import Channel
 
 _FLOAT = np.dtype(float)
 
@@ -23,11 +24,13 @@ class VectorFunction:
     sizes: tuple[int, float] = (0, np.inf)
     # Is shown the first result, if that is a tuple or a list.
     inspect: Callable[[Any], None] | None = None
+    channel: Channel | None = None
     whole = True
-    channel = None
 
     def __call__(self, x: Array, rows: Indices | None, window: Array | None) -> Array:
-        value = self.function(x.copy(), *self.args)
+        return self.checked(self.function(x.copy(), *self.args), x)
+
+    def checked(self, value: Any, x: Array) -> Array:
         if isinstance(value, float):
             return np.array((value,))
         # A copy, since the user may fill the same buffer at every call.

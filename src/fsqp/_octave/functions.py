@@ -3,25 +3,19 @@
 import contextlib
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from fsqp._arrays import Array
-from fsqp._functions.mistakes import warn_of_pair, warn_of_row
 from fsqp._functions.names import MFile, added_folders
-from fsqp._functions.numbers import J_FROM_ONE, wrong_kind
-from fsqp._octave import wire
+from fsqp._functions.numbers import J_FROM_ONE
 from fsqp._octave.errors import OctaveError
 from fsqp._octave.folders import View, view_of
 from fsqp._octave.main_session import main
 from fsqp._octave.remote import call_items, call_results
 from fsqp._octave.session import Session
 from fsqp._octave.sources import is_script, read_source, without_comments
-from fsqp._octave.values import to_mat
 from fsqp._octave.worker_sessions import State, stop_sessions, worker_session
 from fsqp._processes import in_worker
 from fsqp._solver import Call
@@ -53,11 +47,11 @@ class Workspace:
             )
         self._files[label] = file
 
-    def second_result(self, label: str) -> str | None:
-        """Its name in the file's first line, if there is one."""
+    def gives_pair(self, label: str) -> bool:
+        """Whether the file's first line names a second result that does not look like a gradient."""
         code = without_comments(read_source(self._files[label].path)[0])
         found = _SECOND_RESULT.match(re.sub(r"\.\.\..*\n", " ", code))
-        return found[1] if found else None
+        return found is not None and not _GRADIENT_NAME.search(found[1])
 
     def view(self, label: str) -> View:
         if not self._views:
@@ -116,41 +110,3 @@ class Workspace:
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_session": None}
-
-
-@dataclass
-class MCallable:
-    """``F = fun(x, ...)`` or ``[F, G] = fun(x, ...)``, as a Python function. A 1-D x arrives as a column."""
-
-    workspace: Workspace
-    label: str
-    outputs: int
-    _arguments: bytes | None = None
-    _calls_until_watched: int = 0
-
-    def watch(self, may_be_pair: bool) -> None:
-        """Warn if it was written for a row x, which its second call tells, or as ``[c, ceq] = nonlcon(x)``."""
-        self._calls_until_watched = 2
-        if may_be_pair and (name := self.workspace.second_result(self.label)) and not _GRADIENT_NAME.search(name):
-            warn_of_pair(self.label)
-
-    def __call__(self, x: Array, *args: Any) -> Array | list[Array]:
-        self._calls_until_watched -= 1
-        count = [self.outputs] if self._calls_until_watched else [self.outputs, 1]
-        if self._arguments is None:
-            # They are the same throughout a run. Octave sorts the variables of a file by name.
-            self._arguments = to_mat({f"a{k:04d}": value for k, value in enumerate(args)}) if args else b""
-        view = self.workspace.view(self.label)
-        with self.workspace.session(view) as session, session.lock:
-            file = session.keep(self._arguments) if args else ""
-            name, shape = self.workspace.name(self.label), x.shape if x.ndim > 1 else (x.size, 1)
-            reply = session.ask(view, ["whole", name, x.ravel("F"), count, str(file), shape])
-        if wire.text(reply[0]) == "unfit":
-            raise wrong_kind(wire.text(reply[3]), self.label, x)
-        if wire.text(reply[0]) != "ok":
-            warn_of_row(self.label)
-        results = [
-            np.reshape(entries, shape.astype(int), order="F")
-            for shape, entries in zip(reply[1::2], reply[2::2], strict=True)
-        ]
-        return results if self.outputs > 1 else results[0]

@@ -21,9 +21,10 @@ from fsqp._octave.folders import SourceFile, View
 from fsqp._octave.install import make_home, matlab_folder, octave_command
 from fsqp._octave.process import Process
 from fsqp._octave.stage import Stage, octave_text
+from fsqp._octave.stamps import code_stamps
 from fsqp._octave.transports import FINISH_SECONDS, Ended, FevalTransport, LoopTransport
 
-_SHARED_CODE = ("fsqp_pack.m", "fsqp_unpack.m", "fsqp_evaluate.m", "fsqp_kind.m", "fsqp_real.m")
+_SHARED_CODE = ("fsqp_pack", "fsqp_unpack", "fsqp_evaluate", "fsqp_kind", "fsqp_real", "fsqp_shipped_folders")
 # Nobody is at this Octave's keyboard, so these would wait for ever.
 _INTERACTIVE = ("input", "keyboard", "kbhit", "yes_or_no", "dbstop")
 _REFUSAL = """function varargout = {0}(varargin)
@@ -46,6 +47,9 @@ class Session:
         self._view: View | None = None
         self._loaded: dict[str, tuple[SourceFile, bool]] = {}
         self._entering = self._loaded
+        # The folders of the user's code on Octave's path, and that code as it was before Octave last looked.
+        self._own_folders: list[str] = []
+        self._stamps: dict[str, tuple[int, ...]] | None = None
         self._kept: dict[bytes, Path] = {}
         self._octave = borrowed
         try:
@@ -61,7 +65,7 @@ class Session:
     def _start(self) -> None:
         code = self._home / "code"
         for name in _SHARED_CODE:
-            shutil.copyfile(matlab_folder() / "private" / name, code / name)
+            shutil.copyfile(matlab_folder() / "private" / f"{name}.m", code / f"{name}.m")
         for name in _INTERACTIVE:
             (code / "unattended" / f"{name}.m").write_text(_REFUSAL.format(name))
         setup = f"addpath({octave_text(code)});"
@@ -80,11 +84,15 @@ class Session:
         return self.is_open and self._transport.is_alive()
 
     def ask(self, view: View, items: Sequence[wire.Item]) -> list[Array]:
+        return wire.unpack(self.exchange(view, wire.pack(items)))
+
+    def exchange(self, view: View, request: Array) -> Array:
+        """A reply that starts with 0 is no list of items, and no error."""
         with self.lock:
             if not self.is_open:
                 raise never_forgiven(OctaveError("The Octave session has ended"))
             try:
-                reply = wire.unpack(self._transport.exchange(wire.pack(items), self._entry(view)))
+                reply = self._send(view, request)
             except Ended as cause:
                 self.close()
                 raise never_forgiven(
@@ -98,9 +106,9 @@ class Session:
                 raise
             # Only now is it sure that Octave has forgotten what was stale.
             self._loaded = self._entering
-            if wire.text(reply[0]) == "error":
-                self._view = None
-                raise self._error(reply)
+            if wire.verdict(reply) == "error":
+                self._view = self._stamps = None
+                raise self._error(wire.unpack(reply))
             return reply
 
     @contextlib.contextmanager
@@ -152,10 +160,21 @@ class Session:
         self.lock = threading.RLock()
         self._transport.close()
 
-    def _entry(self, view: View) -> Array | None:
-        """The request that makes Octave see ``view``, unless it does already."""
-        if view is self._view and self._transport.keeps_view:
-            return None
+    def _send(self, view: View, request: Array) -> Array:
+        transport = self._transport
+        if isinstance(transport, FevalTransport):
+            return transport.exchange(request, self._entry(view, is_unchanged=False))
+        if view is not self._view:
+            before = self._stamps
+            self._stamps = code_stamps([*map(str, (view.cwd, *view.folders)), *self._own_folders])
+            reply = transport.exchange(self._entry(view, view == self._view and self._stamps == before))
+            if wire.verdict(reply) != "ok":
+                return reply
+            self._own_folders = wire.text(wire.unpack(reply)[1], "surrogateescape").split(os.pathsep)[:-1]
+        return transport.exchange(request)
+
+    def _entry(self, view: View, is_unchanged: bool) -> Array:
+        """The request that makes Octave see ``view``."""
         wanted = {name: (file, name in view.overrides) for name, file in view.files.items()}
         # What a borrowed session has loaded since the last run is not known.
         known = self._loaded if self._is_own or view is self._view else {}
@@ -166,10 +185,10 @@ class Session:
             stale = ["*"]
         self._view, self._entering = view, wanted
         folders = [*self._stage.path_for(view), self._home / "code" / "unattended"]
-        return wire.pack(["enter", str(view.cwd), " ".join(stale), *map(str, folders)])
+        return wire.pack(["enter", str(view.cwd), " ".join(stale), is_unchanged, *map(str, folders)])
 
     def _recover(self) -> None:
-        self._view = None
+        self._view = self._stamps = None
         survived = False
         try:
             survived = self._transport.interrupt()

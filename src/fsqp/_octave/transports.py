@@ -2,6 +2,7 @@
 
 import codecs
 import contextlib
+import mmap
 import os
 import selectors
 import sys
@@ -22,6 +23,8 @@ INTERRUPT_SECONDS = 5.0
 FINISH_SECONDS = 0.5
 # oct2py reads None as "the session's own time limit", and a simulation may take days.
 _NO_TIME_LIMIT = 2e6
+# What a pipe holds. To ask for more is slow, since Python sets that much aside at every read.
+_PIPE_BYTES = 16 * mmap.PAGESIZE
 
 
 class Ended(Exception):
@@ -93,10 +96,7 @@ class _Transport:
 
 
 class FevalTransport(_Transport):
-    keeps_view = False
-
-    def exchange(self, request: Array, entry: Array | None) -> Array:
-        assert entry is not None
+    def exchange(self, request: Array, entry: Array) -> Array:
         self._call = call = _Feval(self._octave, "fsqp_answer_once", entry, request, outputs=2, at_end=lambda: None)
         # On Windows, a wait with no time limit ignores Ctrl-C.
         while not call.finished.wait(POLL_SECONDS):
@@ -120,21 +120,12 @@ class FevalTransport(_Transport):
 class LoopTransport(_Transport):
     """fsqp_serve.m runs as one long ``feval``. Its output has pipes too, so it comes live and in order."""
 
-    keeps_view = True
-
     def __init__(self, octave: Any, process: Process, home: Path) -> None:
         super().__init__(octave, process)
         self._home = home
         for name in ("requests", "replies", "stdout", "stderr"):
             os.mkfifo(home / name)
         self._pipes: dict[str, int] = {}
-
-    def exchange(self, request: Array, entry: Array | None) -> Array:
-        if self._call is None:
-            self._start()
-        if entry is not None and wire.text(wire.unpack(reply := self._exchange(entry))[0]) != "ok":
-            return reply
-        return self._exchange(request)
 
     def interrupt(self) -> bool:
         """Stop what Octave is doing, and tell whether the session can go on."""
@@ -176,7 +167,9 @@ class LoopTransport(_Transport):
         home = np.frombuffer(os.fsencode(self._home), np.uint8).astype(float)[None]
         self._call = _Feval(self._octave, "fsqp_serve", home, outputs=0, at_end=at_end)
 
-    def _exchange(self, request: Array) -> Array:
+    def exchange(self, request: Array) -> Array:
+        if self._call is None:
+            self._start()
         unsent = self._send(memoryview(wire.framed(request)))
         received = bytearray()
         while len(received) < 8 or len(received) < 8 + 8 * np.frombuffer(received[:8])[0]:
@@ -204,6 +197,6 @@ class LoopTransport(_Transport):
 
     def _drain(self, name: str) -> bytes:
         try:
-            return os.read(self._pipes[name], 1 << 20)
+            return os.read(self._pipes[name], _PIPE_BYTES)
         except BlockingIOError:
             return b""

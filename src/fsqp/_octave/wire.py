@@ -23,8 +23,14 @@ def pack(items: Sequence[Item]) -> Array:
 
 def unpack(message: Array) -> list[Array]:
     count = int(message[0])
-    ends = (1 + count + np.cumsum(message[1 : count + 1], dtype=int)).tolist()
-    return [message[start:end] for start, end in zip([1 + count, *ends], ends, strict=False)]
+    start = 1 + count
+    return [message[start : (start := start + int(size))] for size in message[1 : count + 1].tolist()]
+
+
+def verdict(message: Array) -> str:
+    """The text of the first item, if there is one."""
+    start = 1 + int(message[0])
+    return text(message[start : start + int(message[1])]) if start > 1 else ""
 
 
 def text(item: Array, errors: str = "replace") -> str:

@@ -15,7 +15,7 @@ from fsqp._scipy.options import warn
 from fsqp._solver import Source
 
 if TYPE_CHECKING:
-    from fsqp._octave.functions import MCallable
+    from fsqp._octave.batches import MCallable
 
 SCHEMES = ("2-point", "3-point", "cs")
 
@@ -29,13 +29,15 @@ class Sources:
     ) -> Source:
         label, gradient_label = f"{prefix}fun", f"{prefix}jac"
         returns_both = jac is True or jac is np.True_
-        function = self._callable(fun, label, 2 if returns_both else 1)
+        function = self._callable(fun, label, 2 if returns_both else 1, args)
         if function is None:
             raise ValueError(f"{label} is missing")
-        may_be_pair, inspect = bool(prefix) and not returns_both, None
+        may_be_pair, inspect, channel = bool(prefix) and not returns_both, None, None
         # The function may have been written for another shape of x, or for fmincon.
         if label in (self.functions.workspace or ()):
-            cast("MCallable", function).watch(may_be_pair)
+            file = cast("MCallable", function)
+            file.watch(may_be_pair)
+            channel = None if returns_both else file.batches
         else:
             inspect = partial(look_for_pair, function, label) if may_be_pair else None
             function = ColumnWatch(function, label, is_indexed=False) if self._x0_is_column else function
@@ -48,14 +50,14 @@ class Sources:
             if jac == "cs":
                 warn(f"{gradient_label}='cs' has no effect: functions get real points, so '3-point' is used")
         elif jac is not False and jac is not np.False_:
-            gradient = self._callable(jac, gradient_label, 1)
+            gradient = self._callable(jac, gradient_label, 1, args)
         return Source(
-            VectorFunction(function, args, label, False, sizes, inspect),
+            VectorFunction(function, args, label, False, sizes, inspect, channel),
             None if gradient is None else VectorFunction(gradient, args, gradient_label, True),
             None,
             central,
         )
 
-    def _callable(self, given: Any, label: str, outputs: int) -> Callable[..., Any] | None:
+    def _callable(self, given: Any, label: str, outputs: int, args: tuple[Any, ...]) -> Callable[..., Any] | None:
         found = resolve(given, label, self._caller)
-        return self.functions.m_callable(found, label, outputs) if isinstance(found, MFile) else found
+        return self.functions.m_callable(found, label, outputs, args) if isinstance(found, MFile) else found

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from types import FrameType
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -15,23 +15,18 @@ from fsqp._toolbox.functions import UserFunction
 from fsqp._toolbox.monitor import Watcher
 from fsqp._toolbox.options import is_empty
 
-if TYPE_CHECKING:
-    from fsqp._toolbox.files import Batches
-
 
 class Callers:
     def __init__(self, shape: tuple[int, ...], extra: tuple[Any, ...], frame: FrameType) -> None:
         self.functions = Functions()
-        self._batches: Batches | None = None
         self._shape, self._extra, self._frame = shape, extra, frame
 
     def function(self, given: Any, label: str) -> UserFunction | None:
         found = None if is_empty(given) else resolve(given, label, self._frame)
         if isinstance(found, MFile):
-            from fsqp._toolbox.files import Batches, FileFunction
+            from fsqp._toolbox.files import FileFunction
 
-            self._batches = self._batches or Batches(self.functions, self._extra)
-            return FileFunction(label, found, self._batches, self._shape)
+            return FileFunction(label, found, self.functions.batches_with(found, label, self._extra), self._shape)
         return None if found is None else _Callable(label, found, self._shape, self._extra)
 
     def watchers(self, given: Any, label: str) -> list[Watcher]:
@@ -47,11 +42,12 @@ class Callers:
         return watchers
 
     def _file_watcher(self, file: MFile, label: str) -> Watcher:
-        self.functions.workspace_with(file, label)
+        from fsqp._octave.batches import call_alone
+
+        workspace = self.functions.workspace_with(file, label)
 
         def watch(x: Any, values: dict[str, Any], state: str) -> bool:
-            # A callable keeps its first further arguments, and these change at every call.
-            return bool(np.any(self.functions.m_callable(file, label, 1)(np.atleast_2d(x), dict(values), state)))
+            return bool(np.any(call_alone(workspace, label, np.atleast_2d(x), (dict(values), state), 1)[0]))
 
         return watch
 

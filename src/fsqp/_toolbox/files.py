@@ -1,66 +1,40 @@
 """``fun`` and ``nonlcon`` as ``.m`` files, called from Python."""
 
 from collections.abc import Sequence
-from typing import Any, cast
+from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
 from fsqp._arrays import Array
 from fsqp._functions.failures import never_forgiven
 from fsqp._functions.names import MFile
-from fsqp._octave import wire
+from fsqp._octave.batches import Batches, Wish
 from fsqp._octave.errors import OctaveError
-from fsqp._octave.values import to_mat
-from fsqp._run import Functions
 from fsqp._solver import Call
 from fsqp._toolbox.functions import Reading, UserFunction
 
 
-class Batches:
-    """Sends the probes of a gradient to fsqp_batch.m in one message."""
+@dataclass(frozen=True)
+class _Probes:
+    """Sends the probes of a gradient in one message."""
 
-    def __init__(self, functions: Functions, extra: tuple[Any, ...]) -> None:
-        self.functions, self.extra = functions, extra
-        self._saved_extra = to_mat({f"a{k:04d}": value for k, value in enumerate(extra)}) if extra else b""
+    batches: Batches
 
     def run(self, calls: Sequence[Call]) -> list[Array]:
         readings = [cast(Reading, call.function) for call in calls]
-        found = self._together(readings, calls)
-        if found is None:
+        shape, *others = {cast(FileFunction, one.user).x_shape for one in readings}
+        if shape is None or others or any(one.count > one.user.parts for one in readings):
             return [call.function(call.x, None, None) for call in calls]
+        wishes = [Wish(one.user.label, call.x, one.count) for one, call in zip(readings, calls, strict=True)]
+        found = self.batches.outputs(wishes, shape)
         return [one.read(outputs, call.x) for one, outputs, call in zip(readings, found, calls, strict=True)]
-
-    def _together(self, readings: list[Reading], calls: Sequence[Call]) -> list[list[Array]] | None:
-        """None if the calls must be made one by one."""
-        workspace, users = (
-            self.functions.workspace,
-            list(dict.fromkeys(cast(FileFunction, one.user) for one in readings)),
-        )
-        assert workspace is not None
-        view, shape = workspace.view(users[0].label), users[0].x_shape
-        is_alike = all(workspace.view(user.label) is view and user.x_shape == shape for user in users)
-        if shape is None or not is_alike or any(one.count > one.user.parts for one in readings):
-            return None
-        plan, total = [], 0
-        for one in readings:
-            plan.append((users.index(cast(FileFunction, one.user)) + 1, total + 1, total := total + one.count))
-        names = " ".join(workspace.name(user.label) for user in users)
-        message = wire.pack([names, shape, plan, [call.x for call in calls]])
-        with workspace.session(view) as session, session.lock:
-            file = session.keep(self._saved_extra) if self.extra else ""
-            reply = session.ask(view, ["whole", "fsqp_batch", message, 1, str(file), (message.size, 1)])[2]
-        if not reply.size:
-            return None
-        outputs = np.split(reply[total:], np.cumsum(reply[: total - 1], dtype=int))
-        return [outputs[first - 1 : last] for _, first, last in plan]
 
 
 class FileFunction(UserFunction):
     def __init__(self, label: str, file: MFile, batches: Batches, shape: tuple[int, ...]) -> None:
         super().__init__(label)
-        self.channel, functions = batches, batches.functions
-        self._calls = {count: functions.m_callable(file, label, count) for count in (self.parts, 2 * self.parts)}
-        self._name, self._extra = file.path.name, batches.extra
+        self.channel, self._batches, self._name = _Probes(batches), batches, file.path.name
         # None until the file has shown whether it wants a flat x0 as a row or as a column.
         self.x_shape = shape if len(shape) > 1 else (1, 1) if shape in ((), (1,)) else None
 
@@ -69,12 +43,11 @@ class FileFunction(UserFunction):
 
     def _ask(self, x: Array, shape: tuple[int, ...], count: int) -> Sequence[Array]:
         try:
-            outputs = self._calls[count](x.reshape(shape, order="F"), *self._extra)
+            return self._batches.outputs([Wish(self.label, x, count)], shape)[0]
         except OctaveError as error:
             if f"{self._name[:-2]}: function called with too many outputs" in str(error):
                 raise self.lacks_outputs(count) from None
             raise
-        return outputs if count > 1 else [outputs]
 
     def _find_shape(self, x: Array, count: int) -> Sequence[Array]:
         """The wrong shape fails, or broadcasts to more values, or else changes them in silence."""

@@ -1,8 +1,12 @@
 function message = fsqp_answer(message)
     % Carry out one request from Python. Octave only.
-    items = fsqp_unpack(message);
-    reply = {'ok'};
     try
+        if message(1) < 0
+            message = fsqp_batch(message);
+            return
+        end
+        items = fsqp_unpack(message);
+        reply = {'ok'};
         switch char(items{1}')
             case 'rows'
                 names = ostrsplit(char(items{2}'), ' ');
@@ -11,7 +15,8 @@ function message = fsqp_answer(message)
                 x = reshape(items{3}, items{6}');
                 reply = fsqp_whole(fsqp_handle(char(items{2}')), x, items{4}, char(items{5}'));
             case 'enter'
-                fsqp_enter(items{2:end});
+                fsqp_batch();
+                reply{2} = fsqp_enter(items{2:end});
             case 'run'
                 evalin('base', char(items{2}'));
             case 'set_globals'

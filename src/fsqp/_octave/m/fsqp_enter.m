@@ -1,8 +1,18 @@
-function fsqp_enter(folder, stale, varargin)
+function own = fsqp_enter(folder, stale, is_unchanged = false, varargin)
     % Go to FOLDER, put the other folders on the path in place of those of the last call, and forget
     % the functions named in STALE (* for all), which Octave would otherwise go on running from memory.
-    persistent wanted added
+    %
+    % OWN is the part of the path that holds the user's code. IS_UNCHANGED says that the folders are those of the
+    % last call, and that no file in its OWN has changed. That spares a rehash, which outlasts a small problem's run.
+    persistent wanted added last_path last_own not_own
     mlock();
+    if is_unchanged && strcmp(path(), last_path) && strcmp(char(folder'), pwd())
+        own = last_own;
+        return
+    elseif isempty(not_own)
+        % Before the user's folders are in reach, since pkg would call a load.m in them.
+        not_own = [fsqp_shipped_folders(), {[fileparts(mfilename('fullpath')) filesep()]}];
+    end
     if strcmp(char(stale'), '*')
         clear('-f');
     elseif ~isempty(stale)
@@ -27,5 +37,15 @@ function fsqp_enter(folder, stale, varargin)
         rehash();
     else
         cd(char(folder'));
+    end
+    if nargout > 0
+        last_path = path();
+        folders = ostrsplit(last_path, pathsep());
+        closed = ostrsplit([strrep(last_path, pathsep(), [filesep() pathsep()]) filesep()], pathsep());
+        is_own = ~strcmp(folders, '.');
+        for other = not_own
+            is_own = is_own & ~strncmp(closed, other{1}, numel(other{1}));
+        end
+        own = last_own = sprintf(['%s' pathsep()], folders{is_own});
     end
 end

@@ -21,16 +21,9 @@ end
 
 function [first, reply] = fsqp_results(f, x, count, extra)
     [outputs{1:count}] = f(x, extra{:});
+    reply = fsqp_listed(outputs);
     first = [];
-    reply = {'ok'};
-    for k = 1:count
-        value = fsqp_real(outputs{k});
-        kind = fsqp_kind(value);
-        if ~isempty(kind)
-            reply = {'unfit', 1, 0, kind, []};
-            return
-        end
-        reply(end + 1:end + 2) = {size(value), full(value)};
+    if strcmp(reply{1}, 'ok')
+        first = double(reply{3});
     end
-    first = double(reply{3});
 end

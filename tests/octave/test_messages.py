@@ -1,0 +1,109 @@
+"""What a solve from Python costs in messages and searches of the path, and that saving them hides no change."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support import close, m_function, write
+
+import fsqp
+from fsqp._octave.session import Session
+from fsqp.toolbox import fmincon
+
+pytestmark = pytest.mark.usefixtures("session")
+
+
+@pytest.fixture
+def messages(monkeypatch):
+    sent, exchange = [], Session.exchange
+    monkeypatch.setattr(Session, "exchange", lambda *given: sent.append(given[2]) or exchange(*given))
+    return sent
+
+
+@pytest.fixture
+def fresh_session():
+    """For tests that change Octave's path."""
+    yield
+    fsqp.octave.close()
+
+
+def minimum():
+    return round(fsqp.minimize("obj", [0]).x[0], 4)
+
+
+def aim(path, target):
+    m_function(path, f"y = {target};", "")
+    # Octave compares whole seconds, for the files that are not in a folder of fsqp's knowing.
+    later = Path(path).stat().st_mtime + 2 * target
+    os.utime(path, (later, later))
+
+
+def test_minimize_sends_all_probes_of_a_gradient_together(messages):
+    m_function("cost.m", "y = sum((x - a).^2);", "x, a")
+    m_function("room.m", "y = radius^2 - x' * x - numel(name);", "x, radius, name")
+    room = {"type": "ineq", "fun": "room", "args": (5, "twenty letters of it")}
+    result = fsqp.minimize("cost", np.zeros(20), (1,), constraints=room)
+    close(result.x, np.full(20, 0.5), 1e-6)
+    # One gradient of one function alone has 20 probes.
+    assert len(messages) < 10 * (result.nit + 1)
+
+
+def test_fmincon_sends_all_probes_of_a_gradient_together(messages):
+    m_function("cost.m", "y = sum((x(:) - a).^2);", "x, a")
+    write("limits.m", "function [c, ceq] = limits(x, a)\nassert(size(x), [4 5]); c = x.^2 - a / 4; ceq = zeros(0, 3);")
+    result = fmincon("cost", np.zeros((4, 5)), *[None] * 6, "limits", None, 1, Display="off")
+    close(result.x, np.full((4, 5), 0.5), 1e-6)
+    assert len(messages) < 10 * (result.output.iterations + 1)
+
+
+def test_a_bad_result_at_a_probe_names_its_function_and_point():
+    m_function("cost.m", "y = sum((x - 1).^2);", "x")
+    m_function("room.m", "y = 9 - x(1); if x(3) ~= 0, y = 'no'; end", "x")
+    with pytest.raises(TypeError, match=r"constraints.*at x = \[0\.\S* *, 0\.\S* *, 1\.49.*text"):
+        fsqp.minimize("cost", [0, 0, 0], constraints={"type": "ineq", "fun": "room"})
+
+
+def test_results_of_other_classes_in_a_batch():
+    m_function("cost.m", "y = sparse(sum((x - 1).^2));", "x")
+    write("limits.m", "function [c, ceq] = limits(x)\nc = int8([-1 -2]); ceq = false(0, 2);")
+    close(fmincon("cost", [[0], [0]], nonlcon="limits", Display="off").x, [[1], [1]], 1e-6)
+
+
+def test_the_path_is_searched_again_only_after_a_change(session, fresh_session):
+    if session == "feval":
+        pytest.skip("every message enters the folder anew")
+    m_function("obj.m", "y = (x - 1)^2;", "x")
+    count = "profile off; global N; t = profile('info').FunctionTable; N = sum(strcmp({t.FunctionName}, 'rehash'));"
+
+    def searches():
+        fsqp.octave.run("profile clear; profile on;")
+        m_function("obj.m", "y = (x - 1)^2;", "x") if edits.pop() else write("results.txt", "1")
+        assert minimum() == 1
+        fsqp.octave.run(count)
+        return fsqp.octave.get_global("N")
+
+    edits = [True, False]
+    assert [minimum(), minimum(), searches(), searches()] == [1, 1, 0, 1]
+
+
+@pytest.mark.parametrize(
+    ("file", "call"),
+    [("target.m", "target"), ("+space/target.m", "space.target"), ("elsewhere/target.m", "target")],
+)
+def test_an_edit_counts_after_runs_without_one(file, call, fresh_session):
+    m_function("obj.m", f"y = (x - {call}())^2;", "x")
+    os.mkdir("elsewhere")
+    aim(file, 1)
+    fsqp.octave.run("addpath('elsewhere')")
+    assert [minimum(), minimum(), minimum()] == [1, 1, 1]
+    aim(file, 2)
+    assert minimum() == 2
+
+
+def test_a_function_that_changes_folder_does_not_mislead_the_next_run():
+    m_function("obj.m", "y = (x - 1)^2;", "x")
+    os.mkdir("away")
+    assert [minimum(), minimum()] == [1, 1]
+    fsqp.octave.run("cd away")
+    assert minimum() == 1
