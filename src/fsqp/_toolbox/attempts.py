@@ -112,6 +112,5 @@ def _eased(options: Options) -> Options:
 
 
 def _is_stall(result: Result) -> bool:
-    # The solver looks for a wrong gradient after a stall, and tells of one only in its message.
-    has_reason = result.unbounded or "gradient looks wrong" in result.message
+    has_reason = result.unbounded or result.has_wrong_gradient
     return result.status in (Status.LINE_SEARCH_FAILED, Status.NO_MOVEMENT) and not has_reason
