@@ -107,3 +107,12 @@ def test_a_function_that_changes_folder_does_not_mislead_the_next_run():
     assert [minimum(), minimum()] == [1, 1]
     fsqp.octave.run("cd away")
     assert minimum() == 1
+
+
+def test_workers_get_each_functions_own_arguments(fresh_session):
+    m_function("cost.m", "y = sum((x - a).^2);", "x, a")
+    m_function("other/room.m", "y = limit - x;", "x, limit")
+    room = {"type": "ineq", "fun": "other/room.m", "args": ([1, 5],)}
+    results = [fsqp.minimize("cost", [0, 0], (2,), constraints=room, options={"workers": n}) for n in (None, 2)]
+    for result in results:
+        close(result.x, [1, 2], 1e-6)
