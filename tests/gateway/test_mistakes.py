@@ -101,6 +101,11 @@ def test_other_python_functions_give_the_same_run_from_a_column(obj):
     assert (column.x.tolist(), column.details.ncallf) == (flat.x.tolist(), flat.details.ncallf)
 
 
+def test_minimize_warns_of_a_column_too():
+    with pytest.warns(UserWarning, match="x0 is a column, but fun"):
+        fsqp.minimize(lambda x: np.linalg.norm(x - TARGET[:, None]) ** 2, COLUMN)
+
+
 def test_names_that_are_nearly_right():
     m_function("obj.m", "y = x;")
     remedies = {"OBJ": "a file obj.m", "OBJ.m": "a file obj.m", "BOWL": "a function bowl", "x^2": "pass a lambda"}

@@ -1,5 +1,6 @@
 """Rounded and noisy functions, with default options."""
 
+import runpy
 import zlib
 from functools import partial
 
@@ -7,7 +8,7 @@ import numpy as np
 import pytest
 from doors import DOORS, solve_at
 from scipy.integrate import solve_ivp
-from support import close, gateway, m_function, rosenbrock
+from support import EXAMPLES, FSQP, close, gateway, m_function, rosenbrock, run, write
 
 import fsqp
 
@@ -146,6 +147,15 @@ def test_stated_noise_saves_the_search_for_it(solve):
     assert result.noise == 1e-6
 
 
+def test_noise_is_stated_and_reported_in_fsqp_m(octave):
+    script = """
+        [x, ~, ~, ~, info, details] = fsqp(100, 0, @(x, j) single((x - 3)^2 + 1), '', '', '', 1, 0, 0, 0, 0, ...
+                                           99, 0, 1e10, -9, 9, 1, 1e-8, 0, struct('noise', [0, 1e-6]));
+        printf('%.2f %d %g', x, info, details.noise);
+    """
+    assert run([*FSQP, "run", write("main.m", script)]).stdout == "3.00 0 1e-06"
+
+
 def test_exact_gradients_of_noisy_values(solve):
     result = solve(noisy(bowl, 1e-5), [9, 9], jac=lambda x: 2 * (x - [1, 2]), check_gradients=True)
     assert result.info == 0
@@ -197,3 +207,71 @@ def test_rounded_rows_that_are_declared_linear():
 
 def test_noise_does_not_excuse_a_wrong_gradient(solve):
     assert solve(noisy(bowl, 1e-6), [3, 3], jac=lambda x: -2 * (x - [1, 2])).info == 4
+
+
+@pytest.mark.parametrize(
+    ("objective", "start", "limits", "least"),
+    [
+        (lambda x: x[0] ** -12 - 2 * x[0] ** -6, [0.3], {"bl": 0.01}, -1),
+        (lambda x: 1 / x[0] + x[0], [1e-9], {"bl": 1e-12}, 2),
+        (lambda x: np.exp(x[0]) - x[0] + (x[1] - 1) ** 2, [40, 0], {}, 1),
+        (lambda x: (x[0] / 1e-9 - 1) ** 2 + 1, [0], {}, 1),
+        (lambda x: (x[0] / 1e4 - 1) ** 2 + 1, [0], {}, 1),
+        (lambda x: (x[0] / 1e6 - 1) ** 2 + 1, [0], {"bl": 0, "bu": 1e7}, 1),
+        (lambda x: -np.log(x[0]), [1], {"bl": 0.1, "bu": 100}, -np.log(100)),
+        (lambda x: ((x - 1) ** 2).sum() - (x[0] - x[1]) ** 2 + (x[0] - x[1]) ** 4 + 1, [0] * 6, {}, 0.9375),
+        (lambda x: x @ x, [3, 0], {"a_ub": [[1, 1], [-1, -1]], "b_ub": [1, -1]}, 0.5),
+    ],
+)
+def test_rounding_together_with_another_trouble(solve, objective, start, limits, least):
+    result = solve(digits(objective, 6), start, **limits)
+    assert result.info == 0
+    close(result.f, least, 2e-5)
+    assert result.noise < 1e-4
+
+
+def test_one_variable_is_looked_up_in_a_table(solve):
+    result = solve(lambda x: (round(x[0], 3) - 1) ** 2 + (x[1] - 2) ** 2, [3, 0])
+    assert result.info == 0
+    close(result.x, [1, 2], 2e-3)
+
+
+def test_a_large_constant_with_coupled_variables(solve):
+    result = solve(lambda x: 1e12 + ((x[0] - 1) ** 2 + 5 * (x[1] - x[0] - 1) ** 2), [0, 0])
+    assert result.info == 0
+    close(result.x, [1, 2], 0.02)
+
+
+def test_the_noise_reported_is_that_at_the_end(solve):
+    assert 1e-4 < solve(lambda x: round((x[0] - 1.9257) ** 2 + 1.23456789, 3), [1148.3]).noise < 2e-3
+
+
+@pytest.mark.parametrize("blur", [partial(noisy, relative=0, absolute=1e-7), lambda f: lambda x: round(f(x), 5)])
+def test_blurred_equalities_as_pairs_of_inequalities(solve, blur):
+    rows = [lambda x, i=i, k=k: k * (x[i : i + 2] @ x[i : i + 2] - 1) for i, k in ((0, 1), (0, -1), (2, 1), (2, -3))]
+    result = solve(sum, [1, 0, 0, 1], ineq=list(map(blur, rows)))
+    assert result.info == 0
+    close(result.f, -(8**0.5), 2e-5)
+
+
+@pytest.mark.parametrize("limits", [{}, {"eq": [lambda x: x[0] - x[1]]}])
+def test_a_rounded_valley_without_end(solve, limits):
+    assert solve(digits(lambda x: (x[0] - x[1]) ** 2 - x[0] - x[1], 6), [0, 1], **limits).info == 5
+
+
+def test_the_heat_sink_example():
+    example = runpy.run_path(str(EXAMPLES / "heatsink" / "heatsink.py"))
+    result = example["result"]
+    assert result.success
+    assert 69.999 < result.constr[0] <= 70
+    # Thinner fins always pay, and the other two sizes are at a minimum along the limit.
+    close(result.x[0], 1e-4, 1e-7)
+    close(result.jac[1:] * result.x[1:], _constraint_slopes(example["simulate"], result) * result.multipliers, 2e-4)
+
+
+def _constraint_slopes(simulate, result):
+    moves = 0.01 * np.diag(result.x)[1:]
+    return (
+        np.array([simulate(*result.x + m)["temperature"] - simulate(*result.x - m)["temperature"] for m in moves])
+        / 0.02
+    )

@@ -79,3 +79,21 @@ def test_linear_rows_in_mixed_units(door, name, best, seed):
     )
     assert result.info == 0
     assert is_solved(problem, result.x * units, best)
+
+
+@pytest.mark.parametrize(("units", "upper"), [([1e-9, 1e9], 10), ([1e5, 1, 1e-3, 1e-10, 1e8], np.inf)])
+def test_coupled_variables_that_all_start_at_0(solve, units, upper):
+    random, units = np.random.default_rng(len(units)), np.array(units)
+    axes, best = np.linalg.qr(random.normal(size=(units.size, units.size)))[0], random.uniform(0.5, 2, units.size)
+    result = solve(
+        lambda x: np.geomspace(1, 10, x.size) @ ((x / units - best) @ axes) ** 2 + 1,
+        0 * units,
+        -upper * units,
+        upper * units,
+    )
+    assert result.info == 0
+    close(result.f, 1, 1e-6)
+
+
+def test_an_equality_in_small_units_is_not_left_at_its_tolerance(solve):
+    close(solve(sum, [2, 1], eq=[lambda x: 1e-8 * (x @ x - 1)]).f, -(2**0.5), 1e-4)

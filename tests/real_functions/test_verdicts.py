@@ -9,6 +9,7 @@ from doors import DOORS, solve_at
 from support import close, gateway
 
 import fsqp
+from benchmarks.sets import run_problem
 
 
 @pytest.fixture(params=DOORS)
@@ -69,6 +70,8 @@ def test_rows_that_only_touch_are_no_equality(solve):
         (lambda x: -np.prod(x), [0, 0, 0], {"bl": 0, "a_ub": [[1, 1, 1]], "b_ub": [3]}, -1),
         (lambda x: (x[0] - 1) ** 2 + (x[1] ** 2 - 1) ** 2, [5, 0], {}, 0),
         (lambda x: x @ x + 3 * x[0] * x[1], [0, 0], {"bl": -1, "bu": 1}, -1),
+        (lambda x: ((x[2:] - 1) ** 2).sum() + (x[0] * x[1] - 1) ** 2 + 0.1 * (x[0] - x[1]) ** 2, [0] * 12, {}, 0),
+        (lambda x: np.abs(x - 1).max(), [0] * 3, {}, 0),
         (sum, [0.5**0.5] * 2, {"eq": [disc]}, -(2**0.5)),
         (lambda x: x[0] ** 2 + x[1] ** 2 / 2, [2, 0], {"ineq": [lambda x: -disc(x)]}, 0.5),
     ],
@@ -106,6 +109,8 @@ def test_a_kink_at_the_solution(solve):
         (lambda x: x[0], [0], {}),
         (lambda x: x[0] + x[1] ** 2, [0, 1], {}),
         (lambda x: -x @ x, [1, 2], {}),
+        (lambda x: -x[0], [1, 1], {"eq": [lambda x: x[0] * x[1] - 1]}),
+        (lambda x: -x[1], [1, 1], {"eq": [lambda x: x[0] ** 2 - x[1]]}),
         (lambda x: -np.log(x[0]), [1], {"bl": 0.5}),
         (lambda x: -x[0] - x[1], [0, 0], {"bl": 0, "a_ub": [[1, -1]], "b_ub": [1]}),
         (lambda x: -x[0], [1, 1], {"ineq": [lambda x: 1 - x[0] * x[1]]}),
@@ -115,6 +120,17 @@ def test_an_unbounded_problem_stops_early_and_says_so(solve, objective, start, l
     result = solve(objective, start, **limits)
     assert (result.info, "unbounded" in result.message) == (5, True)
     assert result.iterations < 100
+
+
+def test_a_distant_minimum_or_inequality_is_no_unboundedness(solve):
+    assert solve(lambda x: x[0] * (x[0] - 2e12), [0], jac=lambda x: 2 * x - 2e12).x[0] == pytest.approx(1e12)
+    assert solve(lambda x: -x[0], [0], ineq=[lambda x: x[0] - 1e12]).x[0] == pytest.approx(1e12)
+
+
+def test_the_merit_does_not_follow_a_cubic_away_from_its_equality():
+    (run,) = run_problem("BT4", -45.51055074, ["minimize, differences"], np.inf)
+    assert run.solved
+    assert run.iterations < 30
 
 
 def test_a_distant_bound_is_no_unboundedness(solve):

@@ -4,6 +4,8 @@ module state
   double precision :: objeps, objrep, glgeps
   logical :: xisnew
   common /fsqpus/ objeps, objrep, glgeps, xisnew
+  double precision :: relative_noise, absolute_noise
+  common /fsqpnz/ relative_noise, absolute_noise
   double precision :: last_x(2) = 0, stored_f, stored_g
   integer :: calls = 0, simulations = 0, stale = 0, needless = 0, outside = 0, broken = 0
   logical :: is_first, is_chatty = .false., is_nan = .false., counts_needless = .true.
@@ -22,7 +24,9 @@ program checks
   call solve('objrep', grobfd, .true., 0, 200, 3)
   objrep = -1; glgeps = 1
   call solve('glgeps', grobfd, .false., 0, 200, 3)
-  glgeps = 0
+  glgeps = 0; absolute_noise = 1d-3
+  call solve('noise', grobfd, .true., 0, 200, 3)
+  absolute_noise = 0
   call solve('small', grobfd, .false., 0, 200, 2)
   is_nan = .true.
   call solve('nan', grobfd, .true., 0, 200, 3)

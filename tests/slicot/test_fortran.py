@@ -73,6 +73,12 @@ def test_each_stopping_rule_ends_the_run_sooner(checks, rule):
     assert calls < printed(checks[0], "fsqp")[-1]
 
 
+def test_stated_noise_ends_the_run_as_near_as_it_allows(checks):
+    (info, *x, _), (_, *exact, _) = printed(checks[0], "noise"), printed(checks[0], "fsqp")
+    assert (info, x == exact) == (0, False)
+    close(x, exact, 0.01)
+
+
 def test_a_gradient_routine_may_call_grobfd(checks):
     assert list(printed(checks[0], "own")[:3]) == list(printed(checks[0], "fsqp")[:3])
     assert printed(checks[0], "outside") == 0

@@ -40,7 +40,7 @@ def call(routine, given, **changes):
     }
     named |= changes
     order = [name for name, one in inspect.signature(routine).parameters.items() if one.kind != one.KEYWORD_ONLY]
-    rules = {name: changes[name] for name in ("objeps", "objrep", "gLgeps") if name in changes}
+    rules = {name: changes[name] for name in ("objeps", "objrep", "gLgeps", "noise") if name in changes}
     return routine(*(named[name] for name in order), **rules), named
 
 
@@ -107,6 +107,12 @@ def test_a_stopping_rule_ends_the_run_sooner():
     info, after = call(slicot.ffsqp, arguments("antenna"), objeps=1.0)
     assert info == 0
     assert 0.1132 < np.abs(after["f"][:-1]).max() < 0.22
+
+
+def test_stated_noise_reaches_the_solver(capsys):
+    info, after = call(slicot.fsqp, arguments("hs71") | {"iprint": 1}, noise=(0, 1e-7))
+    assert (info, "The noise is about 1.0e-07" in capsys.readouterr().out) == (0, True)
+    close(after["f"][0], 17.0140173, 1e-5)
 
 
 def test_too_little_room_gives_7_and_the_size(capsys):

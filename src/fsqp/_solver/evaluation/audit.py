@@ -40,7 +40,9 @@ class Audit:
         gates = [gate for gate in bases if self.is_due(gate)]
         if constant := [gate for gate in gates if not changes[gate].all()]:
             for gate, _, change in self._changes(x, constant, bases, probe, inward, LONG_STEP):
-                if (np.abs(change) > LONG_STEP * HIDDEN_SLOPE * np.abs(bases[gate]))[changes[gate] == 0].any():
+                # Beside outputs that do change, one whose slope is only below its rounding matters little.
+                hidden = LONG_STEP * HIDDEN_SLOPE * np.abs(bases[gate]) * changes[gate].any()
+                if (np.abs(change) > hidden)[changes[gate] == 0].any():
                     self._checks |= dict.fromkeys(gates, MAX_CHECKS)
                     return True
         is_faulty = False

@@ -23,5 +23,9 @@ def inward_direction(region: Region, x: Array, values: Array, jacobian: Array) -
     floor[is_fixed] = ceiling[is_fixed] = 0.0
     # A pull in no special direction makes every variable take part.
     pull = 0.3 * np.cos(np.arange(1, n + 1))
-    step = solve_for_step(np.eye(n), pull, matrix / lengths[n:, None], floor, ceiling)
+    normals = matrix / lengths[n:, None]
+    step = solve_for_step(np.eye(n), pull, normals, floor, ceiling)
+    if step is None:
+        # Where the limits leave no room between them, the way along them is all there is.
+        step = solve_for_step(np.eye(n), pull, normals, np.minimum(floor, 0.0), np.maximum(ceiling, 0.0))
     return None if step is None or not step.any() else step * sizes / largest(np.abs(step))

@@ -28,6 +28,18 @@ class Twins(NamedTuple):
     dropped: Rows
     ratios: Array
 
+    @classmethod
+    def of(cls, earlier: "Twins | None", dropped: Rows, ratios: Array) -> "Twins":
+        if earlier is None:
+            return cls(dropped, ratios)
+        old = earlier.dropped
+        parts = (
+            np.append(old.take, dropped.take),
+            np.append(old.sign, dropped.sign),
+            np.append(old.offset, dropped.offset),
+        )
+        return cls(Rows(dropped.gates, *parts), np.append(earlier.ratios, ratios))
+
 
 class GoalReached(Exception):
     def __init__(self, x: Array) -> None:
@@ -175,12 +187,14 @@ class Model:
         self.region.rescale(factors)
         self.slopes.units_changed(factors)
 
-    def measure_noise(self, current: Iterate, harmless: float, length: float = FIRST_LENGTH) -> None:
+    def measure_noise(
+        self, current: Iterate, harmless: float, length: float = FIRST_LENGTH, along: Array | None = None
+    ) -> None:
         site = self.site(current.x, current.objective_outputs, current.constraint_outputs)
         rows = current.constraints[: self.inequalities], current.constraint_gradients[: self.inequalities]
-        self.slopes.measure(
-            site, inward_direction(self.region, current.x, *rows) if site.guard else None, harmless, length
-        )
+        if along is None and site.guard:
+            along = inward_direction(self.region, current.x, *rows)
+        self.slopes.measure(site, along, harmless, length)
 
     def output_errors(self, rows: Rows, outputs: Array) -> Array:
         errors = (self.slopes.precision.errors(gate, part) for gate, part in rows.split(outputs).items())

@@ -12,9 +12,9 @@ from fsqp._solver.evaluation.gate import Gate
 from fsqp._solver.evaluation.space import Space
 from fsqp._solver.interface.problem import Noise
 
-# Where the line is sampled. Uneven places keep the rounding of a straight line from repeating itself, and x itself
+# Where the line is sampled. Irrational places keep the rounding of a straight line from repeating itself, and x itself
 # is left out, since it may sit on a kink.
-PLACES = np.array([0.113, 0.257, 0.369, 0.521, 0.634, 0.779, 0.883, 1.0])
+PLACES = np.sqrt([0.013, 0.067, 0.137, 0.271, 0.401, 0.607, 0.781, 0.997])
 # The line's relative length. It is lengthened while rounding hides all change, and shortened while no polynomial fits.
 FIRST_LENGTH = 1e-3
 LONGEST = 0.5
@@ -28,9 +28,9 @@ SMOOTH_TAIL = 0.15
 SPREAD = 2.0
 # An error above this part of what the function varies by spoils differences with the usual steps.
 HARMLESS = 1e3 * EPS
-# A value below this part of that variation may be a difference of larger terms, so its error is not relative to it,
-# unless other values have as large a relative error.
-CANCELLED = 0.01
+# A value that is not this many times its range may be a difference of larger terms. Its error is then taken to be
+# absolute, unless other values have as large a relative one.
+CLEAR_OF_ZERO = 2.0
 # A measurement says little where the error, if it is relative, has grown this many times.
 STALE = 5.0
 
@@ -38,9 +38,10 @@ _BASIS = np.linalg.qr(np.vander(PLACES, increasing=True))[0].T
 
 
 class Sample(NamedTuple):
-    """For each output: its size on the line, its error, and what it varies by when x changes by its own size."""
+    """For each output: its size and range on the line, its error, and what it varies by over a move as long as x."""
 
     sizes: Array
+    ranges: Array
     errors: Array
     variations: Array
 
@@ -64,6 +65,7 @@ class Precision:
         self._space, self._stated = space, stated
         self._estimates: dict[Gate, Estimate] = {}
         self._lines = 0
+        self.measured_at = space.lower
         # The largest relative error in a value that was far from zero.
         self._plainly_relative = 0.0
 
@@ -79,9 +81,17 @@ class Precision:
     def knows(self, gate: Gate) -> bool:
         return self._stated is not None or gate in self._estimates
 
+    def forget(self) -> None:
+        self._estimates.clear()
+
     def is_stale(self, gate: Gate, values: Array) -> bool:
         estimate = self._estimates.get(gate)
         return estimate is not None and bool((estimate.relative * np.abs(values) > STALE * estimate.measured).any())
+
+    def is_absolute(self, gate: Gate, values: Array) -> bool:
+        """Whether the errors of these values are mostly the part that was taken not to shrink."""
+        estimate = self._estimates.get(gate)
+        return estimate is not None and bool((estimate.absolute > STALE * estimate.relative * np.abs(values)).any())
 
     def measure(
         self,
@@ -92,20 +102,21 @@ class Precision:
         harmless: float = HARMLESS,
         length: float = FIRST_LENGTH,
     ) -> None:
-        """``inward`` leads into the feasible set, for when probes outside it give NaN."""
+        """``inward`` is the direction to try first, as where probes outside the feasible set give NaN."""
+        self.measured_at = self._space.to_user(x)
         samples = self._samples(x, gates, probe, inward, length)
-        for sizes, errors, variations in samples.values():
+        for sizes, ranges, errors, _ in samples.values():
             self._plainly_relative = (errors / (sizes + TINY)).max(
-                where=sizes > CANCELLED * variations, initial=self._plainly_relative
+                where=sizes > CLEAR_OF_ZERO * ranges, initial=self._plainly_relative
             )
         for gate, sample in samples.items():
             self.is_noisy |= bool((sample.errors > harmless * sample.variations).any())
             self._take(gate, sample)
 
     def _take(self, gate: Gate, sample: Sample) -> None:
-        sizes, errors, variations = sample
-        is_relative = errors < 2 * STALE * self._plainly_relative * sizes
-        relative = errors / (np.where(is_relative, sizes, np.maximum(sizes, CANCELLED * variations)) + TINY)
+        sizes, ranges, errors, variations = sample
+        is_relative = (sizes > CLEAR_OF_ZERO * ranges) | (errors < 2 * STALE * self._plainly_relative * sizes)
+        relative = errors / (np.where(is_relative, sizes, np.maximum(sizes, variations)) + TINY)
         if old := self._estimates.get(gate):
             # The error did not shrink with the value, so that much of it is absolute.
             relative = np.where(relative > STALE * old.relative, old.relative, relative)
@@ -141,14 +152,18 @@ class Precision:
     def _line(
         self, x: Array, gates: list[Gate], probe: Probe, inward: Array | None, length: float
     ) -> dict[Gate, Array]:
-        """The values along a line on which they are finite. The far end is tried first."""
+        """The values along the line on which most functions are finite. The far end is tried first."""
+        best: tuple[Array, dict[Gate, Array]] = x, {}
         for move in self._moves(x, inward, length):
             points = self._space.clip(x + PLACES[:, None] * move)
-            ends = probe(points[-1:], gates)
-            if all(map(all_finite, ends)):
-                tables = (np.concatenate(parts) for parts in zip(probe(points[:-1], gates), ends, strict=True))
-                return {gate: table for gate, table in zip(gates, tables, strict=True) if all_finite(table)}
-        return {}
+            ends = {gate: end for gate, end in zip(gates, probe(points[-1:], gates), strict=True) if all_finite(end)}
+            if len(ends) > len(best[1]):
+                best = points, ends
+            if len(ends) == len(gates):
+                break
+        points, ends = best
+        tables = zip(ends, probe(points[:-1], list(ends)) if ends else (), strict=True)
+        return {gate: np.concatenate((table, ends[gate])) for gate, table in tables if all_finite(table)}
 
     def _moves(self, x: Array, inward: Array | None, length: float) -> Iterator[Array]:
         if inward is not None:
@@ -173,4 +188,4 @@ def _read(table: Array, length: float) -> tuple[Sample, Mask, Mask]:
     is_curved = (
         (tail < SMOOTH_TAIL * middle) & (errors > HARMLESS * np.minimum(sizes, variations)) & ~is_flat.astype(bool)
     )
-    return Sample(sizes, errors, variations), is_flat.astype(bool), is_curved
+    return Sample(sizes, np.ptp(table, axis=0), errors, variations), is_flat.astype(bool), is_curved

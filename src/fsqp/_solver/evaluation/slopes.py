@@ -11,7 +11,7 @@ from fsqp._solver.evaluation.differences import FORWARD_STEP, Differences, Probe
 from fsqp._solver.evaluation.feasible_probes import FeasibleProbes
 from fsqp._solver.evaluation.gate import Gate, evaluate_probes
 from fsqp._solver.evaluation.inward import inward_direction
-from fsqp._solver.evaluation.noise import FIRST_LENGTH, HARMLESS, Precision
+from fsqp._solver.evaluation.noise import FIRST_LENGTH, HARMLESS, STALE, Precision
 from fsqp._solver.evaluation.noisy_differences import NoisyDifferences
 from fsqp._solver.evaluation.rows import Rows
 from fsqp._solver.evaluation.space import Space
@@ -58,6 +58,9 @@ class Slopes:
 
     def units_changed(self, factors: Array) -> None:
         self.noisy.rescale(factors)
+        if factors.min() < 1 / STALE**2:
+            # The line on which the noise was measured reached far beyond where the run will be.
+            self.precision.forget()
         self._audit.reopen()
 
     def complete(self, site: Site, found: dict[Gate, Array]) -> None:

@@ -74,7 +74,8 @@ def enlarged(model: Model, current: Iterate, largest_guess: float) -> Iterate:
     """The iterate in larger units, where noise hides what a variable does within its present one."""
     space = model.region
     for _ in range(MAX_REVISIONS if current.errors and model.uses_differences else 0):
-        assert current.errors
+        if not current.errors or model.slopes.noisy.lengths is None:
+            break
         sizes = np.maximum(np.abs(current.x), 1.0)
         largest_units = space.from_user(np.where(space.is_guessed, largest_guess, np.ones(sizes.size)))
         room = np.minimum(largest_units, space.upper - space.lower) / sizes

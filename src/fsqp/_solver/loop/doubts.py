@@ -4,13 +4,13 @@ from collections import deque
 
 import numpy as np
 
-from fsqp._arrays import Array, Mask, all_finite
+from fsqp._arrays import Array, Mask, all_finite, largest
 from fsqp._solver.evaluation.iterate import Direction, Iterate
 from fsqp._solver.evaluation.model import Model
-from fsqp._solver.evaluation.noise import FIRST_LENGTH, HARMLESS, STALE
-from fsqp._solver.evaluation.units import revised
+from fsqp._solver.evaluation.noise import HARMLESS, STALE
+from fsqp._solver.evaluation.units import in_units, revised
 from fsqp._solver.loop.convergence import Convergence
-from fsqp._solver.loop.noise_floor import remaining_gain
+from fsqp._solver.loop.noise_floor import close_look, remaining_gain
 from fsqp._solver.loop.saddles import Lookout
 from fsqp._solver.loop.survey import Survey
 from fsqp._solver.loop.unexplored import unexplored
@@ -21,17 +21,23 @@ ZERO_CHECK = 1e-4
 WORTHWHILE = 0.1
 # Under noise, the last direction is tried at these multiples of the differences' steps.
 RAYS = (1.0, 4.0, 16.0)
+# After so many steps, so is the way that they came over this relative distance: a valley that no variable shows.
+LONG_RUN = 15
+LAST_STRETCH = 0.2
 # A run with no more iterates than this has seen next to nothing.
 FEW_POINTS = 3
-# A longer one may spend so many points on looking, and this part of what it has cost.
-LEAST_BUDGET = 3
-BUDGET_SHARE = 0.1
+SLIGHT = 1e-5
+MOST_SLIGHT = 3
+# A move of this many units shows that they were too small. Noise is measured along it, to this relative length.
+FAR_MOVE = 10.0
+LONGEST_LINE = 0.3
 # The gradients at one point are taken again at most this often.
 MAX_CHECKS = 3
 # Where the constraints' noise outweighs the objective's this many times, the verdict rests on it. It may shrink with
-# their values, so it is measured again on a line that is this part of a difference's step.
+# their values, so it is measured again on a short line.
 LENIENT = 20.0
-CLOSE_LOOK = 0.1
+# Noise that was taken not to shrink with the objective is believed within this relative distance.
+SAME_PLACE = 0.1
 # A slope should be known to this part of the objective's scale.
 BLURRED = 2e-4
 
@@ -41,14 +47,21 @@ class Doubts:
         self._model, self._convergence = model, convergence
         self._path: deque[Array] = deque([first.user_x], maxlen=50 + 5 * first.x.size)
         self._checks = 0
-        self._has_looked_closely = model.slopes.precision.is_stated
+        # After a look has found a lower point, nothing is known around it.
+        self._has_left = False
+        self._first = first
+        self._looked_closely_at: Array | None = None
+        self._last_escape: Array | None = None
 
     def recall(self, points: list[Array]) -> None:
         """Those of an earlier run, which this one continues."""
         self._path = deque([*points, *self._path], self._path.maxlen)
 
     def moved_to(self, iterate: Iterate) -> None:
+        if self._has_left:
+            self._path.clear()
         self._path.append(iterate.user_x)
+        self._has_left = False
         self._checks = 0
 
     def raised(self, current: Iterate, direction: Direction, is_published: bool) -> Iterate | None:
@@ -83,11 +96,20 @@ class Doubts:
         assert current.errors
         model, assumed = self._model, direction.noise(current)
         outputs = model.split(current.objective_outputs, current.constraint_outputs)
-        if assumed > LENIENT * direction.weights.dot(current.errors.objectives) and not self._has_looked_closely:
-            self._has_looked_closely = True
-            length = (current.errors.steps / np.maximum(np.abs(current.x), 1.0)).min()
-            model.measure_noise(current, HARMLESS, min(CLOSE_LOOK * length, FIRST_LENGTH))
-        elif model.slopes.is_extrapolated or any(model.slopes.precision.is_stale(*pair) for pair in outputs.items()):
+        precision, (objective,) = model.slopes.precision, model.objectives.gates
+        distance = np.abs(model.region.from_user(precision.measured_at) - current.x) / np.maximum(
+            np.abs(current.x), 1.0
+        )
+        is_foreign = precision.is_absolute(objective, outputs[objective]) and largest(distance) > SAME_PLACE
+        is_lenient = assumed > LENIENT * direction.weights.dot(current.errors.objectives) and not precision.is_stated
+        if (
+            is_lenient
+            and self._looked_closely_at is not self._path[-1]
+            and (self._looked_closely_at is None or largest(distance) > SAME_PLACE)
+        ):
+            self._looked_closely_at = self._path[-1]
+            model.measure_noise(current, HARMLESS, close_look(current))
+        elif model.slopes.is_extrapolated or is_foreign or any(precision.is_stale(*pair) for pair in outputs.items()):
             model.measure_noise(current, HARMLESS)
         else:
             return False
@@ -124,22 +146,61 @@ class Doubts:
 
     def _lower_point(self, current: Iterate, direction: Direction, is_published: bool) -> Iterate | None:
         model, convergence = self._model, self._convergence
-        # The published results include points where steps have ended on a bound that does not press. They must stay.
-        keeps_bounds = is_published and len(self._path) > 1
-        directions = unexplored(model, current, direction, self._path, keeps_bounds)
-        if not (len(directions) or current.errors):
+        # The published results include points on a bound that does not press, and on a plateau. They must stay.
+        is_faithful = is_published and len(self._path) > 1 and not model.uses_differences
+        unknown = unexplored(model, current, direction, self._path, is_faithful)
+        slight = self._slight_variables(current)
+        if not (unknown or current.errors or slight):
             return None
         survey, scale = Survey(model, current, direction), convergence.scale(direction, convergence.floor)
-        is_thorough = len(self._path) <= FEW_POINTS
-        cost = len(self._path) * (current.x.size + 1 if model.uses_differences else 1)
-        budget = np.inf if is_thorough else LEAST_BUDGET + BUDGET_SHARE * cost
-        lookout = Lookout(survey, direction, scale, WORTHWHILE * convergence.tolerance * scale, budget)
-        if current.errors and (step := remaining_gain(model, current, direction)[1]).any():
+        lookout = Lookout(survey, direction, scale, WORTHWHILE * convergence.tolerance * scale, not is_faithful)
+        if current.errors:
+            self._try_rays(lookout, survey, current, direction)
+        if unknown and not lookout.lower:
+            is_unscaled = model.region.is_guessed & (np.abs(current.x) < 1)
+            lookout.search(unknown, is_unscaled, is_thorough=len(self._path) <= FEW_POINTS)
+        for variable in slight:
+            if not lookout.lower:
+                lookout.along_variable(variable)
+        lower = survey.iterate(lookout.lower) if lookout.lower else None
+        self._has_left = lower is not None
+        return lower and self._settled(current, lower)
+
+    def _slight_variables(self, current: Iterate) -> list[int]:
+        """Those that started at 0 with a slope that, over all their way, explains next to none of the gain."""
+        first, space = self._first, self._model.region
+        if all(space.hints.tolist()):
+            return []
+        slopes = np.abs(first.objective_gradients[first.objectives.argmax()])
+        sizes = space.to_user(np.maximum(np.abs(current.x), 1.0)) / (1.0 if first.units is None else first.units)
+        is_slight = space.is_guessed & (slopes > 0) & (slopes * sizes < SLIGHT * (first.objective - current.objective))
+        return np.flatnonzero(is_slight & (space.lower < current.x) & (current.x < space.upper))[:MOST_SLIGHT].tolist()
+
+    def _try_rays(self, lookout: Lookout, survey: Survey, current: Iterate, direction: Direction) -> None:
+        assert current.errors
+        if (step := remaining_gain(self._model, current, direction)[1]).any():
             step = step / np.abs(step / current.errors.steps).max() / survey.sizes
             for length in RAYS:
                 rise = lookout.rise(length * step)
                 if rise is None or abs(rise) > survey.noise:
                     break
-        if not lookout.lower:
-            lookout.search(directions, is_thorough)
-        return survey.iterate(lookout.lower) if lookout.lower else None
+        ways = (current.x - self._model.region.from_user(np.array(self._path))) / survey.sizes
+        long = np.flatnonzero(np.abs(ways).max(axis=1) > LAST_STRETCH)
+        if self._last_escape is not None and not lookout.lower:
+            lookout.rise(self._model.region.from_user(self._last_escape) / survey.sizes)
+        has_come_far = len(ways) > LONG_RUN or current.size > FAR_MOVE**2 * max(self._first.size, 1.0)
+        if has_come_far and long.size and not lookout.lower:
+            lookout.rise(ways[long[-1]])
+
+    def _settled(self, old: Iterate, lower: Iterate) -> Iterate:
+        """The lower point, in units that suit the move to it. If differences see no slope there, they are blind."""
+        model, move = self._model, lower.x - old.x
+        self._last_escape = lower.user_x - old.user_x
+        factors = np.maximum(np.abs(move) / np.maximum(np.abs(old.x), 1.0), 1.0)
+        if largest(factors) > FAR_MOVE:
+            lower, move = in_units(model, lower, factors), move / factors
+        if model.uses_differences and not lower.errors and not lower.objective_gradients.dot(move).any():
+            length = largest(np.abs(move) / np.maximum(np.abs(lower.x), 1.0))
+            model.measure_noise(lower, HARMLESS, min(length, LONGEST_LINE), -move / length)
+            return model.again(lower) or lower
+        return lower

@@ -22,6 +22,9 @@ from fsqp._solver.steps.published.monotone import MonotoneStep
 from fsqp._solver.steps.published.nonmonotone import NonmonotoneStep
 from fsqp._solver.steps.restoring.step import RestoringStep
 
+# A run that a low limit has ended within so many steps may only be on its way to a distant solution.
+FEW_STEPS = 50
+
 
 class Driver:
     """``current`` is always feasible. After `run`, ``last`` is the visit to it and ``best`` that to the best."""
@@ -83,7 +86,9 @@ class Driver:
             except Stall as stall:
                 status = self._recover(stall, direction)
             if status is not None:
-                self.status = status
+                has_failed = status is not Status.SOLVED and not self.stopped and self.steps > FEW_STEPS
+                self.is_unbounded |= has_failed and self._runaway.explains_failure(self.current)
+                self.status = Status.D0_FAILED if self.is_unbounded else status
                 return
 
     def _go_on(self, direction: Direction) -> Status | None:
@@ -104,11 +109,14 @@ class Driver:
         if new.errors and not old.errors:
             # What was learnt from differences that noise had spoilt is worthless.
             self._step = RestoringStep(self._model, self._observer, new)
-        if self._runaway.is_unbounded(old, new):
-            self.is_unbounded = True
-            self._announce(None, is_last=True)
-            return Status.D0_FAILED
-        return None
+        return self._end_if_unbounded(old)
+
+    def _end_if_unbounded(self, old: Iterate) -> Status | None:
+        if not self._runaway.is_unbounded(old, self.current):
+            return None
+        self.is_unbounded = True
+        self._announce(None, is_last=True)
+        return Status.D0_FAILED
 
     def _meets_equalities(self, direction: Direction, has_stalled: bool) -> bool:
         """Move onto the equalities, if only they are left to do."""
@@ -138,9 +146,9 @@ class Driver:
                 return Status.ITERATION_LIMIT
         if self._is_elsewhere(other) or not (other.errors and self.current.errors):
             self._step = RestoringStep(self._model, self._observer, other)
-        self._verdict = Status.LINE_SEARCH_FAILED
+        self._verdict, old = Status.LINE_SEARCH_FAILED, self.current
         self._move_to(other, by_step=False)
-        return None
+        return self._end_if_unbounded(old)
 
     def _recover(self, stall: Stall, direction: Direction | None) -> Status | None:
         """Go on with a remedy, or return how the run ends."""

@@ -2,10 +2,15 @@
 
 import numpy as np
 
-from fsqp._arrays import TINY, Array, largest
+from fsqp._arrays import TINY, Array, largest, norm, row_norms
 from fsqp._solver.evaluation.iterate import BLUR, Direction, Iterate
 from fsqp._solver.evaluation.model import Model
+from fsqp._solver.evaluation.noise import FIRST_LENGTH
 from fsqp._solver.qp.minimax import solve_minimax
+
+# As a part of a difference's step.
+CLOSE_LOOK = 0.1
+WEDGED = 300.0
 
 
 def remaining_gain(model: Model, current: Iterate, direction: Direction) -> tuple[float, Array]:
@@ -29,4 +34,17 @@ def remaining_gain(model: Model, current: Iterate, direction: Direction) -> tupl
         if not 0 < 3 * noise < assumed:
             break
     assert found is not None
+    prices, normals = found[1][found[1].size - current.constraints.size :], current.constraint_gradients * errors.steps
+    # Noise tilts the normals of opposite rows, which then seem to block the way between them.
+    if np.abs(prices).dot(row_norms(normals)) > WEDGED * max(
+        norm(prices.dot(normals)), norm(direction.gradient * errors.steps)
+    ):
+        return np.inf, found[0]
     return -largest(values + current.objective_gradients.dot(found[0])) / (noise + TINY), found[0]
+
+
+def close_look(current: Iterate) -> float:
+    """The relative length of a line on which the values stay near those at the iterate."""
+    if current.errors is None:
+        return FIRST_LENGTH
+    return min(CLOSE_LOOK * float((current.errors.steps / np.maximum(np.abs(current.x), 1.0)).min()), FIRST_LENGTH)

@@ -11,6 +11,7 @@ from fsqp._solver.evaluation.model import GoalReached, Model
 from fsqp._solver.evaluation.units import LARGEST_GUESS, in_units, revised
 from fsqp._solver.interface.observer import Observer
 from fsqp._solver.loop.convergence import Convergence
+from fsqp._solver.loop.noise_floor import close_look
 from fsqp._solver.loop.restarts import restart_points
 from fsqp._solver.steps.newton import approach
 from fsqp._solver.steps.published.base import PublishedStep
@@ -72,7 +73,8 @@ class Remedies:
     def _measure(self, step: Step, current: Iterate) -> Remedy | None:
         """The functions may be less precise here than was thought. By now even their rounding counts."""
         model = self._model
-        model.measure_noise(current, harmless=0.0)
+        # A short line tells whether the error shrinks with a value that is near 0.
+        model.measure_noise(current, 0.0, close_look(current))
         again = model.again(current) if model.slopes.precision.is_noisy else None
         return self.restart(step, again) if again else None
 

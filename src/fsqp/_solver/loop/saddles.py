@@ -1,16 +1,19 @@
 """Looking for a lower point along directions in which nothing is known."""
 
-from itertools import combinations
-
 import numpy as np
 
-from fsqp._arrays import Array
+from fsqp._arrays import Array, Mask, norm
 from fsqp._solver.evaluation.iterate import Direction
 from fsqp._solver.loop.survey import Sight, Survey
+from fsqp._solver.loop.unexplored import Unexplored
 
-# The relative lengths of a look, and of one along a flat direction.
+# The relative lengths of a look, of one along a flat direction, and of those along a flat variable of unknown unit.
 NEAR = 0.01
 FAR = 0.5
+IN_OTHER_UNITS = (1e2, 1e4, 1e6, 1e8)
+# Symmetry leaves few distinct curvatures, so this many gradients find the least (Lanczos).
+MOST_GRADIENTS = 4
+EXHAUSTED = 0.02
 GROWTH = 4.0
 MAX_GROWTHS = 25
 # A gain of this part of the objective's scale is enough for the steps to go on from.
@@ -20,52 +23,63 @@ AMPLE_GAIN = 1e-3
 class Lookout:
     """``scale`` is what the objective varies by, and a gain counts if it is above ``worthwhile``.
 
-    No new look begins once ``budget`` points are spent.
+    If ``is_curious``, a slighter fall is followed to see whether it grows.
     """
 
-    def __init__(self, survey: Survey, direction: Direction, scale: float, worthwhile: float, budget: float) -> None:
-        self._budget = budget
+    def __init__(self, survey: Survey, direction: Direction, scale: float, worthwhile: float, is_curious: bool) -> None:
         self._survey, self._residual = survey, direction.residual * survey.sizes
         self._scale, self._worthwhile = scale, max(worthwhile, survey.noise)
+        self._least_fall = survey.noise if is_curious else self._worthwhile
         self.lower: Sight | None = None
 
-    def search(self, directions: Array, is_thorough: bool) -> None:
-        """Set ``lower`` if the function falls along these directions or, in a thorough search, in their span."""
-        moves, rises, has_flat = [], [], False
-        for direction in directions:
-            if seen := self._along(direction, is_thorough):
+    def search(self, unknown: Unexplored, is_unscaled: Mask, is_thorough: bool) -> None:
+        """Set ``lower`` if the function falls somewhere among these directions."""
+        moves, rises = [], []
+        for number, direction in enumerate(unknown.directions):
+            is_variable = np.count_nonzero(direction) == 1
+            if not (is_variable or is_thorough or unknown.dimension <= 2 or not (number or unknown.is_suspect)):
+                continue
+            lengths = (NEAR, FAR, *IN_OTHER_UNITS) if is_variable and is_unscaled[direction != 0] else (NEAR, FAR)
+            if seen := self._along(
+                direction, lengths if is_variable or is_thorough else (NEAR,), is_variable or is_thorough
+            ):
                 moves.append(seen[0])
                 rises.append(seen[1])
-                has_flat |= seen[1] <= self._survey.noise
             if self.lower:
                 return
-        if not (is_thorough or has_flat or len(moves) == 2):
-            return
-        bends = np.diag(rises)
-        for i, j in combinations(range(len(moves) if is_thorough or len(moves) == 2 else 0), 2):
-            rise = self.rise(moves[i] + moves[j])
-            if self.lower:
-                return
-            bends[i, j] = bends[j, i] = 0.0 if rise is None else (rise - rises[i] - rises[j]) / 2
-        if len(moves) > 1:
-            values, vectors = np.linalg.eigh(bends)
-            # A product of three or more variables is flat in every pair.
-            mixtures = [vectors[:, 0]] * bool(values[0] < -self._survey.noise) + [np.ones(len(moves))] * bool(has_flat)
-            for move in (sign * mixture.dot(moves) for mixture in mixtures for sign in (1, -1)):
-                if not self.lower:
-                    self.rise(move)
+        if len(moves) > 1 and (unknown.dimension == 2 or min(rises) <= self._survey.noise):
+            # A product of variables is flat along each of them.
+            together = np.sum(moves, axis=0)
+            rise = self.rise(together)
+            if len(moves) == 2 and rise is not None and not self.lower:
+                mixed = (rise - sum(rises)) / 2
+                self._where_least(np.array([[rises[0], mixed], [mixed, rises[1]]]), np.array(moves))
+            elif not self.lower and is_thorough:
+                self.rise(-together)
+        if unknown.dimension > 2 and unknown.is_suspect and not self.lower:
+            self._by_gradients(unknown)
+
+    def along_variable(self, variable: int) -> None:
+        direction = np.zeros(self._residual.size)
+        direction[variable] = 1.0
+        self._along(direction, (NEAR, FAR, *IN_OTHER_UNITS), both_ways=True)
 
     def rise(self, move: Array) -> float | None:
         """The change in the Lagrangian. If it falls, follow it."""
-        sight = self._survey.look(move * self._survey.sizes) if self._survey.points < self._budget else None
-        if sight and sight.rise < -self._survey.noise:
-            self._follow(move, sight)
+        sight = self._look(move)
         return sight and sight.rise
 
-    def _along(self, direction: Array, is_thorough: bool) -> tuple[Array, float] | None:
-        """A move that was possible along the direction, with its rise."""
+    def _look(self, move: Array) -> Sight | None:
+        sight = self._survey.look(move * self._survey.sizes)
+        if sight and sight.rise < -self._least_fall:
+            self._follow(move, sight)
+        return sight
+
+    def _along(self, direction: Array, lengths: tuple[float, ...], both_ways: bool) -> tuple[Array, float] | None:
+        """A move that was possible along the direction, with its rise. A cubic needs ``both_ways``."""
         seen = None
-        for length in (NEAR, FAR):
+        for length in lengths:
+            is_possible = False
             for move in np.outer(
                 (-length, length) if direction.dot(self._residual) > 0 else (length, -length), direction
             ):
@@ -73,13 +87,41 @@ class Lookout:
                 if self.lower:
                     return None
                 if rise is not None:
-                    seen = move, rise
-                    # A cubic falls on the other side.
-                    if abs(rise) <= self._survey.noise or not (is_thorough or np.count_nonzero(direction) == 1):
+                    is_possible, is_flat = True, abs(rise) <= self._survey.noise
+                    seen = (move, rise) if length <= FAR else seen
+                    if is_flat or not both_ways:
                         break
-            if seen is None or abs(seen[1]) > self._survey.noise:
+            if not (is_possible and is_flat):
                 break
         return seen
+
+    def _by_gradients(self, unknown: Unexplored) -> None:
+        survey = self._survey
+        moves: list[Array] = []
+        changes: list[Array] = []
+        vector = unknown.part_of(np.cos(np.arange(1, unknown.free.size + 1) ** 2))
+        for _ in range(min(MOST_GRADIENTS, unknown.dimension)):
+            move = NEAR * vector / norm(vector)
+            sight = self._look(move) or self._look(move := -move)
+            if self.lower or sight is None or (change := survey.gradient_change(sight)) is None:
+                break
+            moves.append(survey.move_to(sight))
+            changes.append(change)
+            vector = unknown.part_of(change)
+            size, basis = norm(vector), np.linalg.qr(np.array(moves).T)[0]
+            vector = vector - basis.dot(vector.dot(basis))
+            if not norm(vector) > EXHAUSTED * size:
+                break
+        if len(moves) > 1 and not self.lower:
+            bends = np.dot(moves, np.transpose(changes))
+            self._where_least((bends + bends.T) / 4, np.array(moves))
+
+    def _where_least(self, rises: Array, moves: Array) -> None:
+        """Look along the mixture of the moves for which this quadratic form is least, if it is negative."""
+        values, vectors = np.linalg.eigh(rises)
+        for sign in (1, -1):
+            if values[0] < -self._survey.noise and not self.lower:
+                self.rise(sign * vectors[:, 0].dot(moves))
 
     def _follow(self, move: Array, sight: Sight) -> None:
         survey, best = self._survey, None

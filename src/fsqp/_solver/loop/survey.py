@@ -28,7 +28,6 @@ class Survey:
     def __init__(self, model: Model, current: Iterate, direction: Direction) -> None:
         self._model, self._current, self._direction = model, current, direction
         self._prices = direction.nonlinear_multipliers(current)
-        self.points = 0
         self.sizes = np.maximum(np.abs(current.x), 1.0)
         terms = np.abs(direction.gradient) + np.abs(self._prices).dot(np.abs(current.constraint_gradients))
         # A change up to this says nothing.
@@ -41,7 +40,7 @@ class Survey:
         for _ in range(MAX_CORRECTIONS):
             if x is None or norm((x - current.x) / self.sizes) < 0.3 * norm(move / self.sizes):
                 return None
-            gates, self.points = model.constraints.gates, self.points + 1
+            gates = model.constraints.gates
             found = dict(zip(gates, evaluate_probes(x[None], gates), strict=True))
             outputs = np.concatenate([x[:0], *(table[0] for table in found.values())])
             constraints = model.constraints.signed(outputs)
@@ -84,6 +83,14 @@ class Survey:
             least = violation
         gradients = current.objective_gradients, current.constraint_gradients
         return best and model.iterate(best.x, (best.constraint_outputs, best.objective_outputs), None, gradients)
+
+    def move_to(self, sight: Sight) -> Array:
+        return (sight.x - self._current.x) / self.sizes
+
+    def gradient_change(self, sight: Sight) -> Array | None:
+        """That of the Lagrangian, in variables that are relative to x."""
+        there = self.iterate(sight)
+        return None if there is None else self._direction.gradient_change(self._current, there) * self.sizes
 
     def iterate(self, sight: Sight) -> Iterate | None:
         return self._model.iterate(sight.x, (sight.constraint_outputs, sight.objective_outputs))

@@ -8,10 +8,11 @@ import math
 from collections.abc import Sequence
 from itertools import chain
 from operator import mul
+from typing import NamedTuple
 
 import numpy as np
 
-from fsqp._arrays import TINY, Array, norm, row_norms
+from fsqp._arrays import TINY, Array, Mask, norm, row_norms
 from fsqp._solver.evaluation.iterate import Direction, Iterate
 from fsqp._solver.evaluation.model import Model
 
@@ -20,21 +21,39 @@ EXPLORED = 1e-5
 HELD = 1e7
 # A row presses if its share of the gradient is above this.
 PRESSING = 1e-7
-# So many directions are looked along. After steps in more directions than that, a run is unlikely to have been
-# confined, and one look must do.
+# After steps in more directions than this, a run is unlikely to have been confined.
 MOST_DIRECTIONS = 5
+# A direction that is this near to a variable's own is taken to be that.
+ALONG_A_VARIABLE = 0.9995
 # Up to this many variables, the usual answer is first sought without NumPy, whose calls would be the whole cost.
 FEW_VARIABLES = 8
 
 
+class Unexplored(NamedTuple):
+    """In variables that are relative to x."""
+
+    # Some orthonormal directions, one in each row, and how many there are in all.
+    directions: Array
+    dimension: int
+    # The variables that may move, and an orthonormal basis of what is known among them.
+    free: Mask
+    known: Array
+    is_suspect: bool
+
+    def part_of(self, vector: Array) -> Array:
+        part = np.zeros(vector.size)
+        part[self.free] = vector[self.free] - self.known.dot(vector[self.free]).dot(self.known)
+        return part
+
+
 def unexplored(
     model: Model, current: Iterate, direction: Direction, path: Sequence[Array], keeps_bounds: bool
-) -> Array:
-    """Directions, relative to x, along the rows that press and across the steps of ``path``. One in each row."""
+) -> Unexplored | None:
+    """The directions along the rows that press and across the steps of ``path``, if there are any."""
     n, multipliers, region = current.x.size, direction.multipliers, model.region
     is_plain = n <= FEW_VARIABLES and direction.weights.size == 1 and not (region.has_rows or current.errors)
     if is_plain and current.units is None and _is_explored(current, direction, path):
-        return region.matrix
+        return None
     sizes = np.maximum(np.abs(current.x), 1.0)
     normals = np.concatenate((region.matrix, current.constraint_gradients)) * sizes
     lengths = row_norms(normals) + TINY
@@ -46,22 +65,25 @@ def unexplored(
     if keeps_bounds:
         free &= (region.lower < current.x) & (current.x < region.upper)
     if not free.any():
-        return np.empty((0, n))
+        return None
     leaders = current.objective_gradients[direction.weights > PRESSING] * sizes
     ties = leaders[1:] - leaders[0]
     held = np.concatenate((normals[presses] / lengths[presses, None], ties / (row_norms(ties) + TINY)[:, None]))
     points = region.from_user(np.array(path)) / (EXPLORED * sizes if current.errors is None else current.errors.steps)
     known = _span(np.concatenate((held * HELD, points[1:] - points[:-1]))[:, free])
-    count = min(int(free.sum()) - len(known), MOST_DIRECTIONS if len(known) - len(held) <= MOST_DIRECTIONS else 1)
-    directions = np.zeros((count, n))
+    dimension, is_suspect = int(free.sum()) - len(known), len(known) - len(held) <= MOST_DIRECTIONS
+    if not dimension:
+        return None
+    directions, taken = np.zeros((min(dimension, MOST_DIRECTIONS if is_suspect else 1), n)), known
     for row in directions:
         # What is left of the least known variable's own direction.
-        variable = row_norms(known.T).argmin()
-        left = -known[:, variable].dot(known)
+        variable = row_norms(taken.T).argmin()
+        left = -taken[:, variable].dot(taken)
         left[variable] += 1.0
-        row[free] = left / norm(left)
-        known = np.concatenate((known, row[None, free]))
-    return directions
+        left /= norm(left)
+        taken = np.concatenate((taken, left[None]))
+        row[free] = np.arange(left.size) == variable if left[variable] > ALONG_A_VARIABLE else left
+    return Unexplored(directions, dimension, free, known, is_suspect)
 
 
 def _span(rows: Array) -> Array:

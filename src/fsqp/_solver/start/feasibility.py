@@ -29,10 +29,9 @@ def find_feasible(model: Model, x: Array, x0: Array, method: Method) -> tuple[Ar
     least = np.inf
     try:
         first = search.iterate(x)
-        if first and join_twins(model, first.x, first.objectives, first.objective_gradients):
-            is_feasible = not model.inequalities or largest(model.constraints.values(x)[: model.inequalities]) <= 0
-            return (x, True) if is_feasible else find_feasible(model, x, x0, method)
-        first = first and revised(search, first)
+        if first and _joins_twins(model, first):
+            return _after_joining(model, first, x0, method)
+        tested = first = first and revised(search, first)
         if first and method is not Method.RESTORING and not first.errors:
             driver = Driver(search, first, x0, replace(options, method=Method.MONOTONE, has_remedies=False), Observer())
             driver.run()
@@ -41,12 +40,25 @@ def find_feasible(model: Model, x: Array, x0: Array, method: Method) -> tuple[Ar
         # The violation may be stationary where it is not zero, so the search starts again from points around.
         others = (restart_points(space, space.from_user(centre), k, k + 1) for k in range(len(RADII)))
         for start in chain([first], map(search.iterate, chain.from_iterable(others))):
+            if start and start is not tested and _joins_twins(model, start):
+                return _after_joining(model, start, x0, method)
             end = _descend(search, start, x0, options)
             if end is not None and (violation := largest(search.objectives.values(end))) < least:
                 best, least = space.to_user(end), violation
     except GoalReached as goal:
         return goal.x, True
     return space.from_user(best), False
+
+
+def _joins_twins(model: Model, violation: Iterate) -> bool:
+    errors = violation.errors.objectives if violation.errors else None
+    return join_twins(model, violation.x, violation.objectives, violation.objective_gradients, errors)
+
+
+def _after_joining(model: Model, violation: Iterate, x0: Array, method: Method) -> tuple[Array, bool]:
+    x = violation.x
+    is_feasible = not model.inequalities or largest(model.constraints.values(x)[: model.inequalities]) <= 0
+    return (x, True) if is_feasible else find_feasible(model, x, x0, method)
 
 
 def _descend(search: Model, first: Iterate | None, x0: Array, options: Options) -> Array | None:

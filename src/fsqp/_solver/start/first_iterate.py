@@ -23,7 +23,9 @@ def first_iterate(model: Model, objective: Gate, x: Array, problem: Problem, met
             raise fault
     values, gradients = first.constraints[: model.inequalities], first.constraint_gradients[: model.inequalities]
     # At a feasible point, both twins are on their limits.
-    if values.size > 1 and np.count_nonzero(values == 0) > 1 and join_twins(model, first.x, values, gradients):
+    errors = first.errors.constraints[: model.inequalities] if first.errors else None
+    may_have_twins = values.size > 1 and (errors is not None or np.count_nonzero(values == 0) > 1)
+    if may_have_twins and join_twins(model, first.x, values, gradients, errors):
         first = model.again(first) or first
     return revised(model, first)
 

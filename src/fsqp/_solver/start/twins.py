@@ -4,10 +4,13 @@ import numpy as np
 
 from fsqp._arrays import TINY, Array, row_norms
 from fsqp._solver.evaluation.gate import evaluate_probes
+from fsqp._solver.evaluation.iterate import BLUR
 from fsqp._solver.evaluation.model import Model, Twins
 
-# Opposite normals agree to this, allowing for differences. The relative width between twins is below the second.
+# Opposite normals agree to this, allowing for differences and for noise. The relative width between twins is below
+# the last.
 PARALLEL = 1e-5
+PARALLEL_WITH_NOISE = 1e-2
 NO_ROOM = 1e-13
 # The relative length of the move that tells twins from rows that only touch.
 CHECK_LENGTH = 0.01
@@ -15,44 +18,44 @@ CHECK_LENGTH = 0.01
 TWIN_TOLERANCE = 1e-10
 
 
-def join_twins(model: Model, x: Array, values: Array, gradients: Array) -> bool:
-    """Replace each such pair among the inequalities, which have these values and gradients at x."""
-    if values.size < 2 or model.twins:
+def join_twins(model: Model, x: Array, values: Array, gradients: Array, errors: Array | None) -> bool:
+    """Replace each such pair among the inequalities, which have these values, gradients and noise at x."""
+    if values.size < 2:
         return False
     sizes = np.maximum(np.abs(x), 1.0)
     lengths = row_norms(gradients * sizes) + TINY
     normals, distances = gradients * sizes / lengths[:, None], values / lengths
-    order = distances.argsort()
-    reach = PARALLEL * np.abs(distances) + NO_ROOM
+    blurs = np.zeros(values.size) if errors is None else 2 * BLUR * errors / lengths
+    parallel, order = PARALLEL if errors is None else PARALLEL_WITH_NOISE, distances.argsort()
+    reach = parallel * np.abs(distances) + NO_ROOM + blurs
     starts, ends = (np.searchsorted(distances[order], -distances + sign * reach) for sign in (-1, 1))
     pairs = [
         (i, j)
-        for i in np.flatnonzero((ends > starts) & (distances >= -NO_ROOM) & (lengths > 2 * TINY)).tolist()
+        for i in np.flatnonzero((ends > starts) & (distances >= -reach) & (lengths > 2 * TINY)).tolist()
         for near in [order[starts[i] : ends[i]]]
-        for j in near[row_norms(normals[near] + normals[i]) < PARALLEL].tolist()
+        for j in near[row_norms(normals[near] + normals[i]) < parallel].tolist()
     ]
     if not pairs:
         return False
     point, rows = model.region.clip(x + model.region.generic_move(x, 0, CHECK_LENGTH)), model.constraints
     ahead = rows.signed(np.concatenate([table[0] for table in evaluate_probes(point[None], rows.gates)]))
-    kept: list[int] = []
-    dropped: list[int] = []
-    ratios: list[float] = []
+    joined: dict[int, tuple[int, float]] = {}
+    used: set[int] = set()
     for i, j in pairs:
-        ratio = (ahead[j] - values[j]) / (ahead[i] - values[i])
-        is_multiple = abs(ratio * lengths[i] / lengths[j] + 1) < PARALLEL
+        ratio, blur = (ahead[j] - values[j]) / (ahead[i] - values[i]), blurs[i] + blurs[j]
+        mismatch = abs(ratio * lengths[i] / lengths[j] + 1)
         room = abs(values[j] - ratio * values[i]) / lengths[j]
+        has_no_room = room <= (NO_ROOM + blur) * max(1.0, abs(distances[i]) / CHECK_LENGTH)
         if (
-            is_multiple
-            and room <= NO_ROOM * max(1.0, abs(distances[i]) / CHECK_LENGTH)
-            and not {i, j} & {*kept, *dropped}
+            mismatch < (PARALLEL if errors is None else 0.1 * parallel + blur / CHECK_LENGTH)
+            and has_no_room
+            and not {i, j} & used
         ):
-            kept.append(i)
-            dropped.append(j)
-            ratios.append(ratio)
-    if kept:
-        others = np.setdiff1d(np.arange(rows.size), kept + dropped)
-        model.twins = Twins(rows.only(np.array(dropped)), np.array(ratios))
-        model.constraints = rows.only(np.concatenate((others, kept)))
-        model.inequalities -= 2 * len(kept)
-    return bool(kept)
+            joined[i] = j, ratio
+            used |= {i, j}
+    if joined:
+        dropped, ratios = map(np.array, zip(*joined.values(), strict=True))
+        model.twins = Twins.of(model.twins, rows.only(dropped), ratios)
+        model.constraints = rows.only(np.concatenate((np.setdiff1d(np.arange(rows.size), list(used)), list(joined))))
+        model.inequalities -= len(used)
+    return bool(joined)

@@ -38,9 +38,9 @@ class Curvature:
         else:
             slope = norm(gradient) / max(1.0, first.size)
             self.hessian = np.eye(gradient.size)
-            if 0 < slope < SLIGHT_SLOPE:
+            if 0 < slope < SLIGHT_SLOPE and not first.violation > SLIGHT_SLOPE:
                 # The first step is as long as x, or shorter if that would take a parabola down to 0.
-                to_zero = 2 * abs(first.objective) / (slope * max(1.0, first.size) ** 2)
+                to_zero = 2 * abs(first.objective) / (norm(gradient) * max(1.0, first.size))
                 self.hessian *= slope / min(max(to_zero, 0.1), 1.0)
         self.bends: Array | None = None
         self._has_learnt, self._updates = False, 0

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fsqp._arrays import Array, largest, norm
+from fsqp._arrays import TINY, Array, largest, norm, row_norms
 from fsqp._solver.evaluation.iterate import Iterate
 from fsqp._solver.evaluation.model import Limits
 from fsqp._solver.qp.minimax import Solution, solve_for_step
@@ -18,6 +18,7 @@ RADIUS_GROWTH = 4.0
 SHORTFALL = 0.99
 MAX_DAMPINGS = 12
 RUNAWAY_MULTIPLIER = 1e3
+TOUCHING = 1e-4
 
 
 class Trust:
@@ -51,9 +52,12 @@ def _is_degenerate(current: Iterate, multipliers: Array) -> bool:
 
     Each further digit then costs several steps, so equalities within their tolerance are held as they are.
     """
-    return largest(np.abs(multipliers)) > RUNAWAY_MULTIPLIER * max(
-        abs(current.objective), norm(current.objective_gradients[0])
-    )
+    rows = slice(-multipliers.size, None)
+    # An equality that is merely written in small units is within its tolerance far from where it holds.
+    distances = np.abs(current.constraints[rows]) / (row_norms(current.constraint_gradients[rows]) + TINY)
+    return largest(distances) < TOUCHING * (1 + current.size) and largest(
+        np.abs(multipliers)
+    ) > RUNAWAY_MULTIPLIER * max(abs(current.objective), norm(current.objective_gradients[0]))
 
 
 def _attainable_change(current: Iterate, count: int, limits: Limits, radius: float) -> Array:
