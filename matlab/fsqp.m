@@ -56,7 +56,7 @@ function [x, f, g, lambda, info, details] = fsqp(mode, iprint, obj, constr, grad
     %            2 no point was found that also satisfies the nonlinear inequalities
     %            3 miter was reached, or the callback stopped the run
     %            4 the line search found no acceptable step
-    %            5, 6 the quadratic program for d0, or for d1, failed
+    %            5, 6 the quadratic program for d0, or for d1, failed; 5 also an unbounded problem
     %            7 the input is inconsistent; a printed line names the argument
     %            8 two successive iterates are numerically the same
     %            9 a nonlinear equality cannot be met

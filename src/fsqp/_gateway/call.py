@@ -131,8 +131,8 @@ def fsqp(
     info : int
         0 solved; 1 no point satisfies the bounds and linear constraints; 2 none was found that also satisfies the
         nonlinear inequalities; 3 ``miter`` was reached; 4 the line search failed; 5, 6 the QP for d0, or d1,
-        failed; 7 inconsistent input, with a printed line that names it; 8 two successive iterates are the same;
-        9 a nonlinear equality cannot be met.
+        failed, and 5 also an unbounded problem; 7 inconsistent input, with a printed line that names it; 8 two
+        successive iterates are the same; 9 a nonlinear equality cannot be met.
     details : dict, whose keys are also attributes
         ``iterations``; ``ncallf`` and ``ncallg``, the evaluations of objectives and nonlinear constraints without
         those for differences; ``objmax``; ``d0norm`` and ``ktnorm``, the norms of the SQP direction and of the

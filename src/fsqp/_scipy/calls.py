@@ -116,6 +116,7 @@ def minimax(
     """Minimise the largest entry of the vector ``fun(x, *args)``, or with ``absolute`` the largest in size.
 
     The arguments and options are those of `fsqp.minimize`; ``jac`` returns one row for each objective.
+    The largest objective may rise from one iterate to the next. A run that fails or is stopped returns its best point.
 
     In the result, ``fun`` is the largest objective, ``objectives`` holds them all with their signs, and ``jac``
     is their Jacobian. ``weights`` are their multipliers: nonzero for the active objectives, and negative

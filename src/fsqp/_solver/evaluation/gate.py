@@ -55,7 +55,8 @@ class Gate:
         if values is None:
             self.calls += 1
             values = self.runner.call(self.source.function, x, None, None)
-            if values.size != self.size or self.source.parts > 1 or (values.size == 1 and math.isnan(values.item())):
+            size = values.size
+            if size != self.size or self.source.parts > 1 or (size == 1 and math.isnan(values.item())):
                 values = self._checked(values, x)
             self._remember(key, values)
         return values
@@ -96,26 +97,29 @@ class Gate:
 
     def gradients(self, x: Array) -> Array:
         """The user's own gradients, one a row."""
-        units = self.space.units
-        return self._users_gradients(x) if units is None else self._users_gradients(x * units) * units
-
-    def _users_gradients(self, x: Array) -> Array:
-        gradient, rows = self.source.gradient, self.source.rows
+        gradient, rows, units = self.source.gradient, self.source.rows, self.space.units
         assert gradient is not None
         self.gradient_calls += 1 if rows is None else rows.size
+        if units is not None:
+            x = x * units
         found = self.runner.call(gradient, x, rows, None)
+        if self.size == 1 and found.shape == x.shape and not math.isnan(found.item(-1)):
+            found = found[None]
+        else:
+            found = self._shaped(found, x, gradient.label)
+        return found if units is None else found * units
+
+    def _shaped(self, found: Array, x: Array, label: str) -> Array:
         shape = (self.size or 0, x.size)
         if found.size and math.isnan(found.item(-1)):
             self._note_failure(found, x)
             found = np.full(shape, found.item()) if found.size == 1 else found
-        if self.size == 1 and found.shape == x.shape:
-            return found[None]
         if found.shape == shape:
             return found
         if 1 in shape and found.size == shape[0] * shape[1] == max(found.shape, default=1):
             return found.reshape(shape)
         raise ValueError(
-            f"{gradient.label} returned shape {found.shape} at x = {x}; it must return shape {shape}: "
+            f"{label} returned shape {found.shape} at x = {x}; it must return shape {shape}: "
             f"one row for each value of {self.source.function.label}"
         )
 

@@ -25,6 +25,7 @@ SPENT_FLOOR = 100.0
 GAP_SHARE = 0.01
 # Convergence is slow if a step leaves this part of the Lagrangian's gradient.
 SLOW = 0.1
+IDLE_STEPS = 3
 ROUNDINGS = 100.0
 # With noise, in multiples of it: a gain that the error of each variable's difference could feign, one that d0
 # must agree to, and one that is not worth more than a failed step.
@@ -47,6 +48,8 @@ class Convergence:
             max(options.gradient_tolerance, options.objective_change, options.relative_objective_change) > 0
         )
         self._residual = np.inf
+        # The least objective so far, after each step.
+        self._lows = [first.objective]
         # The greatest size the objective has had tells what "small" means for it.
         self._size = abs(first.objective)
         self._first_objective = first.objective
@@ -58,6 +61,7 @@ class Convergence:
     def moved_to(self, iterate: Iterate, by_step: bool) -> None:
         self._previous, self._current = self._current if by_step else None, iterate
         self._size = max(self._size, abs(iterate.objective))
+        self._lows.append(iterate.objective if iterate.violation else min(iterate.objective, self._lows[-1]))
 
     def is_solved(self, direction: Direction) -> bool:
         options, current = self._options, self._current
@@ -79,12 +83,19 @@ class Convergence:
     def _is_spent(self, direction: Direction) -> bool:
         """Whether further digits of a credible solution would come slowly, and gain nothing."""
         is_slow, self._residual = direction.residual_norm > SLOW * self._residual, direction.residual_norm
-        if not is_slow:
+        tolerance = self._options.optimality_tolerance
+        credible = CREDIBLE_MULTIPLE * tolerance
+        if direction.residual_norm > credible * max(norm(direction.gradient), self.floor):
             return False
-        gain, tolerance = abs(direction.gradient.dot(direction.step)), self._options.optimality_tolerance
-        return gain <= GAP_SHARE * tolerance * self.scale(direction, self.floor) and self._is_optimal(
-            direction, CREDIBLE_MULTIPLE * tolerance, GAP_SHARE**2
+        least = tolerance * self.scale(direction, self.floor)
+        if is_slow and abs(direction.gradient.dot(direction.step)) <= GAP_SHARE * least:
+            return self._is_optimal(direction, credible, GAP_SHARE**2)
+        # Along a ridge that is all but level, d0 goes on promising what no step delivers.
+        lows = self._lows
+        is_idle = (
+            direction.weights.size > 1 and len(lows) > IDLE_STEPS and abs(lows[-1 - IDLE_STEPS] - lows[-1]) <= least
         )
+        return is_idle and self._is_optimal(direction, credible)
 
     def waits_for_equalities(self, direction: Direction, has_stalled: bool) -> bool:
         """Whether all else is at the noise. Steps that noise drives would only disturb the equalities again."""

@@ -12,6 +12,7 @@ from fsqp._solver.interface.problem import Method, Options, Trace
 from fsqp._solver.interface.status import Stall, Status
 from fsqp._solver.loop.convergence import Convergence
 from fsqp._solver.loop.doubts import Doubts
+from fsqp._solver.loop.logbook import Logbook
 from fsqp._solver.loop.remedies import Remedies, Step
 from fsqp._solver.loop.runaway import RunawayWatch
 from fsqp._solver.loop.survey import Survey
@@ -27,11 +28,9 @@ FEW_STEPS = 50
 
 
 class Driver:
-    """``current`` is always feasible. After `run`, ``last`` is the visit to it and ``best`` that to the best."""
+    """``current`` is always feasible. After `run`, it is the last visit in ``log``."""
 
     status: Status
-    last: Visit
-    best: Visit
 
     def __init__(
         self,
@@ -44,7 +43,8 @@ class Driver:
     ) -> None:
         self.current = first
         self.steps = 0
-        self.stopped = self.is_unbounded = False
+        self.is_unbounded = False
+        self.log = Logbook(model, observer, options.equality_tolerance)
         self._model, self._options, self._observer = model, options, observer
         self._convergence = Convergence(options, first, model, feasibility_only)
         self._doubts = (
@@ -52,8 +52,8 @@ class Driver:
         )
         self._runaway = RunawayWatch(model, first)
         self._remedies = Remedies(model, observer, x0, self._convergence)
-        # The steps after which the observer was last told, and the equalities were last met by themselves.
-        self._announced = self._levelled = -1
+        # The steps after which the equalities were last met by themselves.
+        self._levelled = -1
         # What to report if no remedy helps: the first stall of a series, or success if one was at a solution.
         self._verdict = Status.SOLVED
         self._step: Step
@@ -86,7 +86,7 @@ class Driver:
             except Stall as stall:
                 status = self._recover(stall, direction)
             if status is not None:
-                has_failed = status is not Status.SOLVED and not self.stopped and self.steps > FEW_STEPS
+                has_failed = status is not Status.SOLVED and not self.log.stopped and self.steps > FEW_STEPS
                 self.is_unbounded |= has_failed and self._runaway.explains_failure(self.current)
                 self.status = Status.D0_FAILED if self.is_unbounded else status
                 return
@@ -97,7 +97,7 @@ class Driver:
         self._announce(direction, is_last=is_enough or is_at_limit)
         if is_enough:
             return Status.SOLVED
-        if is_at_limit or self.stopped:
+        if is_at_limit or self.log.stopped:
             return Status.ITERATION_LIMIT
         step, old = self._step, self.current
         if isinstance(step, PublishedStep) and (self._watch.is_crawling or old.errors):
@@ -120,7 +120,7 @@ class Driver:
 
     def _meets_equalities(self, direction: Direction, has_stalled: bool) -> bool:
         """Move onto the equalities, if only they are left to do."""
-        if self.steps in (self._levelled, self._options.max_steps) or self.stopped:
+        if self.steps in (self._levelled, self._options.max_steps) or self.log.stopped:
             return False
         if not self._convergence.waits_for_equalities(direction, has_stalled):
             return False
@@ -142,7 +142,7 @@ class Driver:
         if self._is_elsewhere(other):
             is_at_limit = self.steps >= self._options.max_steps
             self._announce(direction, is_last=is_at_limit)
-            if is_at_limit or self.stopped:
+            if is_at_limit or self.log.stopped:
                 return Status.ITERATION_LIMIT
         if self._is_elsewhere(other) or not (other.errors and self.current.errors):
             self._step = RestoringStep(self._model, self._observer, other)
@@ -166,7 +166,7 @@ class Driver:
         remedy = options.has_remedies and self._remedies.attempt(self._step, current, self.steps < options.max_steps)
         if not remedy and direction and self._verdict is Status.SOLVED and current.unmet <= options.equality_tolerance:
             return self._conclude(direction)
-        if (not remedy or self._is_elsewhere(remedy[1])) and self._announced < self.steps:
+        if (not remedy or self._is_elsewhere(remedy[1])) and self.log.steps < self.steps:
             self._announce(None, is_last=not remedy)
         if remedy:
             self._step = remedy[0]
@@ -180,9 +180,9 @@ class Driver:
     def _returns_to_best(self) -> bool:
         """A search that may rise can end above a point that it has passed. It then goes on from there, only down."""
         model, current, tolerance = self._model, self.current, self._options.equality_tolerance
-        if not model.may_rise or self._announced < 0 or self.steps >= self._options.max_steps:
+        if not model.may_rise or self.log.steps < 0 or self.steps >= self._options.max_steps:
             return False
-        best = self.best.iterate
+        best = self.log.best.iterate
         margin = self._convergence.tolerance * max(abs(best.objective), self._convergence.floor)
         if best.errors:
             margin += 2 * BLUR * best.errors.objectives[best.objectives.argmax()]
@@ -191,7 +191,7 @@ class Driver:
         again = best if best.units is current.units and not current.errors else model.again(best)
         model.may_rise = False
         if again:
-            if self._announced < self.steps:
+            if self.log.steps < self.steps:
                 self._announce(None, is_last=False)
             self._step = RestoringStep(model, self._observer, again)
             self._move_to(again, by_step=False)
@@ -209,14 +209,5 @@ class Driver:
         self._convergence.moved_to(iterate, by_step)
 
     def _announce(self, direction: Direction | None, is_last: bool) -> None:
-        current, tolerance, observer = self.current, self._options.equality_tolerance, self._observer
-        self.last = Visit(self.steps, current, direction, self._step.window_maximum(current), is_last)
-        best = self.best.iterate if self._announced >= 0 else current
-        if (max(current.unmet, tolerance), current.objective) <= (max(best.unmet, tolerance), best.objective):
-            self.best = self.last
-        # A remedy finds a second direction at the same point, which is no new iteration.
-        if self._announced < self.steps:
-            self._announced = self.steps
-            self.stopped = observer.iteration(
-                self.last.snapshot(self._model, observer.wants_derivatives, observer.wants_counts)
-            )
+        current = self.current
+        self.log.enter(Visit(self.steps, current, direction, self._step.window_maximum(current), is_last))

@@ -46,10 +46,14 @@ class Results:
     def of_run(self, driver: Driver, model: Model) -> Result:
         status = driver.status
         wants_best = self._options.method is Method.RESTORING or status is Status.EQUALITY_UNMET
-        stopped = driver.stopped and status is Status.ITERATION_LIMIT
+        stopped = driver.log.stopped and status is Status.ITERATION_LIMIT
         # A run that was stopped returns the point that its callback saw, unless the search may have risen to it.
         wants_best &= not stopped or model.objectives.size > 1
-        visit = driver.best if wants_best and status is not Status.SOLVED and not driver.is_unbounded else driver.last
+        visit = (
+            driver.log.best
+            if wants_best and status is not Status.SOLVED and not driver.is_unbounded
+            else driver.log.last
+        )
         iterate = visit.iterate
         message, has_wrong_gradient = _failure(status, model, visit)
         message = STOPPED_BY_CALLBACK if stopped else UNBOUNDED if driver.is_unbounded else message

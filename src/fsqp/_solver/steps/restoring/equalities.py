@@ -52,12 +52,13 @@ def _is_degenerate(current: Iterate, multipliers: Array) -> bool:
 
     Each further digit then costs several steps, so equalities within their tolerance are held as they are.
     """
-    rows = slice(-multipliers.size, None)
+    size = max(abs(current.objective), norm(current.objective_gradients[0]))
+    if not max(map(abs, multipliers.tolist())) > RUNAWAY_MULTIPLIER * size:
+        return False
     # An equality that is merely written in small units is within its tolerance far from where it holds.
+    rows = slice(-multipliers.size, None)
     distances = np.abs(current.constraints[rows]) / (row_norms(current.constraint_gradients[rows]) + TINY)
-    return largest(distances) < TOUCHING * (1 + current.size) and largest(
-        np.abs(multipliers)
-    ) > RUNAWAY_MULTIPLIER * max(abs(current.objective), norm(current.objective_gradients[0]))
+    return largest(distances) < TOUCHING * (1 + current.size)
 
 
 def _attainable_change(current: Iterate, count: int, limits: Limits, radius: float) -> Array:

@@ -1,0 +1,29 @@
+"""The iterates that the observer has been told of."""
+
+from fsqp._solver.evaluation.model import Model
+from fsqp._solver.interface.observer import Observer
+from fsqp._solver.loop.visit import Visit
+
+
+class Logbook:
+    last: Visit
+    # The lowest among those nearest to the equalities.
+    best: Visit
+
+    def __init__(self, model: Model, observer: Observer, equality_tolerance: float) -> None:
+        self._model, self._observer, self._tolerance = model, observer, equality_tolerance
+        # The steps after which the observer was last told, and whether it then asked for the end.
+        self.steps = -1
+        self.stopped = False
+
+    def enter(self, visit: Visit) -> None:
+        new, observer = visit.iterate, self._observer
+        old = self.best.iterate if self.steps >= 0 else new
+        self.last = visit
+        if (max(new.unmet, self._tolerance), new.objective) <= (max(old.unmet, self._tolerance), old.objective):
+            self.best = visit
+        # A remedy finds a second direction at the same point, which is no new iteration.
+        if self.steps < visit.steps:
+            self.steps = visit.steps
+            snapshot = visit.snapshot(self._model, observer.wants_derivatives, observer.wants_counts)
+            self.stopped = observer.iteration(snapshot)
