@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from doors import DOORS, solve_at
 from scipy.integrate import solve_ivp
+from scipy.optimize import NonlinearConstraint
 from support import EXAMPLES, FSQP, close, gateway, m_function, rosenbrock, run, write
 
 import fsqp
@@ -275,3 +276,31 @@ def _constraint_slopes(simulate, result):
         np.array([simulate(*result.x + m)["temperature"] - simulate(*result.x - m)["temperature"] for m in moves])
         / 0.02
     )
+
+
+def test_an_exact_gradient_beside_a_rounded_constraint(solve):
+    stress = digits(lambda x: 1e-4 / x[0], 6)
+    result = solve(lambda x: 1e4 * x[0], [3e-4], 1e-6, 1e-3, [lambda x: stress(x) - 1], jac=lambda x: [1e4])
+    assert result.info == 0
+    close(result.f, 1, 5e-5)
+
+
+def test_an_exact_gradient_of_a_noisy_constraint_beside_differences():
+    disc = NonlinearConstraint(noisy(lambda x: x @ x, 1e-6), 0, 1, jac=lambda x: 2 * x)
+    result = fsqp.minimize(bowl, [1, 0], constraints=disc, noise=1e-6)
+    assert result.success
+    close(result.fun, (5**0.5 - 1) ** 2 + 1, 2e-5)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_rounded_simulation_that_fails_at_scattered_points(solve, seed):
+    def area(x):
+        if zlib.crc32(x.tobytes(), seed) % 12 == 0:
+            raise RuntimeError("no mesh")
+        return digits(lambda x: 2 * np.pi * x[0] * (x[0] + x[1]), 6)(x)
+
+    result = solve(
+        area, [0.02, 0.2], 0.001, 1, eq=[lambda x: np.pi * x[0] ** 2 * x[1] / 3.3e-4 - 1], nan_on=RuntimeError
+    )
+    assert result.info == 0
+    close(result.f, 6 * np.pi * (3.3e-4 / 2 / np.pi) ** (2 / 3), 1e-6)

@@ -18,7 +18,7 @@ class Errors:
     objectives: Array
     constraints: Array
     steps: Array
-    # That of the weighted sum which the steps were chosen for; 0 without differences.
+    # That of the weighted sum which the steps were chosen for; 0 unless every gradient is differenced.
     weighted: float
     # The steps, or longer ones where they showed less curvature than they were meant to.
     reaches: Array

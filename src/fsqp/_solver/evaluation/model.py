@@ -206,15 +206,13 @@ class Model:
             for rows, outputs in ((self.objectives, objective_outputs), (self.constraints, constraint_outputs))
         )
         noisy = self.slopes.noisy
+        usual = noisy.first_lengths(x)
         if noisy.lengths is None or not self.uses_differences:
-            return Errors(objectives, constraints, noisy.first_lengths(x), 0.0, noisy.first_lengths(x))
-        return Errors(
-            objectives,
-            constraints,
-            noisy.lengths,
-            noisy.noise,
-            noisy.reaches,
-        )
+            return Errors(objectives, constraints, usual, 0.0, usual)
+        # The steps know nothing of a function that has its own gradient, and may be far too short for its noise.
+        is_mixed = any(gate.source.gradient is not None for gate in self.gates)
+        reaches = np.maximum(noisy.reaches, usual) if is_mixed or not noisy.noise else noisy.reaches
+        return Errors(objectives, constraints, noisy.lengths, 0.0 if is_mixed else noisy.noise, reaches)
 
     def linearise(self, iterate: Iterate, equalities: int = 0) -> Limits:
         """The region at x + d and ``c + gradients @ d <= 0``, with equality in the last ``equalities`` rows."""

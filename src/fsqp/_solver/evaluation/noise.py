@@ -20,6 +20,8 @@ FIRST_LENGTH = 1e-3
 LONGEST = 0.5
 STRETCH = 22.0
 MAX_LINES = 3
+MAX_REPLACEMENTS = 3
+REPLACEMENT = 0.97
 # What a cubic leaves is noise unless the next degree removes all but this part of it.
 SMOOTH_DROP = 0.05
 # Noise is as strong in the highest degrees as in the middle ones. Below this part, the line is only curved.
@@ -33,8 +35,6 @@ HARMLESS = 1e3 * EPS
 CLEAR_OF_ZERO = 2.0
 # A measurement says little where the error, if it is relative, has grown this many times.
 STALE = 5.0
-
-_BASIS = np.linalg.qr(np.vander(PLACES, increasing=True))[0].T
 
 
 class Sample(NamedTuple):
@@ -131,8 +131,9 @@ class Precision:
         stretch = 0.0
         for _ in range(MAX_LINES if unsettled else 0):
             flat, curved = {}, {}
-            for gate, table in self._line(x, list(unsettled), probe, inward, length).items():
-                sample, is_flat, is_curved = _read(table, length)
+            places, tables = self._line(x, list(unsettled), probe, inward, length)
+            for gate, table in tables.items():
+                sample, is_flat, is_curved = _read(places, table, length)
                 # A shorter line that rounding has made flat says less than the longer one did.
                 rows = unsettled[gate] & ~(is_flat & (0 < stretch < 1))
                 if 0 < stretch < 1:
@@ -151,19 +152,30 @@ class Precision:
 
     def _line(
         self, x: Array, gates: list[Gate], probe: Probe, inward: Array | None, length: float
-    ) -> dict[Gate, Array]:
-        """The values along the line on which most functions are finite. The far end is tried first."""
-        best: tuple[Array, dict[Gate, Array]] = x, {}
+    ) -> tuple[Array, dict[Gate, Array]]:
+        """The places and the values along the line on which most functions are finite. The far end is tried first."""
+        way = x
+        ends: dict[Gate, Array] = {}
         for move in self._moves(x, inward, length):
-            points = self._space.clip(x + PLACES[:, None] * move)
-            ends = {gate: end for gate, end in zip(gates, probe(points[-1:], gates), strict=True) if all_finite(end)}
-            if len(ends) > len(best[1]):
-                best = points, ends
+            values = probe(self._space.clip(x + PLACES[-1] * move)[None], gates)
+            finite = {gate: end for gate, end in zip(gates, values, strict=True) if all_finite(end)}
+            if len(finite) > len(ends):
+                way, ends = move, finite
             if len(ends) == len(gates):
                 break
-        points, ends = best
-        tables = zip(ends, probe(points[:-1], list(ends)) if ends else (), strict=True)
-        return {gate: np.concatenate((table, ends[gate])) for gate, table in tables if all_finite(table)}
+        places, lacking = PLACES.copy(), np.arange(PLACES.size - 1 if ends else 0)
+        tables = {gate: np.repeat(end, PLACES.size, axis=0) for gate, end in ends.items()}
+        # A simulation may fail at scattered points, so one beside such a point takes its place.
+        for attempt in range(MAX_REPLACEMENTS + 1):
+            if not lacking.size:
+                break
+            places[lacking] = PLACES[lacking] * REPLACEMENT**attempt
+            for gate, new in zip(
+                ends, probe(self._space.clip(x + places[lacking, None] * way), list(ends)), strict=True
+            ):
+                tables[gate][lacking] = new
+            lacking = np.flatnonzero(~np.isfinite(np.hstack(list(tables.values()))).all(axis=1))
+        return places, {gate: table for gate, table in tables.items() if all_finite(table)}
 
     def _moves(self, x: Array, inward: Array | None, length: float) -> Iterator[Array]:
         if inward is not None:
@@ -175,10 +187,10 @@ class Precision:
             yield self._space.clip(x - move) - x
 
 
-def _read(table: Array, length: float) -> tuple[Sample, Mask, Mask]:
+def _read(places: Array, table: Array, length: float) -> tuple[Sample, Mask, Mask]:
     """The sample, the outputs that changed too seldom to tell, and those that no polynomial fits."""
     sizes = np.abs(table).mean(axis=0)
-    terms = _BASIS.dot(table - table[0])
+    terms = np.linalg.qr(np.vander(places, increasing=True))[0].T.dot(table - table[0])
     after_quadratic, after_cubic, after_quartic = (np.sqrt((terms[k:] ** 2).mean(axis=0)) for k in (3, 4, 5))
     needs_cubic = after_cubic < SMOOTH_DROP * after_quadratic
     errors = SPREAD * np.where(needs_cubic, after_quartic, after_cubic)

@@ -72,6 +72,8 @@ class Slopes:
             is_due = self.is_auditing and any(map(audit.is_due, bases)) and all(map(all_finite, found.values()))
             if is_due and audit.finds_fault(site.x, bases, found, site.probe, self._inward(site, found)):
                 self.measure(site, self._inward(site, found))
+                if not all(map(precision.knows, bases)):
+                    audit.reopen()
         elif not all(map(precision.knows, bases)):
             self.measure(site, self._inward(site, found))
         elif self.noisy.noise < self._trusted_fall * self._noise_then and not precision.is_stated:

@@ -137,7 +137,10 @@ class Doubts:
         for point in (x + move, model.region.clip(x - move)):
             objectives = model.objectives.signed(probe(point[None], [gate])[0][0])
             rises.append(direction.weights.dot(objectives - current.objectives))
-            if not all_finite(objectives) or not rises[0]:
+            if not all_finite(objectives):
+                # Nothing has confirmed them. That matters where they are all there is.
+                return not direction.gradient.any()
+            if not rises[0]:
                 return False
         convergence = self._convergence
         return abs(rises[0] - rises[1]) > 2 * ZERO_CHECK * convergence.tolerance * convergence.scale(
@@ -179,7 +182,11 @@ class Doubts:
     def _try_rays(self, lookout: Lookout, survey: Survey, current: Iterate, direction: Direction) -> None:
         assert current.errors
         if (step := remaining_gain(self._model, current, direction)[1]).any():
-            step = step / np.abs(step / current.errors.steps).max() / survey.sizes
+            step = (
+                step
+                / np.abs(step / (current.errors.steps if current.errors.weighted else current.errors.reaches)).max()
+                / survey.sizes
+            )
             for length in RAYS:
                 rise = lookout.rise(length * step)
                 if rise is None or abs(rise) > survey.noise:
