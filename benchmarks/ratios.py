@@ -15,8 +15,8 @@ from benchmarks.judge import Tolerances, is_solved
 from benchmarks.solvers import ITERATIONS, Answer, constraint_objects, slsqp_with_dicts
 from benchmarks.tables import print_table
 
-# The solver's constants were tuned on seeds 0 to 9.
-SEEDS = (101, 102, 103)
+# The solver's constants were tuned on seeds below 200.
+SEEDS = (201, 202, 203)
 # A run is timed up to this often, while its runs take less than this together. The least time counts.
 REPEATS = 3
 SECONDS = 1.0

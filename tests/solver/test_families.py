@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks import ratios
 from benchmarks.disguises import DISGUISES, run_disguised
-from benchmarks.families import SETS, exponentials
+from benchmarks.families import SETS, circles, exponentials
 from benchmarks.judge import USUAL
 from benchmarks.problems import TestProblem, best_values
 from fsqp import fsqp
@@ -20,6 +20,16 @@ def test_a_drawn_problem_is_solved(family):
     answer = ratios.ours(problem)
     # The level that its own answer sets would prove nothing, so the KKT check must pass, or the peer be no lower.
     assert (answer.claimed, ratios.verdicts(problem, [answer, ratios.peer(problem)])[0]) == (True, True)
+
+
+@pytest.mark.parametrize("draw", [2, 4])
+def test_the_last_look_is_short_where_rows_without_a_price_bind(draw):
+    # Six circles: the optimum has more contacts than it needs.
+    problem = circles(np.random.default_rng([102, 6, draw]))
+    problem.begin()
+    answer = ratios.ours(problem)
+    assert len(problem.points) <= 25
+    assert (answer.claimed, problem.fun(answer.x)) == (True, pytest.approx(-1, rel=1e-8))
 
 
 @pytest.mark.parametrize("mode", [101, 111])

@@ -18,6 +18,8 @@ GROWTH = 4.0
 MAX_GROWTHS = 25
 # A gain of this part of the objective's scale is enough for the steps to go on from.
 AMPLE_GAIN = 1e-3
+# A slight fall in the Lagrangian leads nowhere if the objective rises this many times as much: an unpriced row binds.
+OUTWEIGHED = 1e8
 
 
 class Lookout:
@@ -71,7 +73,7 @@ class Lookout:
 
     def _look(self, move: Array) -> Sight | None:
         sight = self._survey.look(move * self._survey.sizes)
-        if sight and sight.rise < -self._least_fall:
+        if sight and sight.rise < -min(self._worthwhile, max(self._least_fall, sight.merit_rise / OUTWEIGHED)):
             self._follow(move, sight)
         return sight
 
