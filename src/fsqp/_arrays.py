@@ -26,6 +26,11 @@ def norm(vector: Array) -> float:
     return math.hypot(*vector.tolist()) if len(vector) < SHORT else math.sqrt(vector.dot(vector))
 
 
+def sizes_of(x: Array) -> Array:
+    """What a move in each variable is relative to. Near 0, that is its unit."""
+    return np.maximum(np.abs(x), 1.0)
+
+
 def row_norms(matrix: Array) -> Array:
     return np.sqrt(np.vecdot(matrix, matrix))
 

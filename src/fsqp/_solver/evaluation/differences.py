@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fsqp._arrays import EPS, Array
+from fsqp._arrays import EPS, Array, sizes_of
 from fsqp._solver.evaluation.gate import Gate
 from fsqp._solver.evaluation.space import Space
 
@@ -36,7 +36,7 @@ class Differences:
         return self.region.from_user(np.full(self.region.lower.size, self._least_step))
 
     def lengths(self, x: Array, factor: float) -> Array:
-        lengths = factor * np.maximum(np.abs(x), 1.0)
+        lengths = factor * sizes_of(x)
         return np.maximum(lengths, self.least_steps) if self._least_step else lengths
 
     def steps(self, x: Array, central: bool) -> Steps:

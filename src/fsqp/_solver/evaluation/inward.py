@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fsqp._arrays import TINY, Array, largest, row_norms
+from fsqp._arrays import TINY, Array, largest, row_norms, sizes_of
 from fsqp._solver.interface.region import Region
 from fsqp._solver.qp.minimax import solve_for_step
 
@@ -12,7 +12,7 @@ NEAR = 0.05
 
 def inward_direction(region: Region, x: Array, values: Array, jacobian: Array) -> Array | None:
     """A move as long as x that leaves every near limit, of the region and of the inequalities with these values."""
-    n, sizes = x.size, np.maximum(np.abs(x), 1.0)
+    n, sizes = x.size, sizes_of(x)
     matrix = np.concatenate((region.matrix, jacobian)) * sizes
     lengths = np.concatenate((sizes, row_norms(matrix) + TINY))
     lower, upper = region.step_limits(x)

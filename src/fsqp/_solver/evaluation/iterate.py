@@ -57,6 +57,11 @@ class Iterate:
     def user_x(self) -> Array:
         return self.x if self.units is None else self.x * self.units
 
+    @property
+    def blur(self) -> float:
+        """By how much noise alone can make another objective differ from this one."""
+        return 2 * BLUR * self.errors.objectives[self.objectives.argmax()] if self.errors else 0.0
+
     def weighted_gradient(self, weights: Array) -> Array:
         return self.objective_gradients[0] if weights.size == 1 else weights.dot(self.objective_gradients)
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fsqp._arrays import Array, both_finite, largest, norm
+from fsqp._arrays import Array, both_finite, largest, norm, sizes_of
 from fsqp._solver.evaluation.differences import FORWARD_STEP
 from fsqp._solver.evaluation.feasible_probes import FeasibleProbes
 from fsqp._solver.evaluation.gate import Gate, count_calls
@@ -95,7 +95,7 @@ class Model:
         if current.errors:
             return largest(np.abs(move) / current.errors.steps) < FINEST_MOVE
         is_rough = any(gate.source.gradient is None and not gate.central for gate in self.gates)
-        return is_rough and largest(np.abs(move) / np.maximum(np.abs(current.x), 1.0)) < FINEST_FORWARD_MOVE
+        return is_rough and largest(np.abs(move) / sizes_of(current.x)) < FINEST_FORWARD_MOVE
 
     def counts(self) -> Counts:
         return count_calls(self.objectives.gates[0], self.constraints.gates)

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fsqp._arrays import TINY, Array, Mask
+from fsqp._arrays import TINY, Array, Mask, sizes_of
 from fsqp._solver.evaluation.differences import CENTRAL_STEP, Differences, Probe, Steps
 from fsqp._solver.evaluation.gate import Gate
 from fsqp._solver.evaluation.noise import Precision
@@ -68,7 +68,7 @@ class NoisyDifferences:
         return Steps(np.maximum(FORWARD_PART * lengths, self._differences.least_steps), lengths)
 
     def first_lengths(self, x: Array) -> Array:
-        return self._within_limits(x, self._precision.worst ** (1 / 3) * np.maximum(np.abs(x), 1.0))
+        return self._within_limits(x, self._precision.worst ** (1 / 3) * sizes_of(x))
 
     def gradients(self, x: Array, bases: dict[Gate, Array], probe: Probe, weigh: Weigh) -> dict[Gate, Array]:
         errors = {gate: self._precision.errors(gate, base) for gate, base in bases.items()}
@@ -109,7 +109,7 @@ class NoisyDifferences:
         """Richardson's rule removes the error that the longer steps would bring."""
         assert self.lengths is not None
         space, lengths = self._differences.region, WIDENING * self.lengths
-        room = np.minimum(np.minimum(space.upper - x, x - space.lower), LONGEST * np.maximum(np.abs(x), 1.0))
+        room = np.minimum(np.minimum(space.upper - x, x - space.lower), LONGEST * sizes_of(x))
         chosen = wide & (2 * lengths < room)
         near, far = (
             self._differences.gradients(x, bases, self.steps(k * lengths), probe, np.flatnonzero(chosen).tolist())
@@ -150,7 +150,7 @@ class NoisyDifferences:
         )
 
     def _within_limits(self, x: Array, lengths: Array) -> Array:
-        space, sizes = self._differences.region, np.maximum(np.abs(x), 1.0)
+        space, sizes = self._differences.region, sizes_of(x)
         shortest = max(min(SHORTEST * self._precision.worst, LONGEST / MISFIT), CENTRAL_STEP) * self.shortening
         lengths = np.clip(lengths, shortest * sizes, LONGEST * self.shortening * sizes)
         # A third of the room between the bounds leaves space for a second-order stencil, wherever x is.

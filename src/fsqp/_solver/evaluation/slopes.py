@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fsqp._arrays import TINY, Array, all_finite, largest, row_norms
+from fsqp._arrays import TINY, Array, all_finite, largest, row_norms, sizes_of
 from fsqp._solver.evaluation.audit import Audit
 from fsqp._solver.evaluation.differences import FORWARD_STEP, Differences, Probe
 from fsqp._solver.evaluation.feasible_probes import FeasibleProbes
@@ -121,7 +121,7 @@ class Slopes:
 
 def _weights(site: Site, given: dict[Gate, Array], differenced: dict[Gate, Array]) -> dict[Gate, Array]:
     """About what each output's multiplier would be, if its row is near to being active."""
-    found, sizes = given | differenced, np.maximum(np.abs(site.x), 1.0)
+    found, sizes = given | differenced, sizes_of(site.x)
     objectives, constraints = site.values(site.objectives), site.values(site.constraints)
     slopes, normals = (
         row_norms(np.nan_to_num(rows.stack(found, sizes.size)) * sizes) for rows in (site.objectives, site.constraints)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fsqp._arrays import Array, Mask
+from fsqp._arrays import Array, Mask, sizes_of
 from fsqp._solver.interface.observer import Observer
 from fsqp._solver.interface.region import Region
 from fsqp._solver.interface.snapshot import Snapshot
@@ -61,7 +61,7 @@ class Space(Region):
     def generic_move(self, x: Array, number: int, length: float) -> Array:
         """Move ``number`` of a fixed sequence: of about this relative length in each variable, within the bounds."""
         random = np.random.default_rng(number)
-        move = length * np.maximum(np.abs(x), 1.0) * random.uniform(0.5, 1.0, x.size) * random.choice((-1, 1), x.size)
+        move = length * sizes_of(x) * random.uniform(0.5, 1.0, x.size) * random.choice((-1, 1), x.size)
         above, below = self.upper - x, x - self.lower
         is_cramped = np.where(move > 0, above < np.minimum(move, below), below < np.minimum(-move, above))
         return np.clip(np.where(is_cramped, -move, move), -below, above)

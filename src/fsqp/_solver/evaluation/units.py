@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fsqp._arrays import TINY, Array, largest, norm
+from fsqp._arrays import TINY, Array, largest, norm, sizes_of
 from fsqp._solver.evaluation.iterate import BLUR, Iterate
 from fsqp._solver.evaluation.model import Model
 from fsqp._solver.evaluation.noisy_differences import LONGEST
@@ -76,7 +76,7 @@ def enlarged(model: Model, current: Iterate, largest_guess: float) -> Iterate:
     for _ in range(MAX_REVISIONS if current.errors and model.uses_differences else 0):
         if not current.errors or model.slopes.noisy.lengths is None:
             break
-        sizes = np.maximum(np.abs(current.x), 1.0)
+        sizes = sizes_of(current.x)
         largest_units = space.from_user(np.where(space.is_guessed, largest_guess, np.ones(sizes.size)))
         room = np.minimum(largest_units, space.upper - space.lower) / sizes
         factors = np.minimum(np.minimum(model.slopes.noisy.shortfall, room), ENLARGEMENT)
@@ -122,7 +122,7 @@ def _shrinkage(current: Iterate, floor: float) -> Array | None:
 
 def _growth(model: Model, current: Iterate, units: Array) -> Array:
     """A start may be near 0 by chance. So a unit grows until its variable weighs as much as the others in some row."""
-    space, sizes = model.region, np.maximum(np.abs(current.x), 1.0)
+    space, sizes = model.region, sizes_of(current.x)
     rows = np.abs(np.concatenate((current.objective_gradients, current.constraint_gradients, space.matrix)))
     if errors := current.errors:
         noise = np.concatenate((errors.objectives, errors.constraints, np.zeros(len(space.matrix))))

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fsqp._arrays import EPS, TINY, largest, norm
+from fsqp._arrays import EPS, TINY, largest, norm, sizes_of
 from fsqp._solver.evaluation.iterate import BLUR, Direction, Iterate
 from fsqp._solver.evaluation.model import Model
 from fsqp._solver.interface.problem import Options
@@ -196,7 +196,7 @@ class Convergence:
 
         A steep variable is the measure for its own error only: its unit may be far too large.
         """
-        sizes, scale = np.maximum(np.abs(self._current.x), 1.0), self.scale(direction, floor) + TINY
+        sizes, scale = sizes_of(self._current.x), self.scale(direction, floor) + TINY
         errors = np.abs(direction.residual) / np.maximum(np.abs(direction.gradient), scale / sizes)
         return max(largest(errors), self._gap(direction) / scale)
 

@@ -4,7 +4,7 @@ from collections import deque
 
 import numpy as np
 
-from fsqp._arrays import Array, Mask, all_finite, largest
+from fsqp._arrays import Array, Mask, all_finite, largest, sizes_of
 from fsqp._solver.evaluation.iterate import Direction, Iterate
 from fsqp._solver.evaluation.model import Model
 from fsqp._solver.evaluation.noise import HARMLESS, STALE
@@ -97,9 +97,7 @@ class Doubts:
         model, assumed = self._model, direction.noise(current)
         outputs = model.split(current.objective_outputs, current.constraint_outputs)
         precision, (objective,) = model.slopes.precision, model.objectives.gates
-        distance = np.abs(model.region.from_user(precision.measured_at) - current.x) / np.maximum(
-            np.abs(current.x), 1.0
-        )
+        distance = np.abs(model.region.from_user(precision.measured_at) - current.x) / sizes_of(current.x)
         is_foreign = precision.is_absolute(objective, outputs[objective]) and largest(distance) > SAME_PLACE
         is_lenient = assumed > LENIENT * direction.weights.dot(current.errors.objectives) and not precision.is_stated
         if (
@@ -119,7 +117,7 @@ class Doubts:
     def _blurred(self, current: Iterate, direction: Direction) -> Mask:
         """The free variables that are so stiff that their short steps leave the slope uncertain."""
         assert current.errors
-        uncertainty = direction.noise(current) / current.errors.steps * np.maximum(np.abs(current.x), 1.0)
+        uncertainty = direction.noise(current) / current.errors.steps * sizes_of(current.x)
         scale = self._convergence.scale(direction, 1.0)
         return (uncertainty > BLURRED * scale) & (direction.multipliers[: current.x.size] == 0)
 
@@ -175,7 +173,7 @@ class Doubts:
         if all(space.hints.tolist()):
             return []
         slopes = np.abs(first.objective_gradients[first.objectives.argmax()])
-        sizes = space.to_user(np.maximum(np.abs(current.x), 1.0)) / (1.0 if first.units is None else first.units)
+        sizes = space.to_user(sizes_of(current.x)) / (1.0 if first.units is None else first.units)
         is_slight = space.is_guessed & (slopes > 0) & (slopes * sizes < SLIGHT * (first.objective - current.objective))
         return np.flatnonzero(is_slight & (space.lower < current.x) & (current.x < space.upper))[:MOST_SLIGHT].tolist()
 
@@ -203,11 +201,11 @@ class Doubts:
         """The lower point, in units that suit the move to it. If differences see no slope there, they are blind."""
         model, move = self._model, lower.x - old.x
         self._last_escape = lower.user_x - old.user_x
-        factors = np.maximum(np.abs(move) / np.maximum(np.abs(old.x), 1.0), 1.0)
+        factors = np.maximum(np.abs(move) / sizes_of(old.x), 1.0)
         if largest(factors) > FAR_MOVE:
             lower, move = in_units(model, lower, factors), move / factors
         if model.uses_differences and not lower.errors and not lower.objective_gradients.dot(move).any():
-            length = largest(np.abs(move) / np.maximum(np.abs(lower.x), 1.0))
+            length = largest(np.abs(move) / sizes_of(lower.x))
             model.measure_noise(lower, HARMLESS, min(length, LONGEST_LINE), -move / length)
             return model.again(lower) or lower
         return lower

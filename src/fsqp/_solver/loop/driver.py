@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fsqp._arrays import Array
-from fsqp._solver.evaluation.iterate import BLUR, Direction, Iterate
+from fsqp._solver.evaluation.iterate import Direction, Iterate
 from fsqp._solver.evaluation.model import Model
 from fsqp._solver.interface.observer import Observer
 from fsqp._solver.interface.problem import Method, Options, Trace
@@ -183,9 +183,7 @@ class Driver:
         if not model.may_rise or self.log.steps < 0 or self.steps >= self._options.max_steps:
             return False
         best = self.log.best.iterate
-        margin = self._convergence.tolerance * max(abs(best.objective), self._convergence.floor)
-        if best.errors:
-            margin += 2 * BLUR * best.errors.objectives[best.objectives.argmax()]
+        margin = self._convergence.tolerance * max(abs(best.objective), self._convergence.floor) + best.blur
         if best.unmet > tolerance or current.objective <= best.objective + margin:
             return False
         again = best if best.units is current.units and not current.errors else model.again(best)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fsqp._arrays import TINY, Array, largest, norm, row_norms
+from fsqp._arrays import TINY, Array, largest, norm, row_norms, sizes_of
 from fsqp._solver.evaluation.iterate import BLUR, Direction, Iterate
 from fsqp._solver.evaluation.model import Model
 from fsqp._solver.evaluation.noise import FIRST_LENGTH
@@ -30,21 +30,21 @@ def remaining_gain(model: Model, current: Iterate, direction: Direction) -> tupl
         found = solve_minimax(errors.hessian(noise), values, current.objective_gradients, limits.matrix, lower, upper)
         if found is None:
             return np.inf, direction.step
-        assumed, noise = noise, min(noise, Direction.at(current, limits.matrix, *found).noise(current))
+        best = Direction.at(current, limits.matrix, *found)
+        assumed, noise = noise, min(noise, best.noise(current))
         if not 0 < 3 * noise < assumed:
             break
-    assert found is not None
-    prices, normals = found[1][found[1].size - current.constraints.size :], current.constraint_gradients * errors.steps
+    prices, normals = best.nonlinear_multipliers(current), current.constraint_gradients * errors.steps
     # Noise tilts the normals of opposite rows, which then seem to block the way between them.
     if np.abs(prices).dot(row_norms(normals)) > WEDGED * max(
         norm(prices.dot(normals)), norm(direction.gradient * errors.steps)
     ):
-        return np.inf, found[0]
-    return -largest(values + current.objective_gradients.dot(found[0])) / (noise + TINY), found[0]
+        return np.inf, best.step
+    return -largest(values + current.objective_gradients.dot(best.step)) / (noise + TINY), best.step
 
 
 def close_look(current: Iterate) -> float:
     """The relative length of a line on which the values stay near those at the iterate."""
     if current.errors is None:
         return FIRST_LENGTH
-    return min(CLOSE_LOOK * float((current.errors.steps / np.maximum(np.abs(current.x), 1.0)).min()), FIRST_LENGTH)
+    return min(CLOSE_LOOK * float((current.errors.steps / sizes_of(current.x)).min()), FIRST_LENGTH)

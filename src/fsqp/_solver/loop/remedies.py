@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from fsqp._arrays import Array
-from fsqp._solver.evaluation.iterate import BLUR, Iterate
+from fsqp._solver.evaluation.iterate import Iterate
 from fsqp._solver.evaluation.model import GoalReached, Model
 from fsqp._solver.evaluation.units import LARGEST_GUESS, in_units, revised
 from fsqp._solver.interface.observer import Observer
@@ -43,9 +43,7 @@ class Remedies:
             return True
         if before.unmet > self._model.equality_tolerance:
             return current.unmet < max((1 - VIOLATION_PROGRESS) * before.unmet, self._model.equality_tolerance)
-        least = max(OBJECTIVE_PROGRESS * abs(before.objective), self._convergence.negligible_change)
-        if before.errors:
-            least = max(least, 2 * BLUR * before.errors.objectives[before.objectives.argmax()])
+        least = max(OBJECTIVE_PROGRESS * abs(before.objective), self._convergence.negligible_change, before.blur)
         return current.objective < before.objective - least
 
     def attempt(self, step: Step, current: Iterate, may_jump: bool) -> Remedy | None:

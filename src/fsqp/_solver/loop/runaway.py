@@ -23,10 +23,9 @@ class RunawayWatch:
         self._model, self._first = model, first
 
     def is_unbounded(self, old: Iterate, new: Iterate) -> bool:
-        first = self._first
         if new.size < FAR and new.objective > -BOTTOMLESS:
             return False
-        distance, depth = self._distance(new), (first.objective - new.objective) / max(abs(first.objective), 1.0)
+        distance, depth = self._distance(new), self._depth(new)
         step = new.x - self._model.region.from_user(old.user_x)
         slopes = [one.objective_gradients[new.objectives.argmax()].dot(step) for one in (old, new)]
         is_steady = min(distance, depth) > FAR and slopes[1] < KEPT_SLOPE * slopes[0] < 0
@@ -34,10 +33,11 @@ class RunawayWatch:
         return is_gone and new.objective < old.objective and not self._is_blocked(new, step)
 
     def explains_failure(self, last: Iterate) -> bool:
-        first = self._first
-        depth = (first.objective - last.objective) / max(abs(first.objective), 1.0)
-        way = last.x - self._model.region.from_user(first.user_x)
-        return min(self._distance(last), depth) > FAR_AFTER_FAILURE and not self._is_blocked(last, way)
+        way = last.x - self._model.region.from_user(self._first.user_x)
+        return min(self._distance(last), self._depth(last)) > FAR_AFTER_FAILURE and not self._is_blocked(last, way)
+
+    def _depth(self, iterate: Iterate) -> float:
+        return (self._first.objective - iterate.objective) / max(abs(self._first.objective), 1.0)
 
     def _distance(self, iterate: Iterate) -> float:
         first = self._first

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fsqp._arrays import EPS, Array, all_finite, largest, norm
+from fsqp._arrays import EPS, Array, all_finite, largest, norm, sizes_of
 from fsqp._solver.evaluation.gate import evaluate_probes
 from fsqp._solver.evaluation.iterate import Direction, Iterate
 from fsqp._solver.evaluation.model import Model
@@ -28,7 +28,7 @@ class Survey:
     def __init__(self, model: Model, current: Iterate, direction: Direction) -> None:
         self._model, self._current, self._direction = model, current, direction
         self._prices = direction.nonlinear_multipliers(current)
-        self.sizes = np.maximum(np.abs(current.x), 1.0)
+        self.sizes = sizes_of(current.x)
         terms = np.abs(direction.gradient) + np.abs(self._prices).dot(np.abs(current.constraint_gradients))
         # A change up to this says nothing.
         self.noise = 4 * direction.noise(current) + 100 * EPS * (abs(current.objective) + terms.dot(np.abs(current.x)))

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fsqp._arrays import TINY, Array, Mask, norm, row_norms
+from fsqp._arrays import TINY, Array, Mask, norm, row_norms, sizes_of
 from fsqp._solver.evaluation.iterate import Direction, Iterate
 from fsqp._solver.evaluation.model import Model
 
@@ -54,7 +54,7 @@ def unexplored(
     is_plain = n <= FEW_VARIABLES and direction.weights.size == 1 and not (region.has_rows or current.errors)
     if is_plain and current.units is None and _is_explored(current, direction, path):
         return None
-    sizes = np.maximum(np.abs(current.x), 1.0)
+    sizes = sizes_of(current.x)
     normals = np.concatenate((region.matrix, current.constraint_gradients)) * sizes
     lengths = row_norms(normals) + TINY
     least = PRESSING * norm(direction.gradient * sizes)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fsqp._arrays import TINY, Array, all_finite
+from fsqp._arrays import TINY, Array, all_finite, sizes_of
 from fsqp._solver.evaluation.gate import Gate, evaluate_probes
 from fsqp._solver.evaluation.noise import Precision
 from fsqp._solver.evaluation.space import Space
@@ -31,7 +31,7 @@ class LinearRows:
         values = gate.values(base)
         self._require_finite(values, base)
         # A linear function allows a long step, which makes the coefficients right to rounding.
-        moves = self._moves(np.maximum(np.abs(base), 1.0))
+        moves = self._moves(sizes_of(base))
         if gate.source.gradient is not None:
             self.matrix = gate.gradients(base)
         else:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fsqp._arrays import TINY, Array, row_norms
+from fsqp._arrays import TINY, Array, row_norms, sizes_of
 from fsqp._solver.evaluation.gate import evaluate_probes
 from fsqp._solver.evaluation.iterate import BLUR
 from fsqp._solver.evaluation.model import Model, Twins
@@ -22,7 +22,7 @@ def join_twins(model: Model, x: Array, values: Array, gradients: Array, errors: 
     """Replace each such pair among the inequalities, which have these values, gradients and noise at x."""
     if values.size < 2:
         return False
-    sizes = np.maximum(np.abs(x), 1.0)
+    sizes = sizes_of(x)
     lengths = row_norms(gradients * sizes) + TINY
     normals, distances = gradients * sizes / lengths[:, None], values / lengths
     blurs = np.zeros(values.size) if errors is None else 2 * BLUR * errors / lengths

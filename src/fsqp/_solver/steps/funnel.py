@@ -5,6 +5,7 @@ Where the objective falls faster away from them than their penalty grows, the me
 
 import numpy as np
 
+from fsqp._arrays import sizes_of
 from fsqp._solver.evaluation.iterate import Iterate
 
 # The violation may grow this many times from the first, or by what a move as long as x would add to it at the last
@@ -30,4 +31,4 @@ class Funnel:
 
     def _reach(self, iterate: Iterate) -> float:
         normals = iterate.constraint_gradients[self._inequalities :]
-        return sum(np.abs(normals).dot(np.maximum(np.abs(iterate.x), 1.0)).tolist())
+        return sum(np.abs(normals).dot(sizes_of(iterate.x)).tolist())
