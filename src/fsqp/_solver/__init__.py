@@ -22,7 +22,7 @@ from fsqp._solver.interface.region import Region
 from fsqp._solver.interface.result import Result
 from fsqp._solver.interface.snapshot import Counts, Derivatives, Multipliers, Snapshot
 from fsqp._solver.interface.status import Status
-from fsqp._solver.interface.undefined import COMPLEX, FAILED, UndefinedStart
+from fsqp._solver.interface.undefined import COMPLEX, FAILED, UndefinedStart, is_marked
 from fsqp._solver.phases.solve import solve
 
 __all__ = [
@@ -54,6 +54,7 @@ __all__ = [
     "Trace",
     "UndefinedStart",
     "forward_gradient",
+    "is_marked",
     "join_parts",
     "run_calls",
     "size_complaint",

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fsqp._arrays import Array, all_finite
-from fsqp._solver import COMPLEX, FAILED
+from fsqp._solver import COMPLEX, FAILED, is_marked
 
 VERSION = 1
 OPENING = b'{"format":"fsqp-journal",'
@@ -59,7 +59,7 @@ def has_mark(value: Array, mark: float) -> bool:
 
 
 def _marked(value: Array, mark: float) -> list[int]:
-    return np.flatnonzero(np.ravel(value).view(np.uint64) == np.float64(mark).view(np.uint64)).tolist()
+    return np.flatnonzero(is_marked(value, mark)).tolist()
 
 
 def read_line(line: bytes) -> dict[str, Any] | None:
