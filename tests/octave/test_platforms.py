@@ -103,6 +103,14 @@ def test_ctrl_c_where_octaves_number_cannot_be_signalled(start, place, tmp_path)
     assert not is_running(int(Path("busy").read_text()))
 
 
+def is_sleep(process):
+    try:
+        return process.name() == "sleep"
+    except psutil.NoSuchProcess:
+        # Short-lived children end between being listed and being asked.
+        return False
+
+
 def start_a_simulation(command, tmp_path):
     """A launcher whose objective is in a long `system` call, and every process below it."""
     m_function("slow.m", "system('touch busy; sleep 100');")
@@ -110,7 +118,7 @@ def start_a_simulation(command, tmp_path):
     (tmp_path / "scratch").mkdir()
     launcher = subprocess.Popen([*command, "run", "main.m"], env=os.environ | {"TMPDIR": str(tmp_path / "scratch")})
     below = psutil.Process(launcher.pid).children
-    wait_until(lambda: any(child.name() == "sleep" for child in below(recursive=True)))
+    wait_until(lambda: any(map(is_sleep, below(recursive=True))))
     return launcher, [child.pid for child in below(recursive=True)]
 
 
