@@ -86,7 +86,8 @@ class Driver:
             except Stall as stall:
                 status = self._recover(stall, direction)
             if status is not None:
-                has_failed = status is not Status.SOLVED and not self.log.stopped and self.steps > FEW_STEPS
+                is_cut_short = self.log.stopped or (status is Status.ITERATION_LIMIT and self.steps <= FEW_STEPS)
+                has_failed = status is not Status.SOLVED and not is_cut_short
                 self.is_unbounded |= has_failed and self._runaway.explains_failure(self.current)
                 self.status = Status.D0_FAILED if self.is_unbounded else status
                 return
