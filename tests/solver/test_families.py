@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks import ratios
 from benchmarks.disguises import DISGUISES, run_disguised
-from benchmarks.families import SETS, circles, exponentials
+from benchmarks.families import SETS, cart_pole, circles, electrons, exponentials, peaks_fit, sphere_points
 from benchmarks.judge import USUAL
 from benchmarks.problems import TestProblem, best_values
 from fsqp import fsqp
@@ -20,6 +20,29 @@ def test_a_drawn_problem_is_solved(family):
     answer = ratios.ours(problem)
     # The level that its own answer sets would prove nothing, so the KKT check must pass, or the peer be no lower.
     assert (answer.claimed, ratios.verdicts(problem, [answer, ratios.peer(problem)])[0]) == (True, True)
+
+
+@pytest.mark.parametrize(
+    ("family", "seed", "most_points", "minimum"),
+    [
+        pytest.param(electrons, [13, 1, 1], 150, 243.8127603, id="a flat valley along curved equalities"),
+        pytest.param(cart_pole, [16, 3, 0], 150, 58.41686, id="a flat valley along many equalities"),
+        pytest.param(sphere_points, [21, 5, 2], 45, 0.6764771, id="negative curvature at every step"),
+        pytest.param(peaks_fit, [8, 7, 0], 40, 0.1939403, id="a ridge that is all but level"),
+    ],
+)
+def test_a_run_does_not_crawl(family, seed, most_points, minimum):
+    problem = family(np.random.default_rng(seed))
+    answer = ratios.ours(problem)
+    assert len(problem.points) <= most_points
+    assert (answer.claimed, problem.fun(answer.x)) == (True, pytest.approx(minimum, rel=1e-6))
+
+
+def test_inequalities_that_curve_in_their_own_variables_seldom_need_a_correction():
+    problem = circles(np.random.default_rng([7, 6, 0]))
+    answer = ratios.ours(problem)
+    assert answer.claimed
+    assert len(problem.points) < 1.5 * answer.iterations
 
 
 @pytest.mark.parametrize("draw", [2, 4])

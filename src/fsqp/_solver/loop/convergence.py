@@ -88,8 +88,9 @@ class Convergence:
         if direction.residual_norm > credible * max(norm(direction.gradient), self.floor):
             return False
         least = tolerance * self.scale(direction, self.floor)
-        if is_slow and abs(direction.gradient.dot(direction.step)) <= GAP_SHARE * least:
-            return self._is_optimal(direction, credible, GAP_SHARE**2)
+        gains_nothing = abs(direction.gradient.dot(direction.step)) <= GAP_SHARE * least
+        if is_slow and gains_nothing and self._is_optimal(direction, credible, GAP_SHARE**2):
+            return True
         # Along a ridge that is all but level, d0 goes on promising what no step delivers.
         lows = self._lows
         is_idle = (

@@ -5,6 +5,7 @@ import numpy as np
 from fsqp._arrays import TINY_ROOT, Array, norm
 from fsqp._solver.evaluation.iterate import Direction, Iterate
 from fsqp._solver.steps.hessian import bfgs
+from fsqp._solver.steps.restoring.bends import Bends
 
 # Where a step shows less than this part of the expected curvature, the Hessian shrinks to that part along the step
 # and is otherwise left alone. Powell's damping would take the gradient's change at its word there, and on a Lagrangian
@@ -18,6 +19,8 @@ SAFETY = 1e-8
 FIRST_RESCALING = (0.1, 1e3)
 LATER_RESCALING = (0.8, 1.0)
 RESCALING_AFTER_CUT = (0.8, 2.0)
+# Where the curvature is not positive, the size of the gradient's change says how far the Hessian is too large.
+RESCALING_WITHOUT_CURVATURE = 0.5
 # The rank-one update needs its vector this near the step: otherwise it stiffens directions that were not tried.
 LEAST_COSINE = 0.3
 # Below this slope the identity would make a first step too short to learn from.
@@ -25,10 +28,9 @@ SLIGHT_SLOPE = 1e-4
 
 
 class Curvature:
-    """``hessian`` estimates the Lagrangian's. ``bends`` has one number for each constraint: a step s is
-    expected to raise it by ``bend * |s|^2`` more than its gradient says."""
+    """``hessian`` estimates the Lagrangian's. ``bends`` serves to keep the inequalities."""
 
-    def __init__(self, first: Iterate, is_scaled: bool) -> None:
+    def __init__(self, first: Iterate, inequalities: int, is_scaled: bool) -> None:
         """``is_scaled`` says that the variables' units were just chosen, so that the first step is to be one unit."""
         gradient = first.objective_gradients[first.objectives.argmax()]
         if is_scaled and first.errors and first.errors.weighted:
@@ -42,7 +44,7 @@ class Curvature:
                 # The first step is as long as x, or shorter if that would take a parabola down to 0.
                 to_zero = 2 * abs(first.objective) / (norm(gradient) * max(1.0, first.size))
                 self.hessian *= slope / min(max(to_zero, 0.1), 1.0)
-        self.bends: Array | None = None
+        self.bends = Bends(are_many=inequalities > 1) if inequalities else None
         self._has_learnt, self._updates = False, 0
 
     def adopt(self, hessian: Array) -> None:
@@ -58,18 +60,22 @@ class Curvature:
         if new.constraints.size:
             turns = new.constraint_gradients - old.constraint_gradients
             change += direction.nonlinear_multipliers(new).dot(turns)
-            self.bends = turns.dot(step) * (0.5 / length / length)
+            if self.bends:
+                self.bends.update(turns, step, length)
         hessian = self.hessian
         predicted = hessian.dot(step)
         observed, expected = float(step.dot(change)), float(step.dot(predicted))
         if new.errors and max(observed, expected) < 4 * noise * norm(step / new.errors.steps):
             # The gradients' errors alone could have made this change.
             return
+        factor = 1.0
         if observed > 0 and expected > 0:
             least, most = (RESCALING_AFTER_CUT if was_cut else LATER_RESCALING) if self._has_learnt else FIRST_RESCALING
-            if (factor := min(max(observed / expected, least), most)) != 1:
-                hessian, predicted, expected = hessian * factor, predicted * factor, expected * factor
-            self._has_learnt = True
+            factor, self._has_learnt = min(max(observed / expected, least), most), True
+        elif expected > 0 and not was_cut:
+            factor = min(max(norm(change) / norm(predicted), RESCALING_WITHOUT_CURVATURE), 1.0)
+        if factor != 1:
+            hessian, predicted, expected = hessian * factor, predicted * factor, expected * factor
         # Where curvature is only missing, the symmetric rank-one update adds it and stays positive definite.
         lack = observed - expected
         if lack > 1e-8 * expected and lack > LEAST_COSINE * norm(missing := change - predicted) * length:

@@ -4,13 +4,17 @@ from operator import mul
 
 import numpy as np
 
-from fsqp._arrays import EPS, Array, largest, norm
+from fsqp._arrays import EPS, TINY, Array, largest, norm, row_norms
 from fsqp._solver.evaluation.iterate import Direction, Iterate
 
 # A penalty stays this far above its multiplier, and falls halfway towards that at each step (Powell).
 PENALTY_MARGIN = 1.1
 # The functions are taken to be right to this many roundings.
 NOISE = 8 * EPS
+# A step that the merit refuses is good if the Lagrangian falls by this part of its promise, and the way back to the
+# equalities is within this part of the step.
+LAGRANGIAN_ARMIJO = 0.1
+SHORT_WAY_BACK = 0.2
 
 
 class Merit:
@@ -51,6 +55,23 @@ class Merit:
         if self._norm_penalty is not None:
             return self._norm_penalty * norm(constraints[self._first :])
         return sum(map(mul, self._penalties, map(abs, constraints.tolist()[self._first :])))
+
+    def is_only_bent(
+        self, current: Iterate, direction: Direction, objective: float, constraints: Array, length: float
+    ) -> bool:
+        """Whether a trial has raised the merit only by leaving curved equalities, which the next step mends.
+
+        In a flat valley along them, the penalty would cut every step to a few percent (Maratos).
+        """
+        if not self._penalties or self._norm_penalty is not None or current.errors:
+            return False
+        rows, prices = slice(self._first, None), direction.multipliers[-len(self._penalties) :]
+        rise = objective - current.objective + prices.dot(constraints[rows] - current.constraints[rows])
+        promised = length * direction.residual.dot(direction.step)
+        if not (rise < LAGRANGIAN_ARMIJO * promised and promised < -self.noise(current, direction)):
+            return False
+        distances = constraints[rows] / (row_norms(current.constraint_gradients[rows]) + TINY)
+        return norm(distances) < SHORT_WAY_BACK * length * direction.norm
 
     def noise(self, current: Iterate, direction: Direction) -> float:
         """How much the merit can change by rounding and noise alone."""

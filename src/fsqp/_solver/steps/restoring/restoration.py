@@ -14,16 +14,13 @@ from fsqp._solver.steps.restoring.curvature import Curvature
 MAX_CORRECTIONS = 5
 # Each correction must cut the distance to the feasible set to this part.
 CONTRACTION = 0.4
-# A correction aims inside by a part of the linearisation's error. The part grows with the correction's
-# length relative to the step's, as its own error does, up to a half.
-MARGIN_GROWTH = 4.0
-GREATEST_MARGIN = 0.5
+# A move aims inside by this part of the linearisation's error, be that measured or only predicted.
+MARGIN = 0.5
 # Margins may cost at most this part of the decrease that the step promises.
 MARGIN_BUDGET = 0.2
 # A correction also aims inside by this many roundings, and by four times more at each further try.
 ROUNDING_MARGIN = 8 * EPS
-# A bend that is only predicted is overrated by this part, and may move the step by at most this part.
-PREDICTION_MARGIN = 0.1
+# A bend that is only predicted may move the step by at most this part.
 PREDICTION_REACH = 0.7
 # Rounding matters beside a bend only when the squared step, relative to x, is below this.
 FINE_STEP = 1e-8
@@ -52,13 +49,13 @@ class Restoration:
     def anticipate(self) -> Array:
         """Bend a full step as the last one had to be bent, which usually saves a correction."""
         move, bends, current, count = self._direction.step, self._curvature.bends, self._current, self._count
-        if bends is None or not count:
+        expected = bends and bends.expected(move, self._direction.norm)
+        if expected is None:
             return move
         square = self._direction.norm * self._direction.norm
-        expected = bends * square
         ceiling = self._limits.upper[self._start :] - expected
         inequalities = ceiling[:count]
-        inequalities -= self._affordable(np.abs(expected[:count]), PREDICTION_MARGIN, 1.0)
+        inequalities -= self._affordable(np.abs(expected[:count]), 1.0)
         if square < FINE_STEP * current.size * current.size or current.errors:
             inequalities -= self._rounding(current.x)
         if not largest(current.constraint_gradients[:count].dot(move) - inequalities) > 0:
@@ -92,8 +89,7 @@ class Restoration:
             last_distance = distance
             exact = jacobian.dot(move) - point.constraints + goals
             inside = exact.copy()
-            part = min(GREATEST_MARGIN, MARGIN_GROWTH * distance / reach)
-            margins = self._affordable(np.abs(error[:count]), part, length)
+            margins = self._affordable(np.abs(error[:count]), length)
             inside[:count] -= margins + 4**attempt * self._rounding(point.x)
             # Give up the equalities, and then the margin, where there is no room for them.
             for ceiling, with_equalities in ((inside, True), (inside, False), (exact, False)):
@@ -121,11 +117,11 @@ class Restoration:
         outputs = rows.outputs(x)
         return FeasiblePoint(x, outputs, rows.signed(outputs))
 
-    def _affordable(self, errors: Array, part: float, length: float) -> Array:
-        """This part of the errors, or less if that would cost the objective much of what the step is to gain."""
+    def _affordable(self, errors: Array, length: float) -> Array:
+        """The margins for these errors: less than usual if that would cost the objective much of what the step is to gain."""
         cost = float(errors.dot(self._prices))
         budget = -MARGIN_BUDGET * length * self._slope
-        return errors * (budget / cost if part * cost > budget else part)
+        return errors * (budget / cost if MARGIN * cost > budget else MARGIN)
 
     def _rounding(self, x: Array) -> Array:
         current, count = self._current, self._count

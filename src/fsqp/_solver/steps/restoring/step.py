@@ -48,7 +48,7 @@ class RestoringStep:
         self, model: Model, observer: Observer, first: Iterate, is_scaled: bool = False, hessian: Array | None = None
     ) -> None:
         self._model, self._observer = model, observer
-        self._curvature = Curvature(first, is_scaled)
+        self._curvature = Curvature(first, model.inequalities, is_scaled)
         if hessian is not None:
             self._curvature.adopt(hessian)
         self._merit = Merit(model.inequalities, model.equalities)
@@ -106,6 +106,8 @@ class RestoringStep:
                 if observer.wants_details:
                     self._report_trial(length, point, outputs)
                 is_allowed = 0 < rise < allowance + WINDOW_ARMIJO * length * merit.slope
+                if not (is_allowed or rise <= ARMIJO * length * merit.slope):
+                    is_allowed = merit.is_only_bent(current, direction, largest(objectives), point.constraints, length)
                 if is_allowed or self._is_enough(current, direction, rise, length):
                     if new := model.iterate(point.x, (point.outputs, outputs), (point.constraints, objectives)):
                         self._learn(current, new, direction, length, rise, is_first_trial=not trial)
