@@ -11,9 +11,11 @@ from fsqp._solver.evaluation.noise import HARMLESS, STALE
 from fsqp._solver.evaluation.units import in_units, revised
 from fsqp._solver.loop.convergence import Convergence
 from fsqp._solver.loop.noise_floor import close_look, remaining_gain
+from fsqp._solver.loop.remedies import Step
 from fsqp._solver.loop.saddles import Lookout
 from fsqp._solver.loop.survey import Survey
 from fsqp._solver.loop.unexplored import unexplored
+from fsqp._solver.steps.restoring.step import RestoringStep
 
 # The relative length of the step that checks a difference of exactly zero.
 ZERO_CHECK = 1e-4
@@ -64,13 +66,13 @@ class Doubts:
         self._has_left = False
         self._checks = 0
 
-    def raised(self, current: Iterate, direction: Direction, is_published: bool) -> Iterate | None:
+    def raised(self, current: Iterate, direction: Direction, step: Step) -> Iterate | None:
         """The iterate to go on from: the same point with better gradients, or a lower one. None if all is well."""
         if self._checks < MAX_CHECKS:
             self._checks += 1
             if again := self._with_better_gradients(current, direction):
                 return again
-        return self._lower_point(current, direction, is_published)
+        return self._lower_point(current, direction, step)
 
     def _with_better_gradients(self, current: Iterate, direction: Direction) -> Iterate | None:
         model, slopes = self._model, self._model.slopes
@@ -145,15 +147,16 @@ class Doubts:
             direction, convergence.floor
         )
 
-    def _lower_point(self, current: Iterate, direction: Direction, is_published: bool) -> Iterate | None:
-        model, convergence = self._model, self._convergence
+    def _lower_point(self, current: Iterate, direction: Direction, step: Step) -> Iterate | None:
+        model, convergence, is_published = self._model, self._convergence, not isinstance(step, RestoringStep)
         # The published results include points on a bound that does not press, and on a plateau. They must stay.
         is_faithful = is_published and len(self._path) > 1 and not model.uses_differences
         unknown = unexplored(model, current, direction, self._path, is_faithful)
         slight = self._slight_variables(current)
         if not (unknown or current.errors or slight):
             return None
-        survey, scale = Survey(model, current, direction), convergence.scale(direction, convergence.floor)
+        bends = step.bends if isinstance(step, RestoringStep) and not current.errors else None
+        survey, scale = Survey(model, current, direction, bends), convergence.scale(direction, convergence.floor)
         lookout = Lookout(survey, direction, scale, WORTHWHILE * convergence.tolerance * scale, not is_faithful)
         if current.errors:
             self._try_rays(lookout, survey, current, direction)

@@ -133,10 +133,9 @@ class Driver:
 
     def _conclude(self, direction: Direction) -> Status | None:
         """End at what seems a solution, unless a doubt about it proves right."""
-        is_published = isinstance(self._step, PublishedStep)
         if self._returns_to_best():
             return None
-        other = self._doubts.raised(self.current, direction, is_published) if self._doubts else None
+        other = self._doubts.raised(self.current, direction, self._step) if self._doubts else None
         if other is None:
             self._announce(direction, is_last=True)
             return Status.SOLVED

@@ -9,10 +9,13 @@ from fsqp._solver.evaluation.gate import evaluate_probes
 from fsqp._solver.evaluation.iterate import Direction, Iterate
 from fsqp._solver.evaluation.model import Model
 from fsqp._solver.qp.minimax import solve_for_step, solve_minimax
+from fsqp._solver.steps.restoring.bends import Bends
 
 MAX_CORRECTIONS = 4
 # A correction aims inside by this part of the violation.
 OVERSHOOT = 0.1
+# A bend that is only expected may move a point by at most this part of its way.
+ANTICIPATION_REACH = 0.1
 
 
 class Sight(NamedTuple):
@@ -25,8 +28,8 @@ class Sight(NamedTuple):
 
 
 class Survey:
-    def __init__(self, model: Model, current: Iterate, direction: Direction) -> None:
-        self._model, self._current, self._direction = model, current, direction
+    def __init__(self, model: Model, current: Iterate, direction: Direction, bends: Bends | None = None) -> None:
+        self._model, self._current, self._direction, self._bends = model, current, direction, bends
         self._prices = direction.nonlinear_multipliers(current)
         self.sizes = sizes_of(current.x)
         terms = np.abs(direction.gradient) + np.abs(self._prices).dot(np.abs(current.constraint_gradients))
@@ -36,7 +39,7 @@ class Survey:
     def look(self, move: Array) -> Sight | None:
         """The feasible point nearest to ``x + move``, if it is at least half as far and the values are finite."""
         model, current = self._model, self._current
-        x = model.region.admit(current.x + move)
+        x = self._anticipated(model.region.admit(current.x + move))
         for _ in range(MAX_CORRECTIONS):
             if x is None or norm((x - current.x) / self.sizes) < 0.3 * norm(move / self.sizes):
                 return None
@@ -51,8 +54,7 @@ class Survey:
                 return self._sight(
                     x, (found[gate] if gate in found else evaluate_probes(x[None], [gate])[0])[0], outputs
                 )
-            step = solve_for_step(np.diag(self.sizes**-2), np.zeros(x.size), *self._limits(x, constraints))
-            x = None if step is None else model.region.admit(x + step)
+            x = self._corrected(x, constraints)
         return None
 
     def levelled(self, sight: Sight) -> Sight | None:
@@ -70,7 +72,7 @@ class Survey:
         model, current = self._model, self._current
         x, constraints, best, least = current.x, current.constraints, None, current.violation
         for _ in range(MAX_CORRECTIONS):
-            step = solve_for_step(np.diag(self.sizes**-2), np.zeros(x.size), *self._limits(x, constraints))
+            step = self._correction(x, constraints)
             sight = None if step is None else self.look(x + step - current.x)
             if sight is None:
                 break
@@ -94,6 +96,27 @@ class Survey:
 
     def iterate(self, sight: Sight) -> Iterate | None:
         return self._model.iterate(sight.x, (sight.constraint_outputs, sight.objective_outputs))
+
+    def _anticipated(self, x: Array | None) -> Array | None:
+        """x, or a point inside if the constraints are expected to bend across it. That saves an evaluation."""
+        if x is None or self._bends is None:
+            return x
+        current, move = self._current, x - self._current.x
+        if (bent := self._bends.expected(move, norm(move))) is None:
+            return x
+        expected = current.constraints + current.constraint_gradients.dot(move) + bent
+        count = self._model.inequalities
+        if not largest(np.minimum(expected[:count], bent[:count])) > 0:
+            return x
+        inside = self._corrected(x, expected)
+        return inside if inside is not None and norm(inside - x) < ANTICIPATION_REACH * norm(move) else x
+
+    def _corrected(self, x: Array, constraints: Array) -> Array | None:
+        step = self._correction(x, constraints)
+        return None if step is None else self._model.region.admit(x + step)
+
+    def _correction(self, x: Array, constraints: Array) -> Array | None:
+        return solve_for_step(np.diag(self.sizes**-2), np.zeros(x.size), *self._limits(x, constraints))
 
     def _limits(self, x: Array, constraints: Array) -> tuple[Array, Array, Array]:
         model, current, count = self._model, self._current, self._model.inequalities
