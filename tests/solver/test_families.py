@@ -8,6 +8,7 @@ from benchmarks.disguises import DISGUISES, run_disguised
 from benchmarks.families import SETS, cart_pole, circles, electrons, exponentials, peaks_fit, sphere_points
 from benchmarks.judge import USUAL
 from benchmarks.problems import TestProblem, best_values
+from benchmarks.solvers import SOLVERS
 from fsqp import fsqp
 from fsqp._solver.qp import dense
 
@@ -45,13 +46,19 @@ def test_inequalities_that_curve_in_their_own_variables_seldom_need_a_correction
     assert len(problem.points) < 1.5 * answer.iterations
 
 
+def test_a_short_step_is_corrected_for_inequalities_that_bend_away():
+    answer = SOLVERS["minimize"](TestProblem("COSHFUN"))
+    assert answer.claimed
+    assert answer.iterations < 60
+
+
 @pytest.mark.parametrize("draw", [2, 4])
 def test_the_last_look_is_short_where_rows_without_a_price_bind(draw):
     # Six circles: the optimum has more contacts than it needs.
     problem = circles(np.random.default_rng([102, 6, draw]))
     problem.begin()
     answer = ratios.ours(problem)
-    assert len(problem.points) <= 25
+    assert len(problem.points) <= 12
     assert (answer.claimed, problem.fun(answer.x)) == (True, pytest.approx(-1, rel=1e-8))
 
 

@@ -49,7 +49,7 @@ class Restoration:
     def anticipate(self) -> Array:
         """Bend a full step as the last one had to be bent, which usually saves a correction."""
         move, bends, current, count = self._direction.step, self._curvature.bends, self._current, self._count
-        expected = bends and bends.expected(move, self._direction.norm)
+        expected = bends.expected(move, self._direction.norm) if bends else None
         if expected is None:
             return move
         square = self._direction.norm * self._direction.norm
@@ -118,7 +118,7 @@ class Restoration:
         return FeasiblePoint(x, outputs, rows.signed(outputs))
 
     def _affordable(self, errors: Array, length: float) -> Array:
-        """The margins for these errors: less than usual if that would cost the objective much of what the step is to gain."""
+        """The margins for these errors: less than usual where that would cost much of the step's gain."""
         cost = float(errors.dot(self._prices))
         budget = -MARGIN_BUDGET * length * self._slope
         return errors * (budget / cost if MARGIN * cost > budget else MARGIN)

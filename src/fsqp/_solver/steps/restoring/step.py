@@ -12,6 +12,7 @@ from fsqp._solver.interface.observer import Observer
 from fsqp._solver.interface.status import Stall, Status
 from fsqp._solver.qp.minimax import Solution, solve_minimax
 from fsqp._solver.steps.funnel import Funnel
+from fsqp._solver.steps.restoring.bends import Bends
 from fsqp._solver.steps.restoring.curvature import Curvature
 from fsqp._solver.steps.restoring.equalities import SHORT_STEP, Trust
 from fsqp._solver.steps.restoring.merit import Merit
@@ -63,6 +64,10 @@ class RestoringStep:
     def hessian(self) -> Array:
         return self._curvature.hessian
 
+    @property
+    def bends(self) -> Bends | None:
+        return self._curvature.bends
+
     def window_maximum(self, current: Iterate) -> None:
         return None
 
@@ -94,7 +99,7 @@ class RestoringStep:
         restoration = Restoration(model, current, direction, self._limits, self._curvature, merit.slope)
         length = self._reach.first_length(current.size, direction.norm)
         move = restoration.anticipate() if length == 1 else length * direction.step
-        may_correct = length == 1 and not self._is_relaxed and current.constraints.size + current.objectives.size > 1
+        may_correct = not self._is_relaxed and current.constraints.size + current.objectives.size > 1
         for trial in range(MAX_TRIALS):
             point, cut = restoration.feasible_point(move, length), INFEASIBLE_CUT
             if point is not None and self._funnel.admits(current, model.violation(point.constraints)):
@@ -116,7 +121,8 @@ class RestoringStep:
                 elif not rise < np.inf:
                     cut = UNDEFINED_CUT
                 elif (
-                    may_correct and (corrected := self._second_order(current, direction, point, objectives)) is not None
+                    may_correct
+                    and (corrected := self._second_order(current, direction, point, objectives, length)) is not None
                 ):
                     move, may_correct = corrected, False
                     continue
@@ -176,20 +182,25 @@ class RestoringStep:
         return True
 
     def _second_order(
-        self, current: Iterate, direction: Direction, point: FeasiblePoint, objectives: Array
+        self, current: Iterate, direction: Direction, point: FeasiblePoint, objectives: Array, length: float
     ) -> Array | None:
         """The direction again, for the functions as they turned out to bend, if that promises a lower merit.
 
-        Near a solution a full step can raise the merit only because it leaves the active rows (Maratos).
+        A good step can raise the merit only because it leaves the active rows (Maratos).
         """
-        lagrangian = direction.weights.dot(objectives) + direction.nonlinear_multipliers(current).dot(point.constraints)
+        constraints = point.constraints
+        if length < 1:
+            # The QP is that of a full step, so the changes are drawn out to one.
+            objectives = current.objectives + (objectives - current.objectives) / length
+            constraints = current.constraints + (constraints - current.constraints) / length
+        lagrangian = direction.weights.dot(objectives) + direction.nonlinear_multipliers(current).dot(constraints)
         if not lagrangian < self._merit.value + ARMIJO * self._merit.slope:
             return None
-        move = point.x - current.x
-        ceiling = current.constraint_gradients.dot(move) - point.constraints
+        move = (point.x - current.x) / length
+        ceiling = current.constraint_gradients.dot(move) - constraints
         lower, upper = self._limits.with_nonlinear(ceiling, self._model.inequalities)
         found = self._solve(current, objectives - current.objective_gradients.dot(move), lower, upper)
-        return found[0] if found and norm(found[0] - move) <= CORRECTION_REACH * direction.norm else None
+        return length * found[0] if found and norm(found[0] - move) <= CORRECTION_REACH * direction.norm else None
 
     def _solve(self, current: Iterate, objectives: Array, lower: Array, upper: Array) -> Solution | None:
         gradients, matrix = current.objective_gradients, self._limits.matrix
