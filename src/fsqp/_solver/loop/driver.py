@@ -17,7 +17,6 @@ from fsqp._solver.loop.remedies import Remedies, Step
 from fsqp._solver.loop.runaway import RunawayWatch
 from fsqp._solver.loop.survey import Survey
 from fsqp._solver.loop.visit import Visit
-from fsqp._solver.steps.published.base import PublishedStep
 from fsqp._solver.steps.published.crawl import CrawlWatch
 from fsqp._solver.steps.published.monotone import MonotoneStep
 from fsqp._solver.steps.published.nonmonotone import NonmonotoneStep
@@ -101,10 +100,12 @@ class Driver:
         if is_at_limit or self.log.stopped:
             return Status.ITERATION_LIMIT
         step, old = self._step, self.current
-        if isinstance(step, PublishedStep) and (self._watch.is_crawling or old.errors):
+        if isinstance(step, RestoringStep):
+            new = step.advance(old, direction)
+        elif self._watch.is_crawling or old.errors:
             raise Stall(Status.LINE_SEARCH_FAILED)
-        new = step.advance(old, direction)
-        if isinstance(step, PublishedStep):
+        else:
+            new = step.advance(old, direction)
             self._watch.note(step, old, direction, new)
         self._move_to(new, by_step=True)
         if new.errors and not old.errors:

@@ -54,7 +54,7 @@ class _InCallersContext:
         self.parallel = runner.parallel
         self._runner, self._context = runner, copy_context()
         # A serial call is just the function, and on a small problem each layer shows.
-        call = cast(Callable[..., Array], self._context.run)
+        call = cast("Callable[..., Array]", self._context.run)
         self.call: Callable[..., Array] = call if type(runner) is SerialRunner else partial(call, runner.call)
 
     def run(self, jobs: Sequence[Job]) -> Iterator[tuple[int, list[Array]]]:

@@ -4,9 +4,12 @@ From the last iteration's active set this usually takes one or two rounds. It is
 caller has DAQP to fall back on.
 """
 
+from functools import cache
+from typing import Any
+
 import numpy as np
 
-from fsqp._arrays import Array, Mask, row_norms
+from fsqp._arrays import Array, Indices, largest, row_norms
 
 MAX_ROUNDS = 15
 
@@ -17,24 +20,39 @@ def solve_by_pivoting(
     n = gradient.size
     equal = lower == upper
     side = np.zeros(lower.size) if guess is None else np.sign(guess)
-    side[np.isinf(np.where(side > 0, upper, lower))] = 0
     side[equal] = 1
-    lengths = np.concatenate((np.ones(n), row_norms(matrix)))
     factors = _Factors(hessian, matrix)
     for _ in range(MAX_ROUNDS):
-        found = factors.solve(gradient, side != 0, np.where(side > 0, upper, lower))
+        active = side.nonzero()[0]
+        limits = np.where(side > 0, upper, lower)[active]
+        if np.count_nonzero(is_absent := np.isinf(limits)):
+            side[active[is_absent]] = 0
+            continue
+        found = factors.solve(gradient, active, limits)
         if found is None:
             return None
         step, multipliers = found
         reached = np.concatenate((step, matrix.dot(step)))
-        slack = 1e-13 * np.abs(step).max() * lengths
-        above = (side == 0) & (reached > upper + slack)
-        below = (side == 0) & (reached < lower - slack)
-        released = (multipliers * side < 0) & ~equal
-        if not (above.any() or below.any() or released.any()):
+        beyond = reached - np.minimum(np.maximum(reached, lower), upper)
+        beyond[active] = 0.0
+        pulls = multipliers * side < 0
+        pulls[equal] = False
+        if np.count_nonzero(beyond):
+            slack = 1e-13 * largest(np.abs(step)) * np.concatenate((np.ones(n), row_norms(matrix)))
+            beyond[np.abs(beyond) <= slack] = 0.0
+        if not (np.count_nonzero(beyond) or np.count_nonzero(pulls)):
             return step, multipliers
-        side[above], side[below], side[released] = 1, -1, 0
+        side += np.sign(beyond)
+        side[pulls] = 0
     return None
+
+
+@cache
+def _linalg() -> Any:
+    # Importing this takes longer than most small solves.
+    import scipy.linalg
+
+    return scipy.linalg
 
 
 class _Factors:
@@ -42,56 +60,65 @@ class _Factors:
 
     def __init__(self, hessian: Array, matrix: Array) -> None:
         self._hessian, self._matrix = hessian, matrix
-        self._is_diagonal = np.count_nonzero(hessian) == len(hessian)
-        self._free: Mask | None = None
-        self._root = np.empty(0)
+        self._is_diagonal = np.count_nonzero(hessian[0]) == 1 and np.count_nonzero(hessian) == len(hessian)
+        self._fixed: bytes | None = None
+        self._root = hessian
 
-    def solve(self, gradient: Array, active: Mask, limits: Array) -> tuple[Array, Array] | None:
-        # Importing this takes longer than most small solves.
-        from scipy.linalg import lapack
-
+    def solve(self, gradient: Array, active: Indices, limits: Array) -> tuple[Array, Array] | None:
+        """``limits`` are those that the ``active`` variables and rows are on."""
         n = gradient.size
-        fixed, free, rows = active[:n], ~active[:n], np.flatnonzero(active[n:])
-        if rows.size > np.count_nonzero(free) or not self._factorise(free):
+        if active.size > n:
             return None
-        step = np.where(fixed, limits[:n], 0.0)
-        normals = self._matrix[rows]
-        multipliers = np.zeros(limits.size)
-        move = -self._divide((gradient + self._hessian.dot(step))[free, None], transposed=False)[:, 0]
-        if rows.size:
-            scaled = self._divide((normals[:, free] if fixed.any() else normals).T, transposed=False)
-            schur = scaled.T @ scaled
-            root, failed = lapack.dpotrf(schur.T, lower=True, clean=False)
-            if failed or (root.diagonal() ** 2 < 1e-12 * schur.diagonal()).any():
+        count = int(active.searchsorted(n))
+        fixed, normals = active[:count], self._matrix.take(active[count:] - n, axis=0)
+        multipliers = np.zeros(n + len(self._matrix))
+        if not count:
+            found = self._solve_free(gradient, normals, limits) if self._factorise(fixed, None) else None
+            if found is None:
                 return None
-            target = limits[n + rows] - normals.dot(step)
-            # The second pass is iterative refinement: forming the Schur complement squared the condition.
-            for _ in range(2):
-                change = lapack.dpotrs(root, move.dot(scaled) - target, lower=True)[0]
-                move -= scaled.dot(change)
-                multipliers[n + rows] += change
-        step[free] = self._divide(move[:, None], transposed=True)[:, 0]
-        if fixed.any():
-            residual = gradient + self._hessian.dot(step) + multipliers[n + rows].dot(normals)
-            multipliers[:n][fixed] = -residual[fixed]
+            step, multipliers[active] = found
+            return step, multipliers
+        step, free = np.zeros(n), np.delete(np.arange(n), fixed)
+        step[fixed] = limits[:count]
+        if not self._factorise(fixed, free):
+            return None
+        pull, room = gradient + self._hessian.dot(step), limits[count:] - normals.dot(step)
+        if (found := self._solve_free(pull[free], normals.take(free, axis=1), room)) is None:
+            return None
+        step[free], multipliers[active[count:]] = found
+        multipliers[fixed] = -(gradient + self._hessian.dot(step) + found[1].dot(normals))[fixed]
         return step, multipliers
 
-    def _factorise(self, free: Mask) -> bool:
-        from scipy.linalg import lapack
+    def _solve_free(self, gradient: Array, normals: Array, room: Array) -> tuple[Array, Array] | None:
+        """The step in the free variables for which ``normals @ step == room``, and those rows' multipliers."""
+        move, prices = self._divide(-gradient, transposed=False), np.zeros(room.size)
+        if room.size:
+            lapack, scaled = _linalg().lapack, self._divide(normals.T, transposed=False)
+            schur = scaled.T.dot(scaled)
+            root, failed = lapack.dpotrf(schur.T, lower=True, clean=False)
+            if failed or np.count_nonzero(root.diagonal() ** 2 < 1e-12 * schur.diagonal()):
+                return None
+            # The second pass is iterative refinement: forming the Schur complement squared the condition.
+            for _ in range(2):
+                change = lapack.dpotrs(root, move.dot(scaled) - room, lower=True)[0]
+                move -= scaled.dot(change)
+                prices += change
+        return self._divide(move, transposed=True), prices
 
-        if self._free is not None and np.array_equal(free, self._free):
+    def _factorise(self, fixed: Indices, free: Indices | None) -> bool:
+        if self._fixed == fixed.tobytes():
             return True
-        self._free = free
-        if self._is_diagonal or not free.any():
-            self._root = np.sqrt(self._hessian.diagonal()[free])
+        self._fixed = fixed.tobytes()
+        if self._is_diagonal or (free is not None and not free.size):
+            self._root = np.sqrt(self._hessian.diagonal() if free is None else self._hessian.diagonal()[free])
             return True
-        block = self._hessian if free.all() else self._hessian[free][:, free]
-        self._root, failed = lapack.dpotrf(block.T, lower=True, clean=False)
+        block = self._hessian if free is None else self._hessian.take(free, axis=0).take(free, axis=1)
+        self._root, failed = _linalg().lapack.dpotrf(block.T, lower=True, clean=False)
         return not failed
 
     def _divide(self, columns: Array, transposed: bool) -> Array:
-        from scipy.linalg import blas
-
         if self._root.ndim == 1:
-            return columns / self._root[:, None]
-        return blas.dtrsm(1.0, self._root, columns, lower=True, trans_a=transposed)
+            return (columns.T / self._root).T
+        if columns.ndim == 1:
+            return _linalg().blas.dtrsv(self._root, columns, lower=True, trans=transposed)
+        return _linalg().blas.dtrsm(1.0, self._root, columns, lower=True, trans_a=transposed)

@@ -1,10 +1,11 @@
 """What the steps so far tell about second derivatives."""
 
+import math
+
 import numpy as np
 
-from fsqp._arrays import TINY_ROOT, Array, norm
+from fsqp._arrays import TINY, TINY_ROOT, Array, norm
 from fsqp._solver.evaluation.iterate import Direction, Iterate
-from fsqp._solver.steps.hessian import bfgs
 from fsqp._solver.steps.restoring.bends import Bends
 
 # Where a step shows less than this part of the expected curvature, the Hessian shrinks to that part along the step
@@ -25,6 +26,7 @@ RESCALING_WITHOUT_CURVATURE = 0.5
 LEAST_COSINE = 0.3
 # Below this slope the identity would make a first step too short to learn from.
 SLIGHT_SLOPE = 1e-4
+_ADD_AND_REMOVE = np.array([[1.0], [-1.0]])
 
 
 class Curvature:
@@ -68,23 +70,33 @@ class Curvature:
         if new.errors and max(observed, expected) < 4 * noise * norm(step / new.errors.steps):
             # The gradients' errors alone could have made this change.
             return
+        if not (TINY < expected < math.inf and math.isfinite(observed)):
+            return
         factor = 1.0
-        if observed > 0 and expected > 0:
+        if observed > 0:
             least, most = (RESCALING_AFTER_CUT if was_cut else LATER_RESCALING) if self._has_learnt else FIRST_RESCALING
             factor, self._has_learnt = min(max(observed / expected, least), most), True
-        elif expected > 0 and not was_cut:
+        elif not was_cut:
             factor = min(max(norm(change) / norm(predicted), RESCALING_WITHOUT_CURVATURE), 1.0)
-        if factor != 1:
-            hessian, predicted, expected = hessian * factor, predicted * factor, expected * factor
-        # Where curvature is only missing, the symmetric rank-one update adds it and stays positive definite.
-        lack = observed - expected
-        if lack > 1e-8 * expected and lack > LEAST_COSINE * norm(missing := change - predicted) * length:
-            missing *= lack**-0.5
-            hessian = hessian + missing[:, None].dot(missing[None])
-        else:
-            is_credible = observed > LEAST_CURVATURE * expected
-            hessian = bfgs(hessian, step, change if is_credible else LEAST_CURVATURE * predicted, predicted, 0.0)
+        updated = _correction(
+            change, predicted if factor == 1 else predicted * factor, observed, expected * factor, length
+        )
+        updated += hessian if factor == 1 else hessian * factor
         self._updates += 1
         if self._updates % SAFETY_PERIOD == 0:
-            hessian = hessian + np.diag(SAFETY * hessian.diagonal())
-        self.hessian = hessian
+            updated.ravel()[:: step.size + 1] *= 1 + SAFETY
+        self.hessian = updated
+
+
+def _correction(change: Array, predicted: Array, observed: float, expected: float, length: float) -> Array:
+    """What to add to the Hessian. The numbers are the products of the two vectors with a step of this length."""
+    lack = observed - expected
+    if lack > 1e-8 * expected and lack > LEAST_COSINE * norm(missing := change - predicted) * length:
+        # Where curvature is only missing, the symmetric rank-one update adds it and stays positive definite.
+        row = missing[None] * lack**-0.5
+        return row.T.dot(row)
+    if observed > LEAST_CURVATURE * expected:
+        rows = np.array((change * observed**-0.5, predicted * expected**-0.5))
+        return rows.T.dot(rows * _ADD_AND_REMOVE)
+    row = predicted[None] * ((1 - LEAST_CURVATURE) / expected) ** 0.5
+    return row.T.dot(-row)
