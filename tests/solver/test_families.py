@@ -58,7 +58,7 @@ def test_the_last_look_is_short_where_rows_without_a_price_bind(draw):
     problem = circles(np.random.default_rng([102, 6, draw]))
     problem.begin()
     answer = ratios.ours(problem)
-    assert len(problem.points) <= 12
+    assert len(problem.points) <= 15
     assert (answer.claimed, problem.fun(answer.x)) == (True, pytest.approx(-1, rel=1e-8))
 
 

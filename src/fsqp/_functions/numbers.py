@@ -19,7 +19,7 @@ def describe_call(label: str, x: Array, j: int | None = None) -> str:
 
 def as_reals(value: Any, is_result: bool = False) -> Array:
     """Return a new float array, or raise a TypeError whose text says what ``value`` is instead."""
-    if type(value) is np.ndarray and value.dtype.kind == "f":
+    if type(value) is np.ndarray and value.dtype.kind in "fi":
         return value.astype(float)
     if value is None:
         raise TypeError("None")

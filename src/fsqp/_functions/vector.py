@@ -28,7 +28,8 @@ class VectorFunction:
     whole = True
 
     def __call__(self, x: Array, rows: Indices | None, window: Array | None) -> Array:
-        return self.checked(self.function(x.copy(), *self.args) if self.args else self.function(x.copy()), x)
+        value = self.function(x.copy(), *self.args) if self.args else self.function(x.copy())
+        return self.checked(value, x)
 
     def checked(self, value: Any, x: Array) -> Array:
         if isinstance(value, float):

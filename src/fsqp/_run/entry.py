@@ -40,7 +40,8 @@ def _solve(problem: Problem, options: Options, settings: Settings, door: Door) -
     recorder = Recorder()
     runner: Runner = SerialRunner()
     if settings.workers is None and settings.journal is None and not settings.progress:
-        return solve(problem, options, runner, Observers(recorder, *door.observers)), recorder.history
+        observer = Observers(recorder, *door.observers) if any(door.observers) else recorder
+        return solve(problem, options, runner, observer), recorder.history
     progress = None
     with ExitStack() as stack:
         if settings.workers is not None:

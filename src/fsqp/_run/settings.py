@@ -22,7 +22,8 @@ class Settings:
     def __post_init__(self) -> None:
         if self.noise is not None:
             self.noise = _read_noise(self.noise)
-        self.nan_on = read_nan_on(self.nan_on)
+        if self.nan_on is not None:
+            self.nan_on = read_nan_on(self.nan_on)
         if self.workers is not None:
             from fsqp._run.workers import read_workers
 
@@ -33,6 +34,8 @@ class Settings:
     @classmethod
     def take(cls, given: dict[str, Any]) -> Self:
         """Take these options out of ``given``."""
+        if given.keys().isdisjoint(_NAMES):
+            return cls()
         return cls(**{name: given.pop(name) for name in _NAMES if name in given})
 
 

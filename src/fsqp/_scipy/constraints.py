@@ -15,6 +15,9 @@ from fsqp._scipy.sources import Sources
 from fsqp._solver import Constraint, size_complaint
 
 _DICT_LIMITS = {"eq": 0.0, "ineq": math.inf}
+_DICT_KEYS = frozenset(("type", "fun", "jac", "args"))
+_ONE_CONSTRAINT = dict, Bounds, LinearConstraint, NonlinearConstraint
+_SEQUENCES = list, tuple, np.ndarray
 
 
 class Constraints:
@@ -28,7 +31,7 @@ class Constraints:
         self._upper: list[float] = []
         # For each of the user's constraints: its number of rows if it is linear, and None if it is not.
         self._linear_sizes: list[int | None] = []
-        if isinstance(given, dict | Bounds | LinearConstraint | NonlinearConstraint):
+        if isinstance(given, _ONE_CONSTRAINT):
             given = [given]
         elif given is not None and (isinstance(given, str) or not np.iterable(given)):
             raise TypeError(f"constraints must be a constraint or a sequence of them, not {type(given).__name__}")
@@ -73,6 +76,8 @@ class Constraints:
             low, high = constraint.limits(sizes)
             lower += low
             upper += high
+        if not self._matrices:
+            return np.array(lower), np.array(upper)
         return (
             self.in_user_order(np.array(self._lower), np.array(lower), part_sizes),
             self.in_user_order(np.array(self._upper), np.array(upper), part_sizes),
@@ -90,10 +95,11 @@ class Constraints:
         kind = given.get("type")
         if not isinstance(kind, str) or kind.lower() not in _DICT_LIMITS:
             raise ValueError(f"{label}['type'] must be 'eq' or 'ineq', not {kind!r}")
-        if unknown := given.keys() - {"type", "fun", "jac", "args"}:
+        if not _DICT_KEYS.issuperset(given):
+            unknown = given.keys() - _DICT_KEYS
             warn(f"{label} has unknown keys, which are ignored: {', '.join(sorted(map(str, unknown)))}")
         jac, args = given.get("jac"), given.get("args", ())
-        args = tuple(args) if isinstance(args, list | tuple | np.ndarray) else (args,)
+        args = tuple(args) if isinstance(args, _SEQUENCES) else (args,)
         source = self._sources.read(given.get("fun"), default_scheme if jac is None else jac, args, f"{label}.")
         self.nonlinear.append(Constraint(source, [0.0], [_DICT_LIMITS[kind.lower()]]))
         self._linear_sizes.append(None)

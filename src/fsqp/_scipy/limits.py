@@ -60,9 +60,9 @@ def _side(limit: Any, absent: float) -> float:
 
 
 def _numbers(label: str, limits: Any, absent: float) -> list[float]:
-    if isinstance(limits, float | int):
+    if isinstance(limits, (float, int)):
         return [float(limits)]
     array = np.asarray(limits)
-    if array.dtype == object:
+    if array.dtype.kind == "O":
         array = np.where(array == None, absent, array)  # noqa: E711 - compares each element
     return real_argument(label, array).ravel().tolist()

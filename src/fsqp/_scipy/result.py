@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.optimize import OptimizeResult
 
+from fsqp._arrays import largest
 from fsqp._run import History
 from fsqp._scipy.constraints import Constraints
 from fsqp._solver import Problem, Result, Snapshot, Status
@@ -51,7 +52,7 @@ def final(
         nit=result.steps,
         nfev=result.counts.objective_evaluations,
         njev=result.counts.objective_gradients,
-        maxcv=float(np.maximum(values - upper, lower - values).max(initial=0.0)),
+        maxcv=max(largest(np.maximum(values - upper, lower - values)), 0.0) if values.size else 0.0,
         # The signs are SLSQP's: grad f is the sum of the multipliers times the constraints' gradients.
         multipliers=0.0 - constraints.in_user_order(found.linear, found.nonlinear, sizes) if found else values * np.nan,
         bound_multipliers=0.0 - found.bounds if found else x * np.nan,

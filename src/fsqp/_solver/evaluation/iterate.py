@@ -84,7 +84,8 @@ class Direction:
     def at(cls, iterate: Iterate, matrix: Array, step: Array, multipliers: Array, weights: Array) -> "Direction":
         n = step.size
         gradient = iterate.weighted_gradient(weights)
-        residual = gradient + multipliers[:n] + multipliers[n:].dot(matrix)
+        residual = gradient + multipliers[:n]
+        residual += multipliers[n:].dot(matrix)
         return cls(step, norm(step), multipliers, weights, gradient, residual, norm(residual))
 
     def nonlinear_multipliers(self, iterate: Iterate) -> Array:

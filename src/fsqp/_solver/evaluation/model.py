@@ -102,7 +102,7 @@ class Model:
 
     @property
     def uses_differences(self) -> bool:
-        return any(gate.source.gradient is None for gate in self.gates)
+        return None in [gate.source.gradient for gate in self.gates]
 
     def violation_model(self) -> "Model":
         """The problem of phase 1: bring the largest inequality down to 0 within the region."""

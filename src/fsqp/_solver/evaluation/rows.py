@@ -50,7 +50,7 @@ class Rows:
         "_has_offsets",
         "_is_in_order",
         "_is_plain",
-        "_sign_column",
+        "_signs",
         "gates",
         "offset",
         "sign",
@@ -61,11 +61,11 @@ class Rows:
     def __init__(self, gates: list[Gate], take: Indices, sign: Array, offset: Array, plain: bool = False) -> None:
         self.gates, self.take, self.sign, self.offset = gates, take, sign, offset
         self.size = take.size
-        self._sign_column = sign[:, None]
         self._is_plain = plain
         # On a small problem, each operation that is spared shows.
         is_short = not plain and take.size < SHORT
         self._is_in_order = is_short and take.tolist() == list(range(take.size))
+        self._signs: Array | None = None
         self._has_offsets = not is_short or any(offset.tolist())
         # Rows can be evaluated one at a time only from a single function of j.
         self._gate = gates[0] if len(gates) == 1 and gates[0].source.rows is not None else None
@@ -85,21 +85,22 @@ class Rows:
         """The rows, and how many of them, at the front, are inequalities. The gates must know their sizes."""
         inequalities: list[_Run] = []
         equalities: list[_Run] = []
-        start = 0
+        start = count = 0
         for gate, constraint in zip(gates, constraints, strict=True):
             above, below, on = _runs(constraint, start, gate)
             inequalities += above, below
             equalities.append(on)
             start += gate.size or 0
+            count += len(above[0]) + len(below[0])
         take: list[int] = []
         sign: list[float] = []
         offset: list[float] = []
         for outputs, side, limits in inequalities + equalities:
-            take += outputs
-            sign += [side] * len(outputs)
-            offset += limits
-        rows = cls(gates, np.array(take, dtype=np.intp), np.array(sign), np.array(offset))
-        return rows, sum(len(run[0]) for run in inequalities)
+            if outputs:
+                take += outputs
+                sign += [side] * len(outputs)
+                offset += limits
+        return cls(gates, np.array(take, dtype=np.intp), np.array(sign), np.array(offset)), count
 
     def first(self, count: int) -> "Rows":
         return Rows(self.gates, self.take[:count], self.sign[:count], self.offset[:count])
@@ -137,9 +138,21 @@ class Rows:
         if self._is_plain:
             return gradients
         is_same = self._is_in_order and len(gradients) == self.size
-        return (gradients if is_same else gradients.take(self.take, axis=0)) * self._sign_column
+        return self.with_signs(gradients if is_same else gradients.take(self.take, axis=0))
+
+    def with_signs(self, gradients: Array) -> Array:
+        """Each gradient times the sign of its row."""
+        if self._signs is None:
+            column = self.sign[:, None]
+            # Broadcasting costs more than a small product does.
+            self._signs = column.repeat(gradients.shape[1], axis=1) if self.size < SHORT else column
+        return gradients * self._signs
 
     def output_multipliers(self, multipliers: Array, count: int) -> Array:
+        if self._is_plain:
+            return multipliers.copy()
+        if self._is_in_order and count == self.size:
+            return multipliers * self.sign + 0.0
         return np.bincount(self.take, multipliers * self.sign, count).astype(float, copy=False)
 
     def some(self, x: Array, rows: Indices) -> Array:

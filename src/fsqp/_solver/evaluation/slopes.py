@@ -1,6 +1,6 @@
 """The gradients of a model's rows: the user's own, or differences of the kind that the functions' precision allows."""
 
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -50,11 +50,17 @@ class Slopes:
     def __init__(self, space: Space, least_step: float, noise: Noise | None = None, is_auditing: bool = True) -> None:
         self.differences = Differences(space, least_step)
         self.precision = Precision(space, noise)
-        self.noisy = NoisyDifferences(self.differences, self.precision)
         # The weighted noise just after it was last measured.
         self._noise_then, self._trusted_fall = 0.0, TRUSTED_FALL
         self.is_auditing = is_auditing
-        self._audit = Audit(self.differences)
+
+    @cached_property
+    def noisy(self) -> NoisyDifferences:
+        return NoisyDifferences(self.differences, self.precision)
+
+    @cached_property
+    def _audit(self) -> Audit:
+        return Audit(self.differences)
 
     def units_changed(self, factors: Array) -> None:
         self.noisy.rescale(factors)

@@ -18,8 +18,8 @@ MAX_FUNCTIONS = 5_000_000
 def size_complaint(variables: int, functions: int) -> str | None:
     if variables > MAX_VARIABLES:
         return f"{variables:,} variables are more than the limit of {MAX_VARIABLES:,}: the method is dense"
-    allowed = min(MAX_FUNCTIONS, MAX_GRADIENT_ENTRIES // max(variables, 1))
-    if functions > allowed:
+    if functions > MAX_FUNCTIONS or functions * variables > MAX_GRADIENT_ENTRIES:
+        allowed = min(MAX_FUNCTIONS, MAX_GRADIENT_ENTRIES // max(variables, 1))
         return (
             f"{functions:,} objectives and constraints are more than the limit of {allowed:,} "
             f"for {variables:,} variables: the method is dense"

@@ -60,8 +60,10 @@ class Convergence:
 
     def moved_to(self, iterate: Iterate, by_step: bool) -> None:
         self._previous, self._current = self._current if by_step else None, iterate
-        self._size = max(self._size, abs(iterate.objective))
-        self._lows.append(iterate.objective if iterate.violation else min(iterate.objective, self._lows[-1]))
+        objective, low = iterate.objective, self._lows[-1]
+        if abs(objective) > self._size:
+            self._size = abs(objective)
+        self._lows.append(objective if iterate.violation or objective < low else low)
 
     def is_solved(self, direction: Direction) -> bool:
         options, current = self._options, self._current
@@ -188,18 +190,18 @@ class Convergence:
         limit = tolerance * max(norm(direction.gradient), floor)
         return (
             direction.residual_norm <= limit
-            and self._gap(direction) <= gap_share * limit
-            and self._error(direction, floor) <= tolerance
+            and (gap := self._gap(direction)) <= gap_share * limit
+            and self._error(direction, floor, gap) <= tolerance
         )
 
-    def _error(self, direction: Direction, floor: float) -> float:
+    def _error(self, direction: Direction, floor: float, gap: float | None = None) -> float:
         """The change in the Lagrangian for a relative change in x, relative to the objective's.
 
         A steep variable is the measure for its own error only: its unit may be far too large.
         """
         sizes, scale = sizes_of(self._current.x), self.scale(direction, floor) + TINY
         errors = np.abs(direction.residual) / np.maximum(np.abs(direction.gradient), scale / sizes)
-        return max(largest(errors), self._gap(direction) / scale)
+        return max(largest(errors), (self._gap(direction) if gap is None else gap) / scale)
 
     def _gap(self, direction: Direction) -> float:
         """Complementarity: what is still to be gained by closing in on the active rows."""

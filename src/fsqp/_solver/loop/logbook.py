@@ -1,5 +1,7 @@
 """The iterates that the observer has been told of."""
 
+import math
+
 from fsqp._solver.evaluation.model import Model
 from fsqp._solver.interface.observer import Observer
 from fsqp._solver.loop.visit import Visit
@@ -15,13 +17,13 @@ class Logbook:
         # The steps after which the observer was last told, and whether it then asked for the end.
         self.steps = -1
         self.stopped = False
+        self._best_rank = math.inf, math.inf
 
     def enter(self, visit: Visit) -> None:
         new, observer = visit.iterate, self._observer
-        old = self.best.iterate if self.steps >= 0 else new
-        self.last = visit
-        if (max(new.unmet, self._tolerance), new.objective) <= (max(old.unmet, self._tolerance), old.objective):
-            self.best = visit
+        self.last, rank = visit, (max(new.unmet, self._tolerance), new.objective)
+        if rank <= self._best_rank:
+            self.best, self._best_rank = visit, rank
         # A remedy finds a second direction at the same point, which is no new iteration.
         if self.steps < visit.steps:
             self.steps = visit.steps

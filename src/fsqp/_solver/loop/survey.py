@@ -102,8 +102,9 @@ class Survey:
         if x is None or self._bends is None:
             return x
         current, move = self._current, x - self._current.x
-        if (bent := self._bends.expected(move, norm(move))) is None:
+        if (prediction := self._bends.expected(move, norm(move))) is None:
             return x
+        bent = prediction[0]
         expected = current.constraints + current.constraint_gradients.dot(move) + bent
         count = self._model.inequalities
         if not largest(np.minimum(expected[:count], bent[:count])) > 0:

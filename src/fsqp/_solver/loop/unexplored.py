@@ -4,7 +4,6 @@ A stationary point that the steps have reached is a minimum along them. But symm
 lost in rounding keep the steps out of some directions, and there nothing is known.
 """
 
-import math
 from collections.abc import Sequence
 from itertools import chain
 from operator import mul
@@ -100,13 +99,15 @@ def _is_explored(current: Iterate, direction: Direction, path: Sequence[Array]) 
     normals = zip(current.constraint_gradients.tolist(), prices[len(x) :], strict=True)
     held = [[row[i] * size * price / (least + TINY) for i, size in free] for row, price in normals if price]
     steps = ([(point.item(i) - x[i]) / (size * EXPLORED) for i, size in free] for point in path)
-    basis: list[list[float]] = []
+    # Orthogonal rows, with their squared lengths.
+    basis: list[tuple[list[float], float]] = []
     for row in chain(held, steps):
+        for known, square in basis:
+            along = sum(map(mul, row, known)) / square
+            for i, entry in enumerate(known):
+                row[i] -= along * entry
+        if (square := sum(map(mul, row, row))) > 1:
+            basis.append((row, square))
         if len(basis) == len(free):
-            break
-        for known in basis:
-            along = sum(map(mul, row, known))
-            row = [one - along * other for one, other in zip(row, known, strict=True)]
-        if (length := math.hypot(*row)) > 1:
-            basis.append([one / length for one in row])
-    return len(basis) == len(free)
+            return True
+    return False

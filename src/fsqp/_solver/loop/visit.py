@@ -1,6 +1,6 @@
 """An iterate with its direction, and how that is shown outside the solver."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,7 +12,8 @@ from fsqp._solver.interface.snapshot import Counts, Derivatives, Multipliers, Sn
 _UNCOUNTED = Counts()
 
 
-class Visit(NamedTuple):
+@dataclass(slots=True)
+class Visit:
     steps: int
     iterate: Iterate
     # None only if no QP could be solved.
@@ -23,6 +24,7 @@ class Visit(NamedTuple):
     def snapshot(self, model: Model, with_derivatives: bool, with_counts: bool = True) -> Snapshot:
         iterate, direction = self.iterate, self.direction
         x = iterate.user_x
+        step_norm, gradient_norm = direction.user_norms(iterate) if direction else (np.nan, np.nan)
         return Snapshot(
             self.steps,
             x,
@@ -31,7 +33,8 @@ class Visit(NamedTuple):
             iterate.objective_outputs,
             iterate.constraint_outputs,
             model.region.row_values(model.region.from_user(x)) if with_counts else model.region.row_lower,
-            *(direction.user_norms(iterate) if direction else (np.nan, np.nan)),
+            step_norm,
+            gradient_norm,
             self.window_maximum,
             self.is_last,
             model.counts() if with_counts else _UNCOUNTED,
@@ -40,7 +43,7 @@ class Visit(NamedTuple):
 
     def _derivatives(self, model: Model) -> Derivatives:
         iterate = self.iterate
-        constraints = iterate.constraint_gradients * model.constraints.sign[:, None]
+        constraints = model.constraints.with_signs(iterate.constraint_gradients)
         objectives = iterate.objective_gradients
         if iterate.units is not None:
             objectives, constraints = objectives / iterate.units, constraints / iterate.units
@@ -52,7 +55,9 @@ class Visit(NamedTuple):
             return None
         n, region = iterate.x.size, model.region
         end = n + len(region.matrix)
-        bounds = direction.multipliers[:n] / (1.0 if iterate.units is None else iterate.units)
+        bounds = (
+            direction.multipliers[:n].copy() if iterate.units is None else direction.multipliers[:n] / iterate.units
+        )
         if model.uses_differences:
             # No probe may move a fixed variable, so the slope that its bounds hold back is unknown.
             bounds[region.lower == region.upper] = np.nan

@@ -57,8 +57,10 @@ class Results:
         iterate = visit.iterate
         message, has_wrong_gradient = _failure(status, model, visit)
         message = STOPPED_BY_CALLBACK if stopped else UNBOUNDED if driver.is_unbounded else message
-        result = self._at(iterate.user_x, status, message, iterate.objective_outputs, iterate.constraint_outputs)
-        result.steps, result.snapshot = driver.steps, visit.snapshot(model, with_derivatives=True)
+        snapshot = visit.snapshot(model, with_derivatives=True, with_counts=False)
+        result = self._at(snapshot.x, status, message, snapshot.objectives, snapshot.constraints)
+        snapshot.linear, snapshot.counts = result.linear, result.counts
+        result.steps, result.snapshot = driver.steps, snapshot
         result.hessian = self._space.users_hessian(driver.hessian)
         result.stopped, result.unbounded, result.has_wrong_gradient = stopped, driver.is_unbounded, has_wrong_gradient
         if model.slopes.precision.is_noisy:

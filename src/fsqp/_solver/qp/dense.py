@@ -88,18 +88,17 @@ def _is_accurate(step: Array, multipliers: Array, matrix: Array, lower: Array, u
     Active bounds are made exact, so that x + d lands on them.
     """
     n = step.size
-    reached = step.tolist()
-    allowed = RELATIVE_ACCURACY * math.hypot(*reached) + ABSOLUTE_ACCURACY
-    reached += matrix.dot(step).tolist()
+    reached = step.tolist() + matrix.dot(step).tolist()
     # DAQP passes over a row that has overflowed.
-    accurate = math.isfinite(sum(reached))
+    accurate, allowed = math.isfinite(sum(reached)), 0.0
     for i in multipliers.nonzero()[0].tolist():
         limit = upper.item(i) if multipliers.item(i) > 0 else lower.item(i)
         error = abs(reached[i] - limit)
         if i < n:
             step[i] = limit
         if not error <= RELATIVE_ACCURACY * abs(limit):
-            accurate &= not error or error <= allowed * (1.0 if i < n else norm(matrix[i - n]))
+            allowed = allowed or RELATIVE_ACCURACY * math.hypot(*reached[:n]) + ABSOLUTE_ACCURACY
+            accurate &= error <= allowed * (1.0 if i < n else norm(matrix[i - n]))
     return accurate
 
 

@@ -2,33 +2,41 @@
 
 import numpy as np
 
-from fsqp._arrays import Array, Mask
+from fsqp._arrays import Array, Mask, row_norms
 
-# A constraint keeps its rate while its own variables make less than this part of the squared step.
+# A constraint keeps its rates while its own variables make less than this part of the squared step.
 UNMOVED = 1e-10
 
 
 class Bends:
     """A move s is expected to raise a constraint by ``rate * |s|^2`` more than its gradient says.
 
-    Of many constraints each usually curves in a few variables, and only those count towards its ``|s|``.
+    Of many constraints each usually curves in a few variables, and only those count towards its ``|s|``. One of them
+    is also likely to bend more in a new direction than in the last, so the whole change in its gradient is heeded.
     """
 
     def __init__(self, are_many: bool) -> None:
         self._are_many = are_many
+        # With many constraints, a second row holds the rates that the whole changes would allow.
         self._rates: Array | None = None
         self._curves_in: Mask | None = None
 
     def update(self, turns: Array, step: Array, length: float) -> None:
         """``turns`` are the changes in the gradients over ``step``."""
         if not self._are_many:
-            self._rates = turns.dot(step) * (0.5 / length / length)
+            self._rates = turns.dot(step * (0.5 / length / length))
             return
         self._curves_in = turns != 0 if self._curves_in is None else self._curves_in | (turns != 0)
         squares, earlier = self._curves_in.dot(step * step), 0.0 if self._rates is None else self._rates
-        self._rates = np.where(squares > UNMOVED * length * length, 0.5 * turns.dot(step) / squares, earlier)
+        rates = 0.5 * np.array((turns.dot(step) / squares, row_norms(turns) / np.sqrt(squares)))
+        self._rates = np.where(squares > UNMOVED * length * length, rates, earlier)
 
-    def expected(self, move: Array, length: float) -> Array | None:
+    def expected(self, move: Array, length: float) -> tuple[Array, Array] | None:
+        """The bends, and by how much each may be wrong."""
         if self._rates is None:
             return None
-        return self._rates * (length * length if self._curves_in is None else self._curves_in.dot(move * move))
+        if self._curves_in is None:
+            bends = self._rates * (length * length)
+            return bends, np.abs(bends)
+        bends, errors = self._rates * self._curves_in.dot(move * move)
+        return bends, errors

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fsqp._arrays import TINY, TINY_ROOT, Array, norm
+from fsqp._arrays import TINY, TINY_ROOT, Array, identity, norm
 from fsqp._solver.evaluation.iterate import Direction, Iterate
 from fsqp._solver.steps.restoring.bends import Bends
 
@@ -26,7 +26,6 @@ RESCALING_WITHOUT_CURVATURE = 0.5
 LEAST_COSINE = 0.3
 # Below this slope the identity would make a first step too short to learn from.
 SLIGHT_SLOPE = 1e-4
-_ADD_AND_REMOVE = np.array([[1.0], [-1.0]])
 
 
 class Curvature:
@@ -38,10 +37,10 @@ class Curvature:
         if is_scaled and first.errors and first.errors.weighted:
             self.hessian = first.errors.hessian(first.errors.weighted)
         elif is_scaled:
-            self.hessian = np.eye(gradient.size) * (norm(gradient) or 1.0)
+            self.hessian = identity(gradient.size) * (norm(gradient) or 1.0)
         else:
             slope = norm(gradient) / max(1.0, first.size)
-            self.hessian = np.eye(gradient.size)
+            self.hessian = identity(gradient.size)
             if 0 < slope < SLIGHT_SLOPE and not first.violation > SLIGHT_SLOPE:
                 # The first step is as long as x, or shorter if that would take a parabola down to 0.
                 to_zero = 2 * abs(first.objective) / (norm(gradient) * max(1.0, first.size))
@@ -96,7 +95,7 @@ def _correction(change: Array, predicted: Array, observed: float, expected: floa
         row = missing[None] * lack**-0.5
         return row.T.dot(row)
     if observed > LEAST_CURVATURE * expected:
-        rows = np.array((change * observed**-0.5, predicted * expected**-0.5))
-        return rows.T.dot(rows * _ADD_AND_REMOVE)
+        added, removed = change * observed**-0.5, predicted * expected**-0.5
+        return np.array((added, removed)).T.dot(np.array((added, -removed)))
     row = predicted[None] * ((1 - LEAST_CURVATURE) / expected) ** 0.5
     return row.T.dot(-row)

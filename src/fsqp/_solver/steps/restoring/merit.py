@@ -43,8 +43,10 @@ class Merit:
             self._norm_penalty = max(needed, price, *self._penalties, 1e-8 * norm(direction.gradient))
             remaining *= self._norm_penalty
         elif self._penalties:
-            wanted = [PENALTY_MARGIN * abs(one) for one in direction.multipliers.tolist()[-len(self._penalties) :]]
-            self._penalties = [max(new, (old + new) / 2) for old, new in zip(self._penalties, wanted, strict=True)]
+            penalties = self._penalties
+            for i, price in enumerate(direction.multipliers.tolist()[-len(penalties) :]):
+                wanted = PENALTY_MARGIN * abs(price)
+                penalties[i] = (penalties[i] + wanted) / 2 if penalties[i] > wanted else wanted
         penalty = self.penalty(current.constraints)
         self.value = current.objective + penalty
         self.slope = min(slope + remaining - penalty, 0.0)

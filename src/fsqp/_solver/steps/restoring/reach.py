@@ -1,5 +1,7 @@
 """How far the first trial of a search goes."""
 
+import math
+
 from fsqp._arrays import TINY
 
 # At most this far, relative to 1 + |x|. That grows while the steps that it cuts still gain this part of their promise.
@@ -13,7 +15,7 @@ NEARLY_WHOLE = 0.7
 
 class Reach:
     def __init__(self) -> None:
-        self._longest, self._radius = LONGEST, float("inf")
+        self._longest, self._radius = LONGEST, math.inf
 
     def first_length(self, size: float, step_norm: float) -> float:
         length = min(1.0, self._longest * (1 + size) / (step_norm + TINY))
@@ -22,4 +24,4 @@ class Reach:
     def note(self, length: float, step_norm: float, is_first_trial: bool, rise: float, slope: float) -> None:
         is_held_back = is_first_trial and length < 1 and rise < AS_PROMISED * length * slope
         self._longest = self._longest * GROWTH if is_held_back else LONGEST
-        self._radius = RADIUS * length * step_norm if length < 1 and not is_held_back else float("inf")
+        self._radius = RADIUS * length * step_norm if length < 1 and not is_held_back else math.inf

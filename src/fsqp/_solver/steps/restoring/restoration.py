@@ -49,19 +49,19 @@ class Restoration:
     def anticipate(self) -> Array:
         """Bend a full step as the last one had to be bent, which usually saves a correction."""
         move, bends, current, count = self._direction.step, self._curvature.bends, self._current, self._count
-        expected = bends.expected(move, self._direction.norm) if bends else None
-        if expected is None:
+        length = self._direction.norm
+        prediction = bends.expected(move, length) if bends else None
+        if prediction is None:
             return move
-        square = self._direction.norm * self._direction.norm
-        ceiling = self._limits.upper[self._start :] - expected
+        ceiling = self._limits.upper[self._start :] - prediction[0]
         inequalities = ceiling[:count]
-        inequalities -= self._affordable(np.abs(expected[:count]), 1.0)
-        if square < FINE_STEP * current.size * current.size or current.errors:
+        inequalities -= self._affordable(prediction[1][:count], 1.0)
+        if length * length < FINE_STEP * current.size * current.size or current.errors:
             inequalities -= self._rounding(current.x)
-        if not largest(current.constraint_gradients[:count].dot(move) - inequalities) > 0:
+        if not largest(current.constraint_gradients.dot(move)[:count] - inequalities) > 0:
             return move
         bent = self._nearest(move, self._limits.matrix, ceiling, with_equalities=True, checked=False)
-        return bent if bent is not None and norm(bent - move) < PREDICTION_REACH * self._direction.norm else move
+        return bent if bent is not None and norm(bent - move) < PREDICTION_REACH * length else move
 
     def feasible_point(self, move: Array, length: float) -> FeasiblePoint | None:
         """A feasible point near ``x + move``, which is meant to go the part ``length`` of the way."""
@@ -70,27 +70,25 @@ class Restoration:
             return point
         current, count, matrix = self._current, self._count, self._limits.matrix
         jacobian = current.constraint_gradients
-        lengths = row_norms(jacobian[:count]) + TINY
         # What each row should reach: 0 for an inequality, and for an equality what the plan leaves of it.
-        goals = current.constraints + length * self._limits.upper[self._start :]
+        planned = self._limits.upper[self._start :]
+        goals = current.constraints + (planned if length == 1 else length * planned)
         goals[:count] = 0.0
         move = point.x - current.x
-        reach, last_distance = norm(move) + TINY, np.inf
+        reach = norm(move) + TINY
         resolution = 1e3 * EPS * (current.size + reach)
         if current.errors:
-            resolution += 4 * largest(
-                np.where(point.constraints[:count] > 0, current.errors.constraints[:count] / lengths, 0)
-            )
-        error = point.constraints - current.constraints - jacobian.dot(move)
+            resolution += 4 * self._distance(np.where(point.constraints > 0, current.errors.constraints, 0))
+        # Each row's value at the iterate, if its gradient there were right all the way.
+        origins = point.constraints - jacobian.dot(move)
+        error = origins - current.constraints
         for attempt in range(MAX_CORRECTIONS):
-            distance = largest(point.constraints[:count] / lengths)
-            if not (distance < CONTRACTION * last_distance or distance < resolution) or not all_finite(error):
+            if not all_finite(error):
                 return None
-            last_distance = distance
-            exact = jacobian.dot(move) - point.constraints + goals
+            exact = goals - origins
             inside = exact.copy()
             margins = self._affordable(np.abs(error[:count]), length)
-            inside[:count] -= margins + 4**attempt * self._rounding(point.x)
+            inside[:count] -= margins + self._rounding(point.x, 4**attempt)
             # Give up the equalities, and then the margin, where there is no room for them.
             for ceiling, with_equalities in ((inside, True), (inside, False), (exact, False)):
                 corrected = self._nearest(move, matrix, ceiling, with_equalities, checked=attempt > 0)
@@ -101,13 +99,22 @@ class Restoration:
             earlier, point = point, self._evaluate(corrected)
             if point is None or largest(point.constraints[:count]) <= 0:
                 return point
+            distance = self._distance(point.constraints)
+            if not (distance < CONTRACTION * self._distance(earlier.constraints) or distance < resolution):
+                return None
             move, change = point.x - current.x, point.x - earlier.x
             error = point.constraints - earlier.constraints - jacobian.dot(change)
             if norm(change) > resolution:
                 # Broyden's update: the gradients out here are not those at the iterate.
                 jacobian = jacobian + error[:, None] * (change / change.dot(change))
                 matrix = np.concatenate((self._model.region.matrix, jacobian))
+            origins = point.constraints - jacobian.dot(move)
         return None
+
+    def _distance(self, constraints: Array) -> float:
+        """How far a point with these values is outside the inequalities."""
+        normals = self._current.constraint_gradients[: self._count]
+        return largest(constraints[: self._count] / (row_norms(normals) + TINY))
 
     def _evaluate(self, move: Array) -> FeasiblePoint | None:
         x = self._model.region.admit(self._current.x + move)
@@ -123,10 +130,10 @@ class Restoration:
         budget = -MARGIN_BUDGET * length * self._slope
         return errors * (budget / cost if MARGIN * cost > budget else MARGIN)
 
-    def _rounding(self, x: Array) -> Array:
+    def _rounding(self, x: Array, times: int = 1) -> Array:
         current, count = self._current, self._count
-        rounding = ROUNDING_MARGIN * np.abs(current.constraint_gradients[:count]).dot(np.abs(x))
-        return rounding if current.errors is None else rounding + current.errors.constraints[:count]
+        rounding = times * ROUNDING_MARGIN * np.abs(current.constraint_gradients[:count]).dot(np.abs(x))
+        return rounding if current.errors is None else rounding + times * current.errors.constraints[:count]
 
     def _nearest(
         self, move: Array, matrix: Array, ceiling: Array, with_equalities: bool, checked: bool

@@ -86,7 +86,7 @@ class RestoringStep:
         if found is None:
             raise Stall(Status.D0_FAILED)
         self._solution = found
-        return Direction.at(current, limits.matrix, *found)
+        return Direction.at(current, limits.matrix, found[0], found[1], found[2])
 
     def advance(self, current: Iterate, direction: Direction) -> Iterate:
         if self._short_steps >= MAX_SHORT_STEPS:
@@ -107,12 +107,13 @@ class RestoringStep:
                     self._stall(Status.NO_MOVEMENT if length == 1 else Status.LINE_SEARCH_FAILED)
                 outputs = model.objectives.outputs(point.x)
                 objectives = model.objectives.signed(outputs)
-                rise = largest(objectives) + merit.penalty(point.constraints) - merit.value
+                objective = largest(objectives)
+                rise = objective + merit.penalty(point.constraints) - merit.value
                 if observer.wants_details:
                     self._report_trial(length, point, outputs)
                 is_allowed = 0 < rise < allowance + WINDOW_ARMIJO * length * merit.slope
                 if not (is_allowed or rise <= ARMIJO * length * merit.slope):
-                    is_allowed = merit.is_only_bent(current, direction, largest(objectives), point.constraints, length)
+                    is_allowed = merit.is_only_bent(current, direction, objective, point.constraints, length)
                 if is_allowed or self._is_enough(current, direction, rise, length):
                     if new := model.iterate(point.x, (point.outputs, outputs), (point.constraints, objectives)):
                         self._learn(current, new, direction, length, rise, is_first_trial=not trial)
