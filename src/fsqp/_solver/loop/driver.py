@@ -1,6 +1,7 @@
 """The loop: find a direction, test for a solution, take a step, and call for a remedy when that stalls."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -50,7 +51,7 @@ class Driver:
             Doubts(model, self._convergence, first) if model.goal == -np.inf and not feasibility_only else None
         )
         self._runaway = RunawayWatch(model, first)
-        self._remedies = Remedies(model, observer, x0, self._convergence)
+        self._x0 = x0
         # The steps after which the equalities were last met by themselves.
         self._levelled = -1
         # What to report if no remedy helps: the first stall of a series, or success if one was at a solution.
@@ -62,6 +63,10 @@ class Driver:
             published = MonotoneStep if options.method is Method.MONOTONE else NonmonotoneStep
             self._watch = CrawlWatch(first, model.inequalities)
             self._step = published(model, observer, options.penalty_limit)
+
+    @cached_property
+    def _remedies(self) -> Remedies:
+        return Remedies(self._model, self._observer, self._x0, self._convergence)
 
     @property
     def hessian(self) -> Array:

@@ -77,9 +77,7 @@ class Curvature:
             factor, self._has_learnt = min(max(observed / expected, least), most), True
         elif not was_cut:
             factor = min(max(norm(change) / norm(predicted), RESCALING_WITHOUT_CURVATURE), 1.0)
-        updated = _correction(
-            change, predicted if factor == 1 else predicted * factor, observed, expected * factor, length
-        )
+        updated = _correction(change, predicted, observed, expected, factor, length)
         updated += hessian if factor == 1 else hessian * factor
         self._updates += 1
         if self._updates % SAFETY_PERIOD == 0:
@@ -87,15 +85,20 @@ class Curvature:
         self.hessian = updated
 
 
-def _correction(change: Array, predicted: Array, observed: float, expected: float, length: float) -> Array:
-    """What to add to the Hessian. The numbers are the products of the two vectors with a step of this length."""
-    lack = observed - expected
-    if lack > 1e-8 * expected and lack > LEAST_COSINE * norm(missing := change - predicted) * length:
+def _correction(
+    change: Array, predicted: Array, observed: float, expected: float, factor: float, length: float
+) -> Array:
+    """What to add to the Hessian, once that is multiplied by ``factor``.
+
+    ``observed`` and ``expected`` are the products of the two vectors with the step, which has this ``length``.
+    """
+    lack = observed - factor * expected
+    if lack > 1e-8 * factor * expected and lack > LEAST_COSINE * norm(missing := change - factor * predicted) * length:
         # Where curvature is only missing, the symmetric rank-one update adds it and stays positive definite.
         row = missing[None] * lack**-0.5
         return row.T.dot(row)
-    if observed > LEAST_CURVATURE * expected:
-        added, removed = change * observed**-0.5, predicted * expected**-0.5
+    if observed > LEAST_CURVATURE * factor * expected:
+        added, removed = change * observed**-0.5, predicted * (factor / expected) ** 0.5
         return np.array((added, removed)).T.dot(np.array((added, -removed)))
-    row = predicted[None] * ((1 - LEAST_CURVATURE) / expected) ** 0.5
+    row = predicted[None] * ((1 - LEAST_CURVATURE) * factor / expected) ** 0.5
     return row.T.dot(-row)
