@@ -4,7 +4,7 @@ import codecs
 import contextlib
 import mmap
 import os
-import selectors
+import select
 import sys
 import threading
 from collections.abc import Callable
@@ -155,9 +155,9 @@ class LoopTransport(_Transport):
             self._pipes[name] = os.open(self._home / name, os.O_RDWR | os.O_NONBLOCK)
         self._pipes["ended"], signal_end = os.pipe()
         self._decoders = {name: codecs.getincrementaldecoder("utf-8")("replace") for name in ("stdout", "stderr")}
-        self._selector = selectors.PollSelector()
+        self._poll, self._names = select.poll(), {pipe: name for name, pipe in self._pipes.items()}
         for name in ("replies", "stdout", "stderr", "ended"):
-            self._selector.register(self._pipes[name], selectors.EVENT_READ, name)
+            self._poll.register(self._pipes[name], select.POLLIN)
 
         def at_end() -> None:
             with contextlib.suppress(OSError):
@@ -172,22 +172,26 @@ class LoopTransport(_Transport):
             self._start()
         unsent = self._send(memoryview(wire.framed(request)))
         received = bytearray()
-        while len(received) < 8 or len(received) < 8 + 8 * np.frombuffer(received[:8])[0]:
+        while not wire.is_whole(received):
             if unsent:
-                self._selector.register(self._pipes["requests"], selectors.EVENT_WRITE, "requests")
-            ready = [key.data for key, _ in self._selector.select()]
+                self._poll.register(self._pipes["requests"], select.POLLOUT)
+            ready = self._ready(None)
             if unsent:
-                self._selector.unregister(self._pipes["requests"])
+                self._poll.unregister(self._pipes["requests"])
                 unsent = self._send(unsent)
-            # Octave flushes its output before it replies.
-            for name in ("stdout", "stderr"):
-                if name in ready or "replies" in ready:
-                    _show(name, self._decoders[name].decode(self._drain(name)))
-            if "replies" in ready:
+            if has_reply := "replies" in ready:
                 received += self._drain("replies")
-            elif "ended" in ready:
+                # Octave flushes its output before it replies, so a second look is sure to see that.
+                ready = self._ready(0)
+            for name in ("stdout", "stderr"):
+                if name in ready:
+                    _show(name, self._decoders[name].decode(self._drain(name)))
+            if "ended" in ready and not has_reply:
                 raise Ended(str((self._call and self._call.failure) or ""))
-        return np.frombuffer(received)[1:]
+        return np.frombuffer(received, offset=8)
+
+    def _ready(self, milliseconds: int | None) -> list[str]:
+        return [self._names[pipe] for pipe, _ in self._poll.poll(milliseconds)]
 
     def _send(self, data: memoryview) -> memoryview:
         try:

@@ -3,6 +3,7 @@
 A message is the number of items, the length of each, and then their entries; a text is its UTF-8 bytes.
 """
 
+import struct
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike
 from fsqp._arrays import Array
 
 Item = str | ArrayLike
+_LENGTH = struct.Struct("d")
 
 
 def pack(items: Sequence[Item]) -> Array:
@@ -29,7 +31,7 @@ def unpack(message: Array) -> list[Array]:
 
 def verdict(message: Array) -> str:
     """The text of the first item, if there is one."""
-    start = 1 + int(message[0])
+    start = 1 + int(message.item(0))
     return text(message[start : start + int(message[1])]) if start > 1 else ""
 
 
@@ -39,4 +41,9 @@ def text(item: Array, errors: str = "replace") -> str:
 
 def framed(message: Array) -> bytes:
     """A message for a pipe, with its length in front."""
-    return np.float64(message.size).tobytes() + message.tobytes()
+    return _LENGTH.pack(message.size) + message.tobytes()
+
+
+def is_whole(received: bytes | bytearray) -> bool:
+    """Whether all of a framed message has come."""
+    return len(received) >= 8 and len(received) >= 8 + 8 * _LENGTH.unpack_from(received)[0]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fsqp._arrays import EPS, Array, sizes_of
+from fsqp._arrays import EPS, Array, all_finite, sizes_of
 from fsqp._solver.evaluation.gate import Gate
 from fsqp._solver.evaluation.space import Space
 
@@ -56,13 +56,18 @@ class Differences:
 
         ``bends`` receives the second derivatives that second-order stencils show.
         """
-        stencils = self._stencils(x, steps)
-        found = {gate: np.full((base.size, x.size), np.nan) for gate, base in bases.items()}
-        fixed = self.region.lower == self.region.upper
-        for columns in found.values():
-            columns[:, fixed] = 0.0
-        gates = list(bases)
-        pending = [i for i in (range(x.size) if variables is None else variables) if stencils[i]]
+        gates, pending = list(bases), list(range(x.size) if variables is None else variables)
+        if steps.central is None and variables is None and (ends := self._forward_ends(x, steps)) is not None:
+            found = _all_forward(x, ends, bases, probe)
+            if all(map(all_finite, found.values())):
+                return found
+            stencils = [fitting[1:] for fitting in self._stencils(x, steps)]
+            pending, gates = _unfinished(pending, gates, stencils, found)
+        else:
+            stencils = self._stencils(x, steps)
+            blank = np.where(self.region.lower == self.region.upper, 0.0, np.nan)
+            found = {gate: np.tile(blank, (base.size, 1)) for gate, base in bases.items()}
+            pending = [i for i in pending if stencils[i]]
         while pending:
             chosen = [(i, stencils[i].pop(0)) for i in pending]
             points = np.array([_moved(x, i, to) for i, stencil in chosen for to in stencil])
@@ -74,10 +79,21 @@ class Differences:
                     np.copyto(found[gate][:, i], _slopes(moves, changes), where=is_lacking)
                     if bends is not None and len(stencil) == 2:
                         np.copyto(bends[gate][:, i], _bends(moves, changes), where=is_lacking)
-            lacking = {gate: ~np.isfinite(found[gate]).all(axis=0) for gate in gates}
-            pending = [i for i in pending if stencils[i] and any(mask[i] for mask in lacking.values())]
-            gates = [gate for gate in gates if lacking[gate][pending].any()]
+            pending, gates = _unfinished(pending, gates, stencils, found)
         return found
+
+    def _forward_ends(self, x: Array, steps: Steps) -> Array | None:
+        """Each variable's best stencil, if a whole forward step fits on one side for all of them."""
+        ends, lower, upper = [], self.region.lower, self.region.upper
+        for at, step, low, high in zip(*map(np.ndarray.tolist, (x, steps.forward, lower, upper)), strict=True):
+            step = -step if at < 0 else step
+            if low <= at + step <= high:
+                ends.append(at + step)
+            elif low <= at - step <= high:
+                ends.append(at - step)
+            else:
+                return None
+        return np.array(ends)
 
     def _stencils(self, x: Array, steps: Steps) -> list[list[Stencil]]:
         """For each variable, the stencils that fit between its bounds, the best first."""
@@ -94,6 +110,26 @@ class Differences:
                 fitting = [(high if high - at > at - low else low,)]
             stencils.append(fitting)
         return stencils
+
+
+def _all_forward(x: Array, ends: Array, bases: dict[Gate, Array], probe: Probe) -> dict[Gate, Array]:
+    """The usual case, in a few operations on whole tables."""
+    points = x[None].repeat(x.size, axis=0)
+    points.ravel()[:: x.size + 1] = ends
+    tables, moves = probe(points, list(bases)), ends - x
+    return {
+        gate: np.ascontiguousarray((table - base).T) / moves
+        for (gate, base), table in zip(bases.items(), tables, strict=True)
+    }
+
+
+def _unfinished(
+    variables: list[int], gates: list[Gate], stencils: list[list[Stencil]], found: dict[Gate, Array]
+) -> tuple[list[int], list[Gate]]:
+    """The variables that lack a finite slope and have a stencil left, and the gates that they lack it for."""
+    lacking = {gate: np.isfinite(found[gate]).sum(axis=0) < len(found[gate]) for gate in gates}
+    pending = [i for i in variables if stencils[i] and any(mask[i] for mask in lacking.values())]
+    return pending, [gate for gate in gates if lacking[gate][pending].any()]
 
 
 def _moved(x: Array, i: int, to: float) -> Array:

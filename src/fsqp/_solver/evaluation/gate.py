@@ -141,7 +141,13 @@ class Gate:
 
     def _checked(self, values: Array, x: Array) -> Array:
         """The outputs alone, whose number must not change."""
-        label, parts = self.source.function.label, self.source.parts
+        parts = self.source.parts
+        if self.size and not math.isnan(values.item(-1) if values.size else math.nan):
+            if parts == 1 and values.size == self.size:
+                return values
+            if parts > 1 and tuple(values[:parts].tolist()) == self.part_sizes:
+                return values[parts:]
+        label = self.source.function.label
         self._note_failure(values, x)
         if values.size == 1 and math.isnan(values.item()):
             # One NaN stands for all outputs, and does not tell their number.

@@ -127,8 +127,10 @@ class Rows:
         return (outputs[self.take] - self.offset) * self.sign
 
     def split(self, outputs: Array) -> dict[Gate, Array]:
-        ends = np.cumsum([gate.size or 0 for gate in self.gates], dtype=int)
-        return dict(zip(self.gates, np.split(outputs, ends), strict=False))
+        parts, start = {}, 0
+        for gate in self.gates:
+            parts[gate] = outputs[start : (start := start + (gate.size or 0))]
+        return parts
 
     def stack(self, found: dict[Gate, Array], n: int) -> Array:
         """The gradients of the rows, from those of each gate's outputs."""

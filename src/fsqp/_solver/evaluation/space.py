@@ -1,5 +1,7 @@
 """The region in the variables that the solver works in: the user's, each divided by its unit."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from fsqp._arrays import Array, Mask, sizes_of
@@ -12,6 +14,13 @@ _MOVES = ("d0", "d1", "d", "dl", "dg", "dtilde", "trial point")
 
 def powers_of_two(numbers: Array) -> Array:
     return np.ldexp(1.0, np.round(np.log2(numbers)).astype(int))
+
+
+@lru_cache(maxsize=64)
+def _generic_parts(number: int, count: int) -> Array:
+    """Kept, since to seed a generator takes as long as an iteration."""
+    random = np.random.default_rng(number)
+    return random.uniform(0.5, 1.0, count) * random.choice((-1, 1), count)
 
 
 class Space(Region):
@@ -60,11 +69,10 @@ class Space(Region):
 
     def generic_move(self, x: Array, number: int, length: float) -> Array:
         """Move ``number`` of a fixed sequence: of about this relative length in each variable, within the bounds."""
-        random = np.random.default_rng(number)
-        move = length * sizes_of(x) * random.uniform(0.5, 1.0, x.size) * random.choice((-1, 1), x.size)
+        move = length * sizes_of(x) * _generic_parts(number, x.size)
         above, below = self.upper - x, x - self.lower
         is_cramped = np.where(move > 0, above < np.minimum(move, below), below < np.minimum(-move, above))
-        return np.clip(np.where(is_cramped, -move, move), -below, above)
+        return np.minimum(np.maximum(np.where(is_cramped, -move, move), -below), above)
 
 
 class InUsersUnits(Observer):

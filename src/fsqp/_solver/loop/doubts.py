@@ -130,8 +130,9 @@ class Doubts:
         is_zero = ~current.objective_gradients[direction.weights > 0].any(axis=0) & (
             direction.multipliers[: x.size] == 0
         )
-        move = model.region.generic_move(x, 0, ZERO_CHECK) * is_zero
-        if gate.source.gradient is not None or not move.any():
+        if gate.source.gradient is not None or not is_zero.any():
+            return False
+        if not (move := model.region.generic_move(x, 0, ZERO_CHECK) * is_zero).any():
             return False
         probe, rises = model.site(x, current.objective_outputs, current.constraint_outputs).probe, []
         for point in (x + move, model.region.clip(x - move)):
