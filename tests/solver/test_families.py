@@ -52,6 +52,13 @@ def test_a_short_step_is_corrected_for_inequalities_that_bend_away():
     assert answer.iterations < 60
 
 
+def test_forward_differences_take_no_step_that_only_their_rounding_asks_for():
+    problem = TestProblem("HS71")
+    exact, differenced = (SOLVERS["minimize"](problem, gradients=gradients) for gradients in (True, False))
+    assert (differenced.claimed, differenced.iterations) == (True, exact.iterations)
+    assert differenced.x == pytest.approx(exact.x, abs=1e-6)
+
+
 @pytest.mark.parametrize("draw", [2, 4])
 def test_the_last_look_is_short_where_rows_without_a_price_bind(draw):
     # Six circles: the optimum has more contacts than it needs.

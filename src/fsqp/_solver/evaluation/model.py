@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fsqp._arrays import Array, both_finite, largest, norm, sizes_of
+from fsqp._arrays import EPS, Array, both_finite, largest, norm, sizes_of
 from fsqp._solver.evaluation.differences import FORWARD_STEP
 from fsqp._solver.evaluation.feasible_probes import FeasibleProbes
 from fsqp._solver.evaluation.gate import Gate, count_calls
@@ -96,6 +96,13 @@ class Model:
             return largest(np.abs(move) / current.errors.steps) < FINEST_MOVE
         is_rough = any(gate.source.gradient is None and not gate.central for gate in self.gates)
         return is_rough and largest(np.abs(move) / sizes_of(current.x)) < FINEST_FORWARD_MOVE
+
+    def rounding_of_slopes(self, current: Iterate) -> float:
+        """The error that the objective's last bit leaves in forward differences; 0 for any other gradient."""
+        gate = self.objectives.gates[0]
+        if gate.source.gradient is not None or gate.central or current.errors:
+            return 0.0
+        return EPS * abs(current.objective) * norm(1 / self.slopes.differences.lengths(current.x, FORWARD_STEP))
 
     def counts(self) -> Counts:
         return count_calls(self.objectives.gates[0], self.constraints.gates)

@@ -90,6 +90,7 @@ class Convergence:
         if direction.residual_norm > credible * max(norm(direction.gradient), self.floor):
             return False
         least = tolerance * self.scale(direction, self.floor)
+        is_slow = is_slow or direction.residual_norm < self._model.rounding_of_slopes(self._current)
         gains_nothing = abs(direction.gradient.dot(direction.step)) <= GAP_SHARE * least
         if is_slow and gains_nothing and self._is_optimal(direction, credible, GAP_SHARE**2):
             return True
