@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import time
 import warnings
 from functools import partial
 from pathlib import Path
@@ -12,33 +13,51 @@ from scipy.optimize import NonlinearConstraint
 import fsqp
 from benchmarks.tables import duration, print_table
 from benchmarks.timings import medians
+from fsqp._functions.names import MFile
+from fsqp._run import Functions
 from fsqp.toolbox import fmincon
 
 FILES = Path(__file__).with_name("toolbox_files")
+TURNS = 100
 
 
 def report() -> None:
     command = [sys.executable, "-m", "fsqp", "run", str(FILES / "timing.m")]
-    numbers = list(map(float, subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout.split()))
-    m_hs71, sqp, m_band = zip(numbers[::2], numbers[1::2], strict=True)
-    hs71 = {"lb": [1] * 4, "ub": [5] * 4, "nonlcon": FILES / "hs71_limits.m", "Display": "off"}
+    in_octave = list(map(float, subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout.split()))
+    rows = [_row("fmincon.m", *in_octave[:4]), _row("fmincon from Python", *_hs71_from_python())]
+    print_table("HS71 from .m files, warm", _header("Octave's sqp"), rows)
     cost, limits = FILES / "band_cost.m", FILES / "band_limits.m"
     # minimize takes only c from this file, which is right here: its ceq is empty.
     warnings.filterwarnings("ignore", ".* has two results")
-    seconds, (small, band, peer) = medians(
-        partial(fmincon, FILES / "hs71_cost.m", [[1], [5], [5], [1]], **hs71),
+    seconds, (band, peer) = medians(
         partial(fmincon, cost, np.zeros((10, 1)), nonlcon=limits, Display="off"),
         partial(fsqp.minimize, cost, np.zeros(10), constraints=NonlinearConstraint(limits, -np.inf, 0)),
     )
-    python_hs71, python_band, minimize = zip(seconds, (small.fval, band.fval, peer.fun), strict=True)
-    _table("HS71 from .m files, warm", "Octave's sqp", sqp, m_hs71, python_hs71)
-    _table("1,000 constraints from one .m file, warm", "minimize", minimize, m_band, python_band)
-
-
-def _table(title: str, peer_name: str, *figures: tuple[float, float]) -> None:
-    """``figures`` are the seconds and the objective of the peer, of fmincon.m, and of fmincon in Python."""
     rows = [
-        [name, duration(seconds), f"{seconds / figures[0][0]:.2f}", f"{objective:.8f}"]
-        for name, (seconds, objective) in zip((peer_name, "fmincon.m", "fmincon from Python"), figures, strict=True)
+        _row("fmincon.m", *in_octave[4:], seconds[1], peer.fun),
+        _row("fmincon from Python", seconds[0], band.fval, seconds[1], peer.fun),
     ]
-    print_table(title, ["route", "time", f"ratio to {peer_name}", "objective"], rows)
+    print_table("1,000 constraints from one .m file, warm", _header("minimize"), rows)
+
+
+def _hs71_from_python() -> list[float]:
+    """The median seconds and the objective of fmincon, and of sqp, which takes turns with it and times itself."""
+    x0, turns = np.array([[1.0], [5], [5], [1]]), []
+    limits = {"lb": [1] * 4, "ub": [5] * 4, "nonlcon": FILES / "hs71_limits.m"}
+    for _ in range(1 + TURNS):
+        start = time.perf_counter()
+        objective = fmincon(FILES / "hs71_cost.m", x0, **limits, Display="off").fval
+        seconds = time.perf_counter() - start
+        by_sqp = Functions().m_callable(MFile(FILES / "hs71_by_sqp.m", by_path=True), "sqp", 1, ())
+        turns.append([seconds, objective, *np.ravel(by_sqp(x0.ravel()))])
+    return np.median(turns[1:], axis=0).tolist()
+
+
+def _header(peer: str) -> list[str]:
+    return ["route", "time", peer, "ratio", "objective", f"objective, {peer}"]
+
+
+def _row(route: str, *figures: float) -> list[object]:
+    seconds, objective, peer_seconds, peer_objective = figures
+    times = duration(seconds), duration(peer_seconds), f"{seconds / peer_seconds:.2f}"
+    return [route, *times, f"{objective:.8f}", f"{peer_objective:.8f}"]

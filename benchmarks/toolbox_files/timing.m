@@ -1,18 +1,17 @@
-% Prints the median seconds and the objective of each call. The calls take turns, after one round to warm up.
+% Prints the median seconds and the objective of fmincon on HS71, of sqp in turns with it, and of fmincon on the
+% 1,000 constraints. The first turn warms up.
 quiet = optimoptions('fmincon', 'Display', 'off');
 x0 = [1; 5; 5; 1];
-lb = ones(4, 1);
-ub = 5 * lb;
-calls = {@() fmincon(@hs71_cost, x0, [], [], [], [], lb, ub, @hs71_limits, quiet), ...
-         @() sqp(x0, @hs71_cost, @hs71_equality, @(x) -hs71_limits(x), lb, ub), ...
-         @() fmincon(@band_cost, zeros(10, 1), [], [], [], [], [], [], @band_limits, quiet)};
-seconds = zeros(21, numel(calls));
-objectives = zeros(1, numel(calls));
-for turn = 1:size(seconds, 1)
-    for k = 1:numel(calls)
-        start = tic();
-        [~, objectives(k)] = calls{k}();
-        seconds(turn, k) = toc(start);
-    end
+small = zeros(101, 4);
+for turn = 1:size(small, 1)
+    start = tic();
+    [~, objective] = fmincon(@hs71_cost, x0, [], [], [], [], ones(4, 1), 5 * ones(4, 1), @hs71_limits, quiet);
+    small(turn, :) = [toc(start), objective, hs71_by_sqp(x0)];
 end
-fprintf('%.17g\n', [median(seconds(2:end, :)); objectives]);
+large = zeros(11, 2);
+for turn = 1:size(large, 1)
+    start = tic();
+    [~, objective] = fmincon(@band_cost, zeros(10, 1), [], [], [], [], [], [], @band_limits, quiet);
+    large(turn, :) = [toc(start), objective];
+end
+fprintf('%.17g\n', median(small(2:end, :)), median(large(2:end, :)));
