@@ -9,10 +9,9 @@ function results = fsqp_converse(request, functions, callback, door)
     child = fsqp_child();
     reply = request;
     while true
-        child.send(fsqp_pack(reply));
-        message = child.receive();
+        message = child.exchange(fsqp_pack(reply));
         while nargin == 4 && ~isempty(message) && message(1) < 0
-            message = fsqp_points(door, child, message);
+            message = fsqp_points(door, child.exchange, message);
         end
         if isempty(message)
             error('fsqp:child', 'fsqp: the Python process ended during the run. The next call starts a new one');

@@ -1,9 +1,10 @@
-function message = fsqp_points(door, child, message)
+function message = fsqp_points(door, exchange, message)
     % Answer batches of calls for a toolbox door, until another kind of MESSAGE comes. On a small problem this
     % loop is most of the run, so its messages are not lists of items, and it has few statements.
     %
     % A batch is minus its number of outputs, the last iterate or NaNs, and a column for each call: which function,
     % where its first and last outputs go, and x. The reply is 0, then the outputs' numbers of rows, sizes and entries.
+    % A function's number that is not positive stands for fun, if nonlcon's violation is within minus that number.
     global fsqp_x
     functions = door.functions;
     extra = door.extra;
@@ -18,11 +19,14 @@ function message = fsqp_points(door, child, message)
         outputs = cell(-message(1), 1);
         try
             for call = reshape(message(n + 2:end), n + 3, [])
-                [outputs{call(2):call(3)}] = functions{call(1)}(reshape(call(x), shape), extra{:});
+                if call(1) > 0
+                    [outputs{call(2):call(3)}] = functions{call(1)}(reshape(call(x), shape), extra{:});
+                elseif fsqp_is_acceptable(outputs, -call(1))
+                    [outputs{call(2):call(3)}] = functions{1}(reshape(call(x), shape), extra{:});
+                end
             end
         catch problem
-            child.send(fsqp_pack({mishap(problem, call(3) > call(2)), call(2)}));
-            message = child.receive();
+            message = exchange(fsqp_pack({mishap(problem, call(3) > call(2)), call(2)}));
             return
         end
         rows = cellfun('size', outputs, 1);
@@ -30,11 +34,10 @@ function message = fsqp_points(door, child, message)
         % An empty 0 by 3 has as many rows as entries too, but cannot be stacked on a column.
         is_column = rows == sizes & cellfun('size', outputs, 2) <= 1;
         if all(is_column & cellfun('isclass', outputs, 'double') & cellfun('isreal', outputs))
-            child.send([0; rows; sizes; full(vertcat(outputs{:}))]);
+            message = exchange([0; rows; sizes; full(vertcat(outputs{:}))]);
         else
-            child.send(as_columns(outputs, rows, sizes));
+            message = exchange(as_columns(outputs, rows, sizes));
         end
-        message = child.receive();
     end
 end
 

@@ -25,27 +25,32 @@ function [child, greeting] = fsqp_start_fifos(python, launcher)
     fclose(output);
     child.guard = onCleanup(@() finish(pid, folder));
     child.is_alive = @() waitpid(pid, WNOHANG()) == 0;
-    child.send = @(message) send([folder '/to_python'], message);
-    child.receive = @() receive([folder '/to_octave']);
+    to_python = [folder '/to_python'];
+    to_octave = [folder '/to_octave'];
+    child.exchange = @(message) exchange(to_python, to_octave, message);
 end
 
-function send(pipe, message)
-    stream = open_pipe(pipe, 'w');
+function reply = exchange(to_python, to_octave, message)
+    % Empty if the child has ended. The child sends nothing more until REPLY is answered.
+    if numel(message) < 500
+        % So little fits into the pipe whether or not anyone reads it.
+        stream = fopen(to_python, 'r+');
+    else
+        stream = open_pipe(to_python, 'w');
+    end
     if stream >= 0
         fwrite(stream, [numel(message); message], 'double');
         fclose(stream);
     end
-end
-
-function message = receive(pipe)
-    % Empty if the child has ended. The child sends nothing more until this message is answered.
-    message = [];
-    stream = open_pipe(pipe, 'r');
+    reply = [];
+    stream = open_pipe(to_octave, 'r');
     if stream >= 0
         count = fread(stream, 1, 'double');
-        if ~isempty(count)
-            message = fread(stream, count, 'double');
-            message = message(1:count * (numel(message) == count));
+        if count
+            [reply, received] = fread(stream, count, 'double');
+            if received < count
+                reply = [];
+            end
         end
         fclose(stream);
     end

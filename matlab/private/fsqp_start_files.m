@@ -17,8 +17,12 @@ function [child, greeting] = fsqp_start_files(python, launcher)
     box = struct('file', [folder '/mailbox'], 'python', python, 'launcher', launcher, 'pid', pid);
     child.guard = onCleanup(@() finish(box.file, [folder '/stop']));
     child.is_alive = @() is_alive(box);
-    child.send = @(message) send(box, message);
-    child.receive = @() receive(box);
+    child.exchange = @(message) exchange(box, message);
+end
+
+function reply = exchange(box, message)
+    send(box, message);
+    reply = receive(box);
 end
 
 function send(box, message)

@@ -57,6 +57,49 @@ def test_fmincon_sends_all_probes_of_a_gradient_together(messages):
     assert len(messages) < 10 * (result.output.iterations + 1)
 
 
+@pytest.mark.parametrize("x0", [[[1, 5, 5, 1]], [[1], [1], [1], [1]], [[5, 5, 5, 5]]])
+def test_fmincon_makes_the_same_calls_in_fewer_messages_than_under_nan_on(x0, messages):
+    note = "f = fopen('calls', 'a'); fprintf(f, '%s %.17g\\n', mfilename(), x(2)); fclose(f);"
+    m_function("cost.m", f"{note} y = x(1) * x(4) * sum(x(1:3)) + x(3);", "x")
+    write("limits.m", f"function [c, ceq] = limits(x)\n{note} c = 25 - prod(x); ceq = sum(x.^2) - 40;")
+    logs, counts = [], []
+    for nan_on in (None, True):
+        messages.clear()
+        result = fmincon("cost", x0, lb=[1] * 4, ub=[5] * 4, nonlcon="limits", nan_on=nan_on, Display="off")
+        logs.append(Path("calls").read_text())
+        counts.append(len(messages))
+        os.remove("calls")
+        close(result.fval, 17.0140173, 1e-6)
+        assert result.output.funcCount == logs[-1].count("cost")
+    assert logs[0] == logs[1]
+    assert counts[0] <= counts[1] - result.output.iterations / 2
+
+
+@pytest.mark.parametrize(
+    ("fault", "error", "text"),
+    [
+        ("error('it broke')", fsqp.octave.OctaveError, "it broke"),
+        ("y = 'no'", TypeError, "fun.*text"),
+        ("y = []", ValueError, "fun.*empty"),
+    ],
+)
+def test_a_fault_in_fun_at_a_trial_point_is_named_as_its_own(fault, error, text):
+    m_function("cost.m", f"y = (x - 3)^2; if x > 1.5, {fault}; end", "x")
+    write("limits.m", "function [c, ceq] = limits(x)\nc = x - 9; ceq = [];")
+    with pytest.raises(error, match=text) as caught:
+        fmincon("cost", 1, nonlcon="limits", Display="off")
+    close(caught.value.fsqp_x, [1], 0)
+
+
+def test_a_costly_function_is_awaited_asleep(session, monkeypatch):
+    m_function("obj.m", "start = tic(); while toc(start) < 0.01, end; y = (x - 1)^2;", "x")
+    looks, before = [], []
+    monkeypatch.setattr(os, "sched_yield", lambda: looks.append(1))
+    result = fsqp.minimize("obj", [0], callback=lambda x: before.append(len(looks)))
+    assert result.success
+    assert len(looks) == before[0]
+
+
 def test_a_bad_result_at_a_probe_names_its_function_and_point():
     m_function("cost.m", "y = sum((x - 1).^2);", "x")
     m_function("room.m", "y = 9 - x(1); if x(3) ~= 0, y = 'no'; end", "x")

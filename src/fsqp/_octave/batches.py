@@ -24,6 +24,8 @@ class Wish(NamedTuple):
     # Its entries, column by column.
     x: Array
     outputs: int
+    # If given, the call is made only if the one before gave [c, ceq] with c <= 0 and sum(abs(ceq)) within this.
+    within: float | None = None
 
 
 class Batches:
@@ -62,21 +64,28 @@ class Batches:
     def outputs(self, wishes: Sequence[Wish], shape: tuple[int, ...]) -> list[list[Array]]:
         """Make the calls in order, each with x in this shape."""
         found = []
+        if view := self.workspace.only_view():
+            return self._exchange(view, wishes, shape) if wishes else []
         for view, neighbours in groupby(wishes, key=lambda wish: self.workspace.view(wish.label)):
             found += self._exchange(view, list(neighbours), shape)
         return found
 
-    def _exchange(self, view: View, wishes: list[Wish], shape: tuple[int, ...]) -> list[list[Array]]:
+    def may_follow(self, label: str, earlier: str) -> bool:
+        """Whether a call of this function can be made to depend on one of that."""
+        self._save()
+        return self._table(earlier)[0].get(label) == 1
+
+    def _exchange(self, view: View, wishes: Sequence[Wish], shape: tuple[int, ...]) -> list[list[Array]]:
         saved = self._save()
         numbers, entries = self._table(wishes[0].label)
         places, total = [], 0
         calls: list[float] = []
-        for label, x, count in wishes:
+        for label, x, count, within in wishes:
             places.append(slice(total, total := total + count))
-            calls += numbers[label], total - count + 1, total, *x.tolist()
+            calls += numbers[label] if within is None else -within, total - count + 1, total, *x.tolist()
         with self.workspace.session(view) as session, session.lock:
             table = _packed(shape, str(session.keep(saved)) if saved else "", entries)
-            reply = session.exchange(view, np.concatenate(((-total, table.size), table, calls)))
+            reply = session.exchange(view, np.array([-total, len(table), *table, *calls]))
         if reply[0]:
             items = wire.unpack(reply)
             if wire.text(items[0]) == "unfit":
@@ -163,8 +172,8 @@ def _as_mat(values: Sequence[Any]) -> bytes:
 
 
 @lru_cache(maxsize=16)
-def _packed(shape: tuple[int, ...], file: str, entries: tuple[tuple[str, int, int], ...]) -> Array:
-    return wire.pack([shape, file, [entry[1:] for entry in entries], *(entry[0] for entry in entries)])
+def _packed(shape: tuple[int, ...], file: str, entries: tuple[tuple[str, int, int], ...]) -> list[float]:
+    return wire.pack([shape, file, [entry[1:] for entry in entries], *(entry[0] for entry in entries)]).tolist()
 
 
 def _listed(reply: list[Array]) -> list[Array]:

@@ -49,10 +49,9 @@ def scan(folder: Path) -> dict[str, SourceFile]:
 def view_of(cwd: Path, folders: Iterable[Path], first: Path | None = None) -> View:
     """Names resolve in ``first``, then as in MATLAB: in the current folder, then in ``folders``."""
     folders = tuple(folder for folder in dict.fromkeys(folders) if folder != cwd)
-    usual: dict[str, SourceFile] = {}
-    for folder in reversed((cwd, *folders)):
-        usual |= scan(folder)
-    files = usual | (scan(first) if first else {})
+    scans = {folder: scan(folder) for folder in reversed((cwd, *folders))}
+    usual = {name: file for found in scans.values() for name, file in found.items()}
+    files = usual | ((scans.get(first) or scan(first)) if first else {})
     overrides = {name for name, file in files.items() if file != usual.get(name) or not file.is_native}
     return View(cwd, folders, files, frozenset(overrides | handle_makers(files, overrides)))
 

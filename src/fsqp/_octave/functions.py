@@ -2,7 +2,7 @@
 
 import contextlib
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -66,6 +66,11 @@ class Workspace:
                 self._views[one] = by_folder[first]
         return self._views[label]
 
+    def only_view(self) -> View | None:
+        """That of all the functions, if they share one."""
+        first, *others = map(self.view, self._files)
+        return first if all(other is first for other in others) else None
+
     def name(self, label: str) -> str:
         """As fsqp_handle.m takes it."""
         name = self._files[label].path.stem
@@ -79,13 +84,10 @@ class Workspace:
         if at_once and self._state is not None:
             stop_sessions(self._state)
 
-    @contextlib.contextmanager
-    def session(self, view: View) -> Iterator[Session]:
+    def session(self, view: View) -> contextlib.AbstractContextManager[Session]:
         if self._state is not None and in_worker():
-            with worker_session(self._state, view) as session:
-                yield session
-        else:
-            yield self._main_session()
+            return worker_session(self._state, view)
+        return contextlib.nullcontext(self._main_session())
 
     def run(self, calls: Sequence[Call]) -> list[Array]:
         results = []

@@ -16,6 +16,7 @@ import numpy as np
 from fsqp._arrays import Array
 from fsqp._octave import wire
 from fsqp._octave.process import Process
+from fsqp._octave.vigil import Vigil
 from fsqp._processes import POLL_SECONDS
 
 # How long an interrupted Octave may take to come back to its prompt.
@@ -155,9 +156,7 @@ class LoopTransport(_Transport):
             self._pipes[name] = os.open(self._home / name, os.O_RDWR | os.O_NONBLOCK)
         self._pipes["ended"], signal_end = os.pipe()
         self._decoders = {name: codecs.getincrementaldecoder("utf-8")("replace") for name in ("stdout", "stderr")}
-        self._poll, self._names = select.poll(), {pipe: name for name, pipe in self._pipes.items()}
-        for name in ("replies", "stdout", "stderr", "ended"):
-            self._poll.register(self._pipes[name], select.POLLIN)
+        self._vigil = Vigil(*(self._pipes[name] for name in ("replies", "stdout", "stderr", "ended")))
 
         def at_end() -> None:
             with contextlib.suppress(OSError):
@@ -171,27 +170,24 @@ class LoopTransport(_Transport):
         if self._call is None:
             self._start()
         unsent = self._send(memoryview(wire.framed(request)))
-        received = bytearray()
+        received, pipes, vigil = bytearray(), self._pipes, self._vigil
         while not wire.is_whole(received):
             if unsent:
-                self._poll.register(self._pipes["requests"], select.POLLOUT)
-            ready = self._ready(None)
+                vigil.poll.register(pipes["requests"], select.POLLOUT)
+            ready = vigil.wait()
             if unsent:
-                self._poll.unregister(self._pipes["requests"])
+                vigil.poll.unregister(pipes["requests"])
                 unsent = self._send(unsent)
-            if has_reply := "replies" in ready:
+            if has_reply := pipes["replies"] in ready:
                 received += self._drain("replies")
                 # Octave flushes its output before it replies, so a second look is sure to see that.
-                ready = self._ready(0)
+                ready = vigil.ready()
             for name in ("stdout", "stderr"):
-                if name in ready:
+                if pipes[name] in ready:
                     _show(name, self._decoders[name].decode(self._drain(name)))
-            if "ended" in ready and not has_reply:
+            if pipes["ended"] in ready and not has_reply:
                 raise Ended(str((self._call and self._call.failure) or ""))
         return np.frombuffer(received, offset=8)
-
-    def _ready(self, milliseconds: int | None) -> list[str]:
-        return [self._names[pipe] for pipe, _ in self._poll.poll(milliseconds)]
 
     def _send(self, data: memoryview) -> memoryview:
         try:

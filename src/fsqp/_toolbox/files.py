@@ -22,9 +22,10 @@ class _Probes:
     batches: Batches
 
     def run(self, calls: Sequence[Call]) -> list[Array]:
-        readings = [cast(Reading, call.function) for call in calls]
-        shape, *others = {cast(FileFunction, one.user).x_shape for one in readings}
-        if shape is None or others or any(one.count > one.user.parts for one in readings):
+        readings = cast("list[Reading]", [call.function for call in calls])
+        kinds = set(readings)
+        shape, *others = {cast(FileFunction, one.user).x_shape for one in kinds}
+        if shape is None or others or any(one.count > one.user.parts for one in kinds):
             return [call.function(call.x, None, None) for call in calls]
         wishes = [Wish(one.user.label, call.x, one.count) for one, call in zip(readings, calls, strict=True)]
         found = self.batches.outputs(wishes, shape)
@@ -40,6 +41,12 @@ class FileFunction(UserFunction):
 
     def outputs(self, x: Array, count: int) -> Sequence[Array]:
         return self._ask(x, self.x_shape, count) if self.x_shape else self._find_shape(x, count)
+
+    def outputs_before(self, fun: UserFunction, x: Array, violation: float) -> list[list[Array]] | None:
+        is_alike = isinstance(fun, FileFunction) and fun.x_shape == self.x_shape
+        if not (is_alike and self.x_shape and self._batches.may_follow(fun.label, self.label)):
+            return None
+        return self._batches.outputs([Wish(self.label, x, self.parts), Wish(fun.label, x, 1, violation)], self.x_shape)
 
     def _ask(self, x: Array, shape: tuple[int, ...], count: int) -> Sequence[Array]:
         try:

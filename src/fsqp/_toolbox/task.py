@@ -17,7 +17,7 @@ class Task:
     ) -> None:
         if fun is None:
             raise ValueError("fun is missing: give the objective as a function or its name")
-        self.arguments, self.choices, self.fun = arguments, choices, fun
+        self.arguments, self.choices, self.fun, self.nonlcon = arguments, choices, fun, nonlcon
         solver = arguments.solver
         fun.size = {"fmincon": 1, "fminimax": None, "fgoalattain": arguments.goal.size}[solver]
         self.two_sided = choices.equality_goal_count if solver == "fgoalattain" else choices.absolute_count

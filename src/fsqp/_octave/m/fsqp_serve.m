@@ -1,6 +1,8 @@
 function fsqp_serve(home)
     % Answer requests over the named pipes in HOME until Python closes its end.
     home = char(home);
+    requests = [home '/requests'];
+    replies = [home '/replies'];
     mlock();
     has_windows = strcmp(get(0, 'defaultfigurevisible'), 'on');
     unwind_protect
@@ -8,7 +10,7 @@ function fsqp_serve(home)
         redirect(stderr, [home '/stderr']);
         while true
             % No stream stays open while the user's code runs, so its fclose('all') does no harm.
-            stream = open_requests([home '/requests']);
+            stream = open_requests(requests);
             count = fread(stream, 1, 'double');
             message = [];
             if ~isempty(count)
@@ -24,7 +26,7 @@ function fsqp_serve(home)
             end
             fflush(stdout);
             fflush(stderr);
-            stream = fopen([home '/replies'], 'r+');
+            stream = fopen(replies, 'r+');
             fwrite(stream, [numel(message); message], 'double');
             fclose(stream);
         end
