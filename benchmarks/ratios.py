@@ -17,8 +17,8 @@ from benchmarks.tables import print_table
 
 # The solver's constants were tuned on seeds below 200.
 SEEDS = (201, 202, 203)
-# A run is timed up to this often, while its runs take less than this together. The least time counts.
-REPEATS = 3
+# The solvers take up to this many turns, while those last less than this together. Each one's least time counts.
+TURNS = 7
 SECONDS = 1.0
 
 
@@ -43,15 +43,20 @@ def peer(problem: Drawn) -> Answer:
 
 
 def _timed(solver: Callable[[Drawn], Answer], problem: Drawn) -> Run:
-    runs: list[Run] = []
+    problem.begin()
+    start = time.thread_time()
+    with warnings.catch_warnings(action="ignore"):
+        answer = solver(problem)
+    return Run(answer, len(problem.points), time.thread_time() - start - problem.function_time)
+
+
+def _in_turns(problem: Drawn) -> list[Run]:
+    """Our run and the peer's."""
+    turns: list[list[Run]] = []
     began = time.thread_time()
-    while not runs or (len(runs) < REPEATS and time.thread_time() - began < SECONDS):
-        problem.begin()
-        start = time.thread_time()
-        with warnings.catch_warnings(action="ignore"):
-            answer = solver(problem)
-        runs.append(Run(answer, len(problem.points), time.thread_time() - start - problem.function_time))
-    return min(runs, key=lambda run: run.seconds)
+    while not turns or (len(turns) < TURNS and time.thread_time() - began < SECONDS):
+        turns.append([_timed(solver, problem) for solver in (ours, peer)])
+    return [min(runs, key=lambda run: run.seconds) for runs in zip(*turns, strict=True)]
 
 
 def verdicts(problem: Drawn, answers: list[Answer]) -> list[bool]:
@@ -84,7 +89,7 @@ def report() -> None:
         for number, family in enumerate(families):
             pairs = []
             for problem in (family(np.random.default_rng([seed, number, i])) for seed in SEEDS for i in range(count)):
-                runs = [_timed(solver, problem) for solver in (ours, peer)]
+                runs = _in_turns(problem)
                 pairs.append((runs, verdicts(problem, [run.answer for run in runs])))
             rows.append(_row(family.__name__.replace("_", " "), pairs))
             everything += pairs
