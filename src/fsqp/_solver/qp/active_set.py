@@ -78,7 +78,9 @@ class _Factors:
                 return None
             step, multipliers[active] = found
             return step, multipliers
-        step, free = np.zeros(n), np.delete(np.arange(n), fixed)
+        step, is_free = np.zeros(n), np.ones(n, dtype=bool)
+        is_free[fixed] = False
+        free = is_free.nonzero()[0]
         step[fixed] = limits[:count]
         if not self._factorise(fixed, free):
             return None

@@ -86,16 +86,16 @@ def _solve_whole(
     curvature[n, n] = LEVEL_CURVATURE * (
         slope * slope / (steepest / diagonal).dot(steepest) if slope != 1 else largest(diagonal)
     )
-    rows = np.empty((count + values.size, n + 1))
-    rows[:count, :n], rows[:count, n], rows[count:, :n], rows[count:, n] = matrix, 0.0, gradients, -slope
-    floor = np.concatenate((lower[:n], _NO_FLOOR, lower[n:], np.full(values.size, -np.inf)))
+    rows = np.zeros((count + values.size, n + 1))
+    rows[:count, :n], rows[count:, :n], rows[count:, n] = matrix, gradients, -slope
+    floor = np.concatenate((lower[:n], _NO_FLOOR, lower[n:], _NO_FLOOR.repeat(values.size)))
     ceiling = np.concatenate((upper[:n], _NO_CEILING, upper[n:], values[leader] - values))
     known = guess and np.concatenate((guess[1][:n], _NO_PRICE, guess[1][n:], guess[2]))
     for attempt in range(MAX_FLATTENINGS):
         found = solve_qp(curvature, pull, rows, floor, ceiling, known, is_sparse=False)
         if found is None:
             return None
-        total, bend = found[1][-values.size :].sum(), curvature[n, n]
+        total, bend = float(np.add.reduce(found[1][-values.size :])), curvature.item(n, n)
         if exact and abs(total - 1) > EPS:
             curvature[n, n] = 0.0
             if polished := polish(curvature, pull, rows, floor, ceiling, found[1]):

@@ -38,5 +38,5 @@ class Bends:
         if self._curves_in is None:
             bends = self._rates * (length * length)
             return bends, np.abs(bends)
-        bends, errors = self._rates * self._curves_in.dot(move * move)
-        return bends, errors
+        squares = self._curves_in.dot(move * move)
+        return self._rates[0] * squares, self._rates[1] * squares
