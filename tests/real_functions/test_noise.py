@@ -304,3 +304,12 @@ def test_a_rounded_simulation_that_fails_at_scattered_points(solve, seed):
     )
     assert result.info == 0
     close(result.f, 6 * np.pi * (3.3e-4 / 2 / np.pi) ** (2 / 3), 1e-6)
+
+
+@pytest.mark.parametrize("noise", [(1e-6, 0.0), (0.0, 1e-6)])
+@pytest.mark.parametrize("start", [1.0, 0.8, 1.5, 2.0])
+def test_noise_in_equalities_that_repeat_each_other_confirms_no_wrong_point(noise, start):
+    # Neither has a slope at x[0] = 0, and only their noise depends on x[1].
+    equalities = [{"type": "eq", "fun": noisy(lambda x, k=k: x[0] ** k, *noise)} for k in (2, 3)]
+    result = fsqp.minimize(noisy(lambda x: (x[1] - 1) ** 2, *noise), [start, 0], constraints=equalities)
+    assert not result.success or result.x[1] == pytest.approx(1, abs=0.1)

@@ -34,6 +34,8 @@ SLIGHT_GAIN = 0.3
 LAST_GAIN = 5.0
 # An equality is near if this part of the differences' steps would reach it.
 NEAR_EQUALITY = 0.01
+# The equalities' noise, at their prices, is suspect from this part of the objective's scale on.
+DROWNED = 1e-3
 
 
 class Convergence:
@@ -71,6 +73,8 @@ class Convergence:
             return False
         if self._feasibility_only:
             return True
+        if current.errors and self._rests_on_noise(direction):
+            return False
         if self._is_short(direction) and (
             self._is_optimal(direction, self._credible)
             or self._is_optimal(self._without_rounding(direction), self._credible)
@@ -125,7 +129,7 @@ class Convergence:
 
     def is_solved_to_rounding(self, direction: Direction, last_resort: bool) -> bool:
         """Whether a point from which no step succeeds is as good as the functions' precision allows."""
-        if self._current.unmet > self._options.equality_tolerance:
+        if self._current.unmet > self._options.equality_tolerance or self._rests_on_noise(direction):
             return False
         if self._current.errors and self._is_at_noise(direction, has_stalled=True):
             return True
@@ -175,6 +179,18 @@ class Convergence:
         terms = np.abs(direction.nonlinear_multipliers(current)).dot(np.abs(current.constraint_gradients))
         residual = np.where(np.abs(direction.residual) > ROUNDINGS * EPS * terms, direction.residual, 0.0)
         return replace(direction, residual=residual, residual_norm=norm(residual))
+
+    def _rests_on_noise(self, direction: Direction) -> bool:
+        """Whether the equalities hold the objective back only by the noise in their differences.
+
+        Where they repeat each other or have no slope, the multipliers grow until that noise balances any gradient.
+        """
+        current, count = self._current, self._equalities
+        if current.errors is None or not count or not self._model.uses_differences:
+            return False
+        noise = np.abs(direction.multipliers[-count:]).dot(current.errors.constraints[-count:])
+        changes = np.abs(direction.gradient) * current.errors.steps
+        return noise > DROWNED * self.scale(direction, 1.0) and BLUR * noise > largest(changes)
 
     def _is_at_noise(self, direction: Direction, has_stalled: bool) -> bool:
         gain = LAST_GAIN if has_stalled else FEIGNED_GAIN * direction.step.size
