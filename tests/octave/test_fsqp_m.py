@@ -90,7 +90,8 @@ def test_every_kind_of_function_runs_in_the_callers_session(bridge):
 
 @pytest.mark.usefixtures("octave")
 def test_a_function_may_have_the_name_of_any_of_our_variables_and_local_functions():
-    names = ["f", "name", "given", "label", "lookup", "file", "x", "k", "call", "source_file", "remember", "exchange"]
+    names = ["f", "name", "given", "label", "lookup", "file", "x", "k", "call", "source_file", "remember", "send"]
+    names += ["exchange"]
     script = "1;\n" + "".join(f"function y = {name}(z, j), y = (z - 2)^2; end\n" for name in names)
     script += "".join(f"printf('%g', solve('{name}'));\n" for name in names)
     assert octave_prints(script) == "2" * len(names)

@@ -64,8 +64,6 @@ class Batches:
     def outputs(self, wishes: Sequence[Wish], shape: tuple[int, ...]) -> list[list[Array]]:
         """Make the calls in order, each with x in this shape."""
         found = []
-        if view := self.workspace.only_view():
-            return self._exchange(view, wishes, shape) if wishes else []
         for view, neighbours in groupby(wishes, key=lambda wish: self.workspace.view(wish.label)):
             found += self._exchange(view, list(neighbours), shape)
         return found

@@ -66,11 +66,6 @@ class Workspace:
                 self._views[one] = by_folder[first]
         return self._views[label]
 
-    def only_view(self) -> View | None:
-        """That of all the functions, if they share one."""
-        first, *others = map(self.view, self._files)
-        return first if all(other is first for other in others) else None
-
     def name(self, label: str) -> str:
         """As fsqp_handle.m takes it."""
         name = self._files[label].path.stem

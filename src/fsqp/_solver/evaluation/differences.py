@@ -56,18 +56,16 @@ class Differences:
 
         ``bends`` receives the second derivatives that second-order stencils show.
         """
-        gates, pending = list(bases), list(range(x.size) if variables is None else variables)
-        if steps.central is None and variables is None and (ends := self._forward_ends(x, steps)) is not None:
-            found = _all_forward(x, ends, bases, probe)
+        stencils, gates = self._stencils(x, steps), list(bases)
+        pending = [i for i in (range(x.size) if variables is None else variables) if stencils[i]]
+        if steps.central is None and variables is None and len(pending) == x.size:
+            found = _all_forward(x, np.array([fitting.pop(0)[0] for fitting in stencils]), bases, probe)
             if all(map(all_finite, found.values())):
                 return found
-            stencils = [fitting[1:] for fitting in self._stencils(x, steps)]
             pending, gates = _unfinished(pending, gates, stencils, found)
         else:
-            stencils = self._stencils(x, steps)
             blank = np.where(self.region.lower == self.region.upper, 0.0, np.nan)
             found = {gate: np.tile(blank, (base.size, 1)) for gate, base in bases.items()}
-            pending = [i for i in pending if stencils[i]]
         while pending:
             chosen = [(i, stencils[i].pop(0)) for i in pending]
             points = np.array([_moved(x, i, to) for i, stencil in chosen for to in stencil])
@@ -81,19 +79,6 @@ class Differences:
                         np.copyto(bends[gate][:, i], _bends(moves, changes), where=is_lacking)
             pending, gates = _unfinished(pending, gates, stencils, found)
         return found
-
-    def _forward_ends(self, x: Array, steps: Steps) -> Array | None:
-        """Each variable's best stencil, if a whole forward step fits on one side for all of them."""
-        ends, lower, upper = [], self.region.lower, self.region.upper
-        for at, step, low, high in zip(*map(np.ndarray.tolist, (x, steps.forward, lower, upper)), strict=True):
-            step = -step if at < 0 else step
-            if low <= at + step <= high:
-                ends.append(at + step)
-            elif low <= at - step <= high:
-                ends.append(at - step)
-            else:
-                return None
-        return np.array(ends)
 
     def _stencils(self, x: Array, steps: Steps) -> list[list[Stencil]]:
         """For each variable, the stencils that fit between its bounds, the best first."""

@@ -50,17 +50,15 @@ class Gate:
             return self.values_until(x, np.arange(self.source.rows.size) if outputs is None else outputs, None)
         if self.space.units is not None:
             x = x * self.space.units
-        key, known = x.tobytes(), self._known
-        values = known.get(key)
+        key = x.tobytes()
+        values = self._known.get(key)
         if values is None:
             self.calls += 1
             values = self.runner.call(self.source.function, x, None, None)
             size = values.size
             if size != self.size or self.source.parts > 1 or (size == 1 and math.isnan(values.item())):
                 values = self._checked(values, x)
-            known[key] = values
-            if len(known) > REMEMBERED_POINTS:
-                del known[next(iter(known))]
+            self._remember(key, values)
         return values
 
     def values_until(self, x: Array, outputs: Indices, window: Array | None) -> Array:
@@ -70,10 +68,8 @@ class Gate:
         x = self.space.to_user(x)
         key = x.tobytes()
         if key not in self._known:
-            self._known[key], self._partial[key] = np.full(rows.size, np.nan), np.ones(rows.size, dtype=bool)
-            if len(self._known) > REMEMBERED_POINTS:
-                oldest = next(iter(self._known))
-                del self._known[oldest], self._partial[oldest]
+            self._remember(key, np.full(rows.size, np.nan))
+            self._partial[key] = np.ones(rows.size, dtype=bool)
         values, unknown = self._known[key], self._partial[key]
         wanted = unknown[outputs]
         if window is not None:
@@ -141,13 +137,7 @@ class Gate:
 
     def _checked(self, values: Array, x: Array) -> Array:
         """The outputs alone, whose number must not change."""
-        parts = self.source.parts
-        if self.size and not math.isnan(values.item(-1) if values.size else math.nan):
-            if parts == 1 and values.size == self.size:
-                return values
-            if parts > 1 and tuple(values[:parts].tolist()) == self.part_sizes:
-                return values[parts:]
-        label = self.source.function.label
+        label, parts = self.source.function.label, self.source.parts
         self._note_failure(values, x)
         if values.size == 1 and math.isnan(values.item()):
             # One NaN stands for all outputs, and does not tell their number.
@@ -168,6 +158,13 @@ class Gate:
     def _note_failure(self, values: Array, x: Array) -> None:
         if values.size and math.isnan(values.item(-1)) and is_marked(values, FAILED).any():
             self.failed_at.add(x.tobytes())
+
+    def _remember(self, key: bytes, values: Array) -> None:
+        self._known[key] = values
+        if len(self._known) > REMEMBERED_POINTS:
+            oldest = next(iter(self._known))
+            del self._known[oldest]
+            self._partial.pop(oldest, None)
 
 
 def evaluate_probes(points: Array, gates: list[Gate]) -> list[Array]:
