@@ -232,6 +232,30 @@ def test_a_vector_function_is_called_once_a_point(jac):
     assert all(len(points) == len(set(points)) for points in calls.values())
 
 
+@pytest.mark.parametrize(
+    "form",
+    [np.array, np.asfortranarray, lambda rows: np.asfortranarray(rows, int), sparse.csc_array, np.ndarray.tolist],
+)
+def test_a_jacobian_in_any_layout(solve, form):
+    rows = np.array([[1.0, 2, 3], [3, -1, 1]])
+    below = NonlinearConstraint(rows.dot, -INF, [1, 2], lambda x: form(rows))
+    result = solve(lambda x: ((x - [3, 2, 1]) ** 2).sum(), np.zeros(3), constraints=below)
+    close(result.x, [3, 2, 1] - np.linalg.solve(rows @ rows.T, [9, 6]) @ rows, 1e-6)
+
+
+def test_all_gradients_may_fill_one_buffer(solve):
+    buffer = np.empty(2)
+
+    def into_buffer(gradient):
+        return lambda x: np.multiply(gradient(x), 1.0, out=buffer)
+
+    disc = {"type": "ineq", "fun": lambda x: 2 - x @ x, "jac": into_buffer(lambda x: -2 * x)}
+    line = {"type": "eq", "fun": lambda x: x[0] - x[1], "jac": into_buffer(lambda x: [1, -1])}
+    result = solve(lambda x: x[0] + 3 * x[1], [0.5, 0.0], jac=into_buffer(lambda x: [1, 3]), constraints=[disc, line])
+    assert result.success
+    close(result.x, [-1, -1], 1e-7)
+
+
 def test_a_failed_run_returns_its_best_feasible_point():
     circle = NonlinearConstraint(lambda x: x @ x, 1, 1)
     result = fsqp.minimize(lambda x: x[0], [0, 1], constraints=circle, maxiter=2)

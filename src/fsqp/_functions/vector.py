@@ -14,7 +14,7 @@ from fsqp._solver import Channel
 _FLOAT = np.dtype(float)
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
 class VectorFunction:
     function: Callable[..., Any]
     args: tuple[Any, ...]
@@ -29,19 +29,23 @@ class VectorFunction:
 
     def __call__(self, x: Array, rows: Indices | None, window: Array | None) -> Array:
         value = self.function(x.copy(), *self.args) if self.args else self.function(x.copy())
-        return self.checked(value, x)
-
-    def checked(self, value: Any, x: Array) -> Array:
         if isinstance(value, float):
             return np.array((value,))
         # A copy, since the user may fill the same buffer at every call.
-        is_plain = type(value) is np.ndarray and value.dtype is _FLOAT
-        if not is_plain and self.inspect and isinstance(value, tuple | list):
+        array = value.copy() if type(value) is np.ndarray and value.dtype is _FLOAT else self._converted(value, x)
+        return array if self.is_gradient else self._sized(array, x)
+
+    def checked(self, value: Any, x: Array) -> Array:
+        """For values that came by the channel."""
+        return self._sized(self._converted(value, x), x)
+
+    def _converted(self, value: Any, x: Array) -> Array:
+        if self.inspect and isinstance(value, tuple | list):
             inspect, self.inspect = self.inspect, None
             inspect(value)
-        array = value.copy() if is_plain else real_result(value, self.label, x)
-        if self.is_gradient:
-            return array
+        return real_result(value, self.label, x)
+
+    def _sized(self, array: Array, x: Array) -> Array:
         if not self.sizes[0] <= array.size <= self.sizes[1]:
             raise wrong_size(array.shape, 1 if self.sizes[1] == 1 else None, self.label, x)
         return array.ravel()
