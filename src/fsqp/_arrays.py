@@ -19,7 +19,7 @@ SHORT = 16
 
 def largest(values: Array) -> float:
     """The maximum, or NaN if there is one. On short arrays this is several times quicker than ``max``."""
-    return values.item(values.argmax())
+    return values.item() if values.size == 1 else values.item(values.argmax())
 
 
 def norm(vector: Array) -> float:

@@ -54,12 +54,12 @@ class Limits:
     lower: Array
     upper: Array
 
-    def with_nonlinear(self, ceiling: Array, inequalities: int) -> tuple[Array, Array]:
-        """New limits, with ``ceiling`` for the nonlinear rows. It is also the floor of the equalities."""
+    def with_nonlinear(self, ceiling: Array, targets: Array) -> tuple[Array, Array]:
+        """New limits, with ``ceiling`` for the nonlinear inequalities and ``targets`` for the equalities."""
         lower, upper = self.lower.copy(), self.upper.copy()
-        start = upper.size - ceiling.size
-        upper[start:] = ceiling
-        lower[start + inequalities :] = ceiling[inequalities:]
+        first = len(upper) - len(targets)
+        upper[first - len(ceiling) : first] = ceiling
+        lower[first:] = upper[first:] = targets
         return lower, upper
 
 

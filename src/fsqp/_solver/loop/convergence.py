@@ -205,11 +205,11 @@ class Convergence:
     def _is_optimal(self, direction: Direction, tolerance: float, gap_share: float = 1.0) -> bool:
         floor = self.floor
         limit = tolerance * max(norm(direction.gradient), floor)
-        return (
-            direction.residual_norm <= limit
-            and (gap := self._gap(direction)) <= gap_share * limit
-            and self._error(direction, floor, gap) <= tolerance
-        )
+        if not (direction.residual_norm <= limit and (gap := self._gap(direction)) <= gap_share * limit):
+            return False
+        # This bound on the error needs no arrays, and after a quick last step it is usually enough.
+        most = max(direction.residual_norm * max(self._current.size, 1.0), gap)
+        return most < tolerance * floor or self._error(direction, floor, gap) <= tolerance
 
     def _error(self, direction: Direction, floor: float, gap: float | None = None) -> float:
         """The change in the Lagrangian for a relative change in x, relative to the objective's.

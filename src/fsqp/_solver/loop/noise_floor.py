@@ -23,8 +23,7 @@ def remaining_gain(model: Model, current: Iterate, direction: Direction) -> tupl
     values = np.where(margins <= BLUR * errors.objectives, 0.0, -margins)
     limits = model.linearise(current, model.equalities)
     ceiling = np.where(-current.constraints <= 2 * BLUR * errors.constraints, 0.0, -current.constraints)
-    ceiling[model.inequalities :] = 0.0
-    lower, upper = limits.with_nonlinear(ceiling, model.inequalities)
+    lower, upper = limits.with_nonlinear(ceiling[: model.inequalities], np.zeros(model.equalities))
     # Far from a solution, the multipliers of d0 may make the noise seem much larger than it is.
     for _ in range(2):
         found = solve_minimax(errors.hessian(noise), values, current.objective_gradients, limits.matrix, lower, upper)

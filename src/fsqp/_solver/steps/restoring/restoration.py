@@ -43,8 +43,8 @@ class Restoration:
         self._curvature, self._slope = curvature, slope
         self._count = model.inequalities
         # The nonlinear rows are the last of a QP's limits.
-        self._start = limits.upper.size - current.constraints.size
-        self._prices = direction.multipliers[self._start : self._start + self._count]
+        start = len(limits.upper) - len(current.constraints)
+        self._planned, self._prices = limits.upper[start:], direction.multipliers[start : start + self._count]
 
     def anticipate(self) -> Array:
         """Bend a full step as the last one had to be bent, which usually saves a correction."""
@@ -53,14 +53,13 @@ class Restoration:
         prediction = bends.expected(move, length) if bends else None
         if prediction is None:
             return move
-        ceiling = self._limits.upper[self._start :] - prediction[0]
-        inequalities = ceiling[:count]
-        inequalities -= self._affordable(prediction[1][:count], 1.0)
+        exact = self._planned - prediction[0]
+        inside = exact[:count] - self._affordable(prediction[1][:count], 1.0)
         if length * length < FINE_STEP * current.size * current.size or current.errors:
-            inequalities -= self._rounding(current.x)
-        if not largest(current.constraint_gradients.dot(move)[:count] - inequalities) > 0:
+            inside = inside - self._rounding(current.x)
+        if not largest(current.constraint_gradients.dot(move)[:count] - inside) > 0:
             return move
-        bent = self._nearest(move, self._limits.matrix, ceiling, with_equalities=True, checked=False)
+        bent = self._nearest(move, self._limits.matrix, inside, exact[count:], checked=False)
         return bent if bent is not None and norm(bent - move) < PREDICTION_REACH * length else move
 
     def feasible_point(self, move: Array, length: float) -> FeasiblePoint | None:
@@ -71,8 +70,7 @@ class Restoration:
         current, count, matrix = self._current, self._count, self._limits.matrix
         jacobian = current.constraint_gradients
         # What each row should reach: 0 for an inequality, and for an equality what the plan leaves of it.
-        planned = self._limits.upper[self._start :]
-        goals = current.constraints + (planned if length == 1 else length * planned)
+        goals = current.constraints + (self._planned if length == 1 else length * self._planned)
         goals[:count] = 0.0
         move = point.x - current.x
         reach = norm(move) + TINY
@@ -86,12 +84,11 @@ class Restoration:
             if not all_finite(error):
                 return None
             exact = goals - origins
-            inside = exact.copy()
-            margins = self._affordable(np.abs(error[:count]), length)
-            inside[:count] -= margins + self._rounding(point.x, 4**attempt)
+            edge, targets = exact[:count], exact[count:]
+            inside = edge - (self._affordable(np.abs(error[:count]), length) + self._rounding(point.x, 4**attempt))
             # Give up the equalities, and then the margin, where there is no room for them.
-            for ceiling, with_equalities in ((inside, True), (inside, False), (exact, False)):
-                corrected = self._nearest(move, matrix, ceiling, with_equalities, checked=attempt > 0)
+            for ceiling, aim in ((inside, targets), (inside, None), (edge, None)):
+                corrected = self._nearest(move, matrix, ceiling, aim, checked=attempt > 0)
                 if corrected is not None and norm(corrected - move) <= reach + resolution:
                     break
             else:
@@ -135,14 +132,12 @@ class Restoration:
         rounding = times * ROUNDING_MARGIN * np.abs(current.constraint_gradients[:count]).dot(np.abs(x))
         return rounding if current.errors is None else rounding + times * current.errors.constraints[:count]
 
-    def _nearest(
-        self, move: Array, matrix: Array, ceiling: Array, with_equalities: bool, checked: bool
-    ) -> Array | None:
-        """The move nearest to ``move`` whose nonlinear rows are below ``ceiling``, or for equalities on it."""
-        lower, upper = self._limits.with_nonlinear(ceiling, self._count)
-        if not with_equalities:
-            first = self._start + self._count
-            lower[first:], upper[first:] = -np.inf, np.inf
+    def _nearest(self, move: Array, matrix: Array, ceiling: Array, aim: Array | None, checked: bool) -> Array | None:
+        """The move nearest to ``move`` with the inequalities below ``ceiling``, and the equalities on any ``aim``."""
+        targets = np.full(self._model.equalities, np.inf) if aim is None else aim
+        lower, upper = self._limits.with_nonlinear(ceiling, targets)
+        if aim is None:
+            lower[lower.size - targets.size :] = -np.inf
         # The Hessian's metric harms the Lagrangian least, but at size it is not worth a factorisation.
         metric = self._curvature.hessian if move.size < PIVOTING_SIZE else np.eye(move.size)
         return solve_for_step(metric, metric.dot(-move), matrix, lower, upper, self._direction.multipliers, checked)

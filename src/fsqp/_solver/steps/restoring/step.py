@@ -198,8 +198,8 @@ class RestoringStep:
         if not lagrangian < self._merit.value + ARMIJO * self._merit.slope:
             return None
         move = (point.x - current.x) / length
-        ceiling = current.constraint_gradients.dot(move) - constraints
-        lower, upper = self._limits.with_nonlinear(ceiling, self._model.inequalities)
+        ceiling, count = current.constraint_gradients.dot(move) - constraints, self._model.inequalities
+        lower, upper = self._limits.with_nonlinear(ceiling[:count], ceiling[count:])
         found = self._solve(current, objectives - current.objective_gradients.dot(move), lower, upper)
         return length * found[0] if found and norm(found[0] - move) <= CORRECTION_REACH * direction.norm else None
 
