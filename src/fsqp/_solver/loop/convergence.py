@@ -98,12 +98,11 @@ class Convergence:
         gains_nothing = abs(direction.gradient.dot(direction.step)) <= GAP_SHARE * least
         if is_slow and gains_nothing and self._is_optimal(direction, credible, GAP_SHARE**2):
             return True
-        # Along a ridge that is all but level, d0 goes on promising what no step delivers.
+        # Along a ridge that is all but level, d0 goes on promising what no step delivers. In a cusp, the error of the
+        # differences soon outweighs the slope that they measure, and each step closes next to none of the gap.
         lows = self._lows
-        is_idle = (
-            direction.weights.size > 1 and len(lows) > IDLE_STEPS and abs(lows[-1 - IDLE_STEPS] - lows[-1]) <= least
-        )
-        return is_idle and self._is_optimal(direction, credible)
+        is_idle = len(lows) > IDLE_STEPS and abs(lows[-1 - IDLE_STEPS] - lows[-1]) <= least
+        return is_idle and (is_slow or direction.weights.size > 1) and self._is_optimal(direction, credible)
 
     def waits_for_equalities(self, direction: Direction, has_stalled: bool) -> bool:
         """Whether all else is at the noise. Steps that noise drives would only disturb the equalities again."""
