@@ -9,7 +9,7 @@ from benchmarks.families import SETS, cart_pole, circles, electrons, exponential
 from benchmarks.judge import USUAL
 from benchmarks.problems import TestProblem, best_values
 from benchmarks.solvers import SOLVERS
-from fsqp import fsqp
+from fsqp import fsqp, minimax
 from fsqp._solver.qp import dense
 
 FAMILIES = [*SETS["minimax"][0], *SETS["large"][0]]
@@ -37,6 +37,25 @@ def test_a_run_does_not_crawl(family, seed, most_points, minimum):
     answer = ratios.ours(problem)
     assert len(problem.points) <= most_points
     assert (answer.claimed, problem.fun(answer.x)) == (True, pytest.approx(minimum, rel=1e-6))
+
+
+@pytest.mark.parametrize("power", [0.4, 0.6, 0.7])
+def test_a_fit_follows_a_narrow_curved_valley(power):
+    t, terms = np.linspace(0, 1, 200), 3
+
+    def errors(x):
+        return x[-1] + (x[:terms] / (t[:, None] + np.exp(x[terms:-1]))).sum(axis=1) - (t + 0.01) ** power
+
+    def slopes(x):
+        poles = np.exp(x[terms:-1])
+        fractions = 1 / (t[:, None] + poles)
+        return np.column_stack((fractions, -x[:terms] * poles * fractions**2, t**0))
+
+    result = minimax(errors, np.r_[np.full(terms, -0.01), np.linspace(-4, 1, terms), 1], jac=slopes, absolute=True)
+    assert result.success
+    # Chebyshev: the best rational fit has its largest error once more often than it has variables, in alternate signs.
+    signs = np.sign(result.objectives[np.abs(result.objectives) > result.fun - 1e-7])
+    assert 1 + np.count_nonzero(np.diff(signs)) == result.x.size + 1
 
 
 def test_inequalities_that_curve_in_their_own_variables_seldom_need_a_correction():

@@ -1,9 +1,8 @@
 """The direction and the line search."""
 
+import math
 from collections import deque
 from typing import NoReturn
-
-import numpy as np
 
 from fsqp._arrays import Array, largest, norm
 from fsqp._solver.evaluation.iterate import Direction, Iterate
@@ -31,6 +30,9 @@ UNDEFINED_CUT = 0.25
 DEEPEST_CUT = 0.1
 # A second-order correction may move the step by at most this part.
 CORRECTION_REACH = 0.7
+# In a narrow curved valley one is seldom enough, and a cut would lose most of the step. So they go on while each
+# leaves less than this part of the gap between the merit and its promise.
+CORRECTION_CONTRACTION = 0.8
 # The search has stalled after this many steps in a row that gain only noise, or are cut to below this.
 MAX_IDLE_STEPS = 4
 IDLE_LENGTH = 1e-6
@@ -100,6 +102,7 @@ class RestoringStep:
         length = self._reach.first_length(current.size, direction.norm)
         move = restoration.anticipate() if length == 1 else length * direction.step
         may_correct = not self._is_relaxed and current.constraints.size + current.objectives.size > 1
+        last_gap = math.inf
         for trial in range(MAX_TRIALS):
             point, cut = restoration.feasible_point(move, length), INFEASIBLE_CUT
             if point is not None and self._funnel.admits(current, model.violation(point.constraints)):
@@ -119,13 +122,14 @@ class RestoringStep:
                         self._learn(current, new, direction, length, rise, is_first_trial=not trial)
                         return new
                     cut = UNDEFINED_CUT
-                elif not rise < np.inf:
+                elif not rise < math.inf:
                     cut = UNDEFINED_CUT
                 elif (
                     may_correct
+                    and (gap := rise - length * merit.slope) < CORRECTION_CONTRACTION * last_gap
                     and (corrected := self._second_order(current, direction, point, objectives, length)) is not None
                 ):
-                    move, may_correct = corrected, False
+                    move, last_gap = corrected, gap
                     continue
                 else:
                     # The minimum of the parabola with the merit's slope and this rise.
@@ -134,7 +138,7 @@ class RestoringStep:
             length *= cut
             if model.is_too_fine(current, length * direction.step):
                 break
-            move, may_correct = length * direction.step, False
+            move, last_gap = length * direction.step, math.inf
         self._stall(Status.LINE_SEARCH_FAILED)
 
     def _allowance(self, current: Iterate) -> float:
