@@ -1,12 +1,16 @@
 """One problem of each family, and of each disguise. `make bench` runs them all."""
 
+from itertools import combinations
+
+import casadi
 import numpy as np
 import pytest
 
 from benchmarks import ratios
 from benchmarks.disguises import DISGUISES, run_disguised
+from benchmarks.drawn import Drawn
 from benchmarks.families import SETS, cart_pole, circles, electrons, exponentials, peaks_fit, sphere_points
-from benchmarks.judge import USUAL
+from benchmarks.judge import USUAL, is_solved
 from benchmarks.problems import TestProblem, best_values
 from benchmarks.solvers import SOLVERS
 from fsqp import fsqp, minimax
@@ -56,6 +60,20 @@ def test_a_fit_follows_a_narrow_curved_valley(power):
     # Chebyshev: the best rational fit has its largest error once more often than it has variables, in alternate signs.
     signs = np.sign(result.objectives[np.abs(result.objectives) > result.fun - 1e-7])
     assert 1 + np.count_nonzero(np.diff(signs)) == result.x.size + 1
+
+
+def test_steps_grow_while_no_curvature_holds_them_back():
+    # Discs of the greatest summed radius in a square: the Lagrangian is concave, and the solution a vertex.
+    count, x = 25, casadi.SX.sym("x", 75)
+    centres, radii = casadi.reshape(x[:50], 2, count), x[50:]
+    pairs = combinations(range(count), 2)
+    apart = [(radii[i] + radii[j]) ** 2 - casadi.sumsqr(centres[:, i] - centres[:, j]) for i, j in pairs]
+    inside = [radii - side for row in (centres[0, :].T, centres[1, :].T) for side in (row, 1 - row)]
+    start = np.r_[np.random.default_rng(0).uniform(0.1, 0.9, 50), np.full(count, 0.002)]
+    problem = Drawn(x, -casadi.sum1(radii), start, (0, 1), below=apart + inside)
+    answer = ratios.ours(problem)
+    assert answer.iterations < 40
+    assert (answer.claimed, is_solved(problem, answer.x, -np.inf)) == (True, True)
 
 
 def test_inequalities_that_curve_in_their_own_variables_seldom_need_a_correction():

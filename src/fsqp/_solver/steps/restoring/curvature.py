@@ -20,7 +20,7 @@ SAFETY = 1e-8
 FIRST_RESCALING = (0.1, 1e3)
 LATER_RESCALING = (0.8, 1.0)
 RESCALING_AFTER_CUT = (0.8, 2.0)
-# Where the curvature is not positive, the size of the gradient's change says how far the Hessian is too large.
+# Where an uncut step shows no positive curvature, only the Hessian has held it back, in whatever direction it went.
 RESCALING_WITHOUT_CURVATURE = 0.5
 # The rank-one update needs its vector this near the step: otherwise it stiffens directions that were not tried.
 LEAST_COSINE = 0.3
@@ -76,7 +76,7 @@ class Curvature:
             least, most = (RESCALING_AFTER_CUT if was_cut else LATER_RESCALING) if self._has_learnt else FIRST_RESCALING
             factor, self._has_learnt = min(max(observed / expected, least), most), True
         elif not was_cut:
-            factor = min(max(norm(change) / norm(predicted), RESCALING_WITHOUT_CURVATURE), 1.0)
+            factor = RESCALING_WITHOUT_CURVATURE
         updated = _correction(change, predicted, observed, expected, factor, length)
         updated += hessian if factor == 1 else hessian * factor
         self._updates += 1
