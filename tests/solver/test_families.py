@@ -76,6 +76,18 @@ def test_steps_grow_while_no_curvature_holds_them_back():
     assert (answer.claimed, is_solved(problem, answer.x, -np.inf)) == (True, True)
 
 
+def test_corrections_do_not_slide_along_flat_directions():
+    # Vectors in the unit ball, of which some pairs repel each other. Turning them all together changes nothing.
+    random, x = np.random.default_rng(23), casadi.SX.sym("x", 45)
+    vectors, start = casadi.reshape(x, 3, 15), 0.3 * random.normal(size=45)
+    pairs = [pair for pair in combinations(range(15), 2) if random.uniform() < 0.3]
+    energy = sum(casadi.dot(vectors[:, i], vectors[:, j]) for i, j in pairs)
+    problem = Drawn(x, energy, start, below=[casadi.sum1(vectors**2).T - 1])
+    answer = ratios.ours(problem)
+    assert len(problem.points) < 100
+    assert (answer.claimed, is_solved(problem, answer.x, -np.inf)) == (True, True)
+
+
 def test_inequalities_that_curve_in_their_own_variables_seldom_need_a_correction():
     problem = circles(np.random.default_rng([7, 6, 0]))
     answer = ratios.ours(problem)

@@ -1,6 +1,7 @@
 """The way back from a trial point to the feasible set, by the constraints' values alone."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -24,6 +25,14 @@ ROUNDING_MARGIN = 8 * EPS
 PREDICTION_REACH = 0.7
 # Rounding matters beside a bend only when the squared step, relative to x, is below this.
 FINE_STEP = 1e-8
+# The metric's diagonal is raised by this part. A move would otherwise slide far along a flat direction, and the
+# constraints would bend anew.
+STIFFENING = 0.1
+
+
+@cache
+def _stiffening(n: int) -> Array:
+    return 1 + STIFFENING * np.eye(n)
 
 
 @dataclass(slots=True)
@@ -139,5 +148,5 @@ class Restoration:
         if aim is None:
             lower[lower.size - targets.size :] = -np.inf
         # The Hessian's metric harms the Lagrangian least, but at size it is not worth a factorisation.
-        metric = self._curvature.hessian if move.size < PIVOTING_SIZE else np.eye(move.size)
+        metric = self._curvature.hessian * _stiffening(move.size) if move.size < PIVOTING_SIZE else np.eye(move.size)
         return solve_for_step(metric, metric.dot(-move), matrix, lower, upper, self._direction.multipliers, checked)
