@@ -1,11 +1,16 @@
 """Waiting for the other process. To fall asleep and be woken takes as long as a cheap function does."""
 
+import math
 import os
 import select
 import time
 
 # While answers come within this time, they are awaited awake.
 EAGER_SECONDS = 0.002
+# A watcher that had to wait this long for its processor is on a busy machine, where a sleeper is served sooner.
+# It then sleeps in all waits of the following time.
+DISPLACED_SECONDS = 0.001
+REST_SECONDS = 0.25
 
 
 def _has_several_processors() -> bool:
@@ -19,18 +24,21 @@ class Vigil:
         self.poll = select.poll()
         for reader in readers:
             self.poll.register(reader, select.POLLIN)
-        self._may_be_eager = self._is_eager = _has_several_processors()
+        self._rests_until = -math.inf if _has_several_processors() else math.inf
+        self._was_quick = True
 
     def ready(self) -> list[int]:
         return [pipe for pipe, _ in self.poll.poll(0)]
 
     def wait(self) -> list[int]:
         """The pipes that are ready, as soon as one is."""
-        deadline = time.perf_counter() + EAGER_SECONDS
-        while self._is_eager and time.perf_counter() < deadline:
-            if self.poll.poll(0):
-                break
+        now = time.perf_counter()
+        deadline = now + EAGER_SECONDS
+        while self._was_quick and self._rests_until < now < deadline and not self.poll.poll(0):
             os.sched_yield()
+            before, now = now, time.perf_counter()
+            if now - before > DISPLACED_SECONDS:
+                self._rests_until = now + REST_SECONDS
         events = self.poll.poll()
-        self._is_eager = self._may_be_eager and time.perf_counter() < deadline
+        self._was_quick = time.perf_counter() < deadline
         return [pipe for pipe, _ in events]
