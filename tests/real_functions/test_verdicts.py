@@ -2,6 +2,7 @@
 
 import math
 from functools import partial
+from itertools import product
 
 import numpy as np
 import pytest
@@ -89,6 +90,26 @@ def test_a_saddle_with_exact_gradients(solve):
 
 def test_a_saddle_on_a_ridge():
     result = fsqp.minimax(lambda x: np.array([x[0], -x[0]]) + np.cos(x[1]), [1, 0])
+    close([result.status, result.fun], [0, -1], 1e-7)
+
+
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("is_one_sided", [False, True])
+def test_a_saddle_among_more_ties_than_it_needs(seed, is_one_sided):
+    # A pyramid with 8 faces in three variables. The way down is a fourth, which two further ties may close on one side.
+    random = np.random.default_rng(seed)
+    turn = np.linalg.qr(random.normal(size=(4, 4)))[0]
+    faces = np.array(
+        [[*signs, 0] for signs in product((1, -1), repeat=3)] + is_one_sided * [[0, 0, 0, 1], [0, 0, 0, 2]]
+    )
+
+    def values(x):
+        return faces @ turn @ x + np.cos(turn[3] @ x)
+
+    def slopes(x):
+        return faces @ turn - np.sin(turn[3] @ x) * turn[3]
+
+    result = fsqp.minimax(values, random.uniform(-1, 1, 3) @ turn[:3] * (seed % 2), jac=slopes)
     close([result.status, result.fun], [0, -1], 1e-7)
 
 
