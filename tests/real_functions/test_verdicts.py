@@ -113,6 +113,43 @@ def test_a_saddle_among_more_ties_than_it_needs(seed, is_one_sided):
     close([result.status, result.fun], [0, -1], 1e-7)
 
 
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_saddle_that_a_tie_closes_on_one_side(seed, side):
+    # The steps go down a pyramid, and never along the last of the turned variables.
+    random = np.random.default_rng(seed)
+    turn, faces = np.linalg.qr(random.normal(size=(4, 4)))[0], random.normal(size=(5, 3))
+    rows, bends = np.vstack((faces @ turn[:3], -faces @ turn[:3], side * turn[3])), random.uniform(0, 2, 11)
+
+    def values(x):
+        return rows @ x + bends * ((turn[:3] @ x) ** 2).sum() + np.cos(turn[3] @ x)
+
+    def slopes(x):
+        return rows + 2 * np.outer(bends, turn[:3] @ x @ turn[:3]) - np.sin(turn[3] @ x) * turn[3]
+
+    result = fsqp.minimax(values, random.normal(size=3) @ turn[:3], jac=slopes)
+    close([result.status, result.fun], [0, -1], 1e-7)
+
+
+@pytest.mark.parametrize("slope", [1, 10, 100])
+@pytest.mark.parametrize("angle", [0, 0.5, 1, 2])
+def test_a_saddle_whose_way_down_is_the_edge_of_a_cone(slope, angle):
+    # The least curvature is along y[0], but ties rise outside |y[0]| <= 2 y[1].
+    turn = np.array([[0, np.cos(angle), np.sin(angle)], [0, -np.sin(angle), np.cos(angle)]])
+    rows = np.vstack(([[slope, 0, 0], [-slope, 0, 0]], np.array([[1, -2], [-1, -2]]) @ turn))
+
+    def values(x):
+        y = turn @ x
+        return rows @ x + x[0] ** 2 + (y[1] ** 2 - y[0] ** 2) / 2 + (y @ y) ** 2 / 4
+
+    def slopes(x):
+        y = turn @ x
+        return rows + np.array([2 * x[0], 0, 0]) + (y * [-1, 1] + (y @ y) * y) @ turn
+
+    result = fsqp.minimax(values, [40, 0, 0], jac=slopes)
+    close([result.status, result.fun], [0, -0.09], 1e-7)
+
+
 def test_a_start_at_the_solution_stays(solve):
     result = solve(lambda x: x @ x, [0, 0], jac=lambda x: 2 * x)
     assert (result.info, list(result.x), len(result.history)) == (0, [0, 0], 1)

@@ -91,7 +91,8 @@ class Lookout:
                 if rise is not None:
                     is_possible, is_flat = True, abs(rise) <= self._survey.noise
                     seen = (move, rise) if length <= FAR else seen
-                    if is_flat or not both_ways:
+                    # A fall that led nowhere was blocked by a tie, which may leave the other side open.
+                    if is_flat or not (both_ways or rise < -self._worthwhile):
                         break
             if not (is_possible and is_flat):
                 break

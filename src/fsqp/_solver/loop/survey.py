@@ -16,6 +16,8 @@ MAX_CORRECTIONS = 4
 OVERSHOOT = 0.1
 # A bend that is only expected may move a point by at most this part of its way.
 ANTICIPATION_REACH = 0.1
+# The way back to the active rows is held by this part of the steepest slope. More would stop it short of them.
+STIFFNESS = 0.01
 
 
 class Sight(NamedTuple):
@@ -61,7 +63,7 @@ class Survey:
         """The point beside it that is back on the active rows, where the objective falls with the Lagrangian."""
         model, current = self._model, self._current
         move, gradients = sight.x - current.x, current.objective_gradients
-        stiffness = largest(np.abs(gradients * self.sizes).ravel()) / norm(move / self.sizes)
+        stiffness = STIFFNESS * largest(np.abs(gradients * self.sizes).ravel()) / norm(move / self.sizes)
         limits = self._limits(sight.x, model.constraints.signed(sight.constraint_outputs))
         objectives = model.objectives.signed(sight.objective_outputs)
         found = solve_minimax(np.diag(stiffness / self.sizes**2), objectives, gradients, *limits)
