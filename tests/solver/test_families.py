@@ -118,6 +118,14 @@ def test_the_last_look_is_short_where_rows_without_a_price_bind(seed, draw):
     assert (answer.claimed, problem.fun(answer.x)) == (True, pytest.approx(-1, rel=1e-8))
 
 
+@pytest.mark.parametrize(("seed", "draw"), [(68, 0), (157, 3), (49, 3)])
+def test_more_active_rows_than_variables_need_no_interior_method(seed, draw, monkeypatch):
+    problem, slow, interior = circles(np.random.default_rng([seed, 6, draw])), [], dense.solve_by_interior
+    monkeypatch.setattr(dense, "solve_by_interior", lambda *qp: slow.append(qp) or interior(*qp))
+    answer = ratios.ours(problem)
+    assert (answer.claimed, problem.fun(answer.x), slow) == (True, pytest.approx(-1, rel=1e-8), [])
+
+
 @pytest.mark.parametrize("mode", [101, 111])
 @pytest.mark.parametrize("seed", range(3))
 def test_the_gateways_qps_seldom_need_the_slow_way(mode, seed, monkeypatch):

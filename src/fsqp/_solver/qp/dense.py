@@ -17,6 +17,8 @@ PIVOTING_SIZE = 60
 WARM_SIZE = 10
 # Feasibility tolerances for rows of unit length, relative to the size of the step. Each failure loosens.
 TOLERANCES = (1e-14, 1e-12, 1e-10, 1e-8)
+# An answer that is right to this part of its length is not worth a second, slower method.
+CLOSE = 1e-4
 # DAQP's flag for an answer that may break rows which it does not hold active.
 _INEXACT = 4
 
@@ -128,12 +130,19 @@ def _solve_carefully(
         if exact or (rough is None and excess(found[0], *problem[2:]) <= 10 * TOLERANCES[-1]):
             step, multipliers = exact or found
             rough = step * units * size, multipliers * size / scale
-        if exact:
+        # Where more rows meet than there are variables, no method finds an active set that can be polished.
+        if exact or _holds_closely(*found, *problem[2:]):
             break
     if rough is None or not (all_finite(rough[0]) and all_finite(rough[1])):
         return None
     _is_accurate(*rough, matrix, lower, upper)
     return rough
+
+
+def _holds_closely(step: Array, multipliers: Array, matrix: Array, lower: Array, upper: Array) -> bool:
+    """Whether a scaled problem's limits hold, and those with a multiplier are met, to a small part of the step."""
+    floor, ceiling = np.where(multipliers > 0, upper, lower), np.where(multipliers < 0, lower, upper)
+    return excess(step, matrix, floor, ceiling) <= CLOSE * norm(step)
 
 
 def _attempts(
