@@ -76,7 +76,7 @@ def unexplored(
     points = region.from_user(np.array(path)) / (EXPLORED * sizes if current.errors is None else current.errors.steps)
     known = _span(np.concatenate((held * HELD, points[1:] - points[:-1]))[:, free])
     is_suspect = len(known) - len(held) <= MOST_DIRECTIONS
-    if is_suspect and len(known) < known.shape[1] and not current.errors:
+    if len(known) < known.shape[1] and not current.errors:
         is_priced = np.concatenate((direction.weights > PRESSING, presses[len(region.matrix) :]))
         unpriced = unpriced_rows(current, direction.gradient, is_priced, sizes)
         known = _with_wedged(known, held[:, free], unpriced[:, free])
