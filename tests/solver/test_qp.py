@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from support import close
 
+from fsqp._solver.qp import dense
 from fsqp._solver.qp.active_set import solve_by_pivoting
 from fsqp._solver.qp.dense import solve_qp
 from fsqp._solver.qp.interior import solve_by_interior
@@ -63,6 +64,19 @@ def test_a_flat_hessian_costs_no_digits():
     limits = np.array([-np.inf] * 4), np.array([np.inf, np.inf, 1e-3, 1e-3])
     step, _ = solve_qp(1e-12 * np.eye(2), -np.ones(2), np.array([[1.0, 0.5], [0.5, 1.0]]), *limits)
     close(step, 1e-3 / 1.5, 1e-16)
+
+
+def test_a_close_answer_beyond_its_limits_goes_on_to_the_interior_method(monkeypatch):
+    daqp = dense._daqp
+
+    def overshooting(*qp, **settings):
+        step, multipliers = daqp(*qp, **settings)
+        return step * (1 + 1e-5), multipliers
+
+    monkeypatch.setattr(dense, "_daqp", overshooting)
+    monkeypatch.setattr(dense, "polish", lambda *qp: None)
+    step, _ = solve_qp(np.eye(2), -np.ones(2), np.ones((1, 2)), np.full(3, -np.inf), np.array([np.inf, np.inf, 1]))
+    close(step, 0.5, 1e-7)
 
 
 def test_rows_at_odds_fail():

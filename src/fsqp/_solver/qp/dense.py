@@ -131,7 +131,7 @@ def _solve_carefully(
             step, multipliers = exact or found
             rough = step * units * size, multipliers * size / scale
         # Where more rows meet than there are variables, no method finds an active set that can be polished.
-        if exact or _holds_closely(*found, *problem[2:]):
+        if exact or (rough and _holds_closely(*found, *problem[2:])):
             break
     if rough is None or not (all_finite(rough[0]) and all_finite(rough[1])):
         return None
