@@ -7,7 +7,7 @@ import numpy as np
 
 from fsqp._arrays import Array, norm
 from fsqp._gateway.layout import Layout
-from fsqp._solver import Derivatives, Observer, Problem, Result, Snapshot
+from fsqp._solver import Gradients, Observer, Problem, Result, Snapshot
 from fsqp._version import __version__
 
 LABEL_WIDTH = 20
@@ -105,7 +105,7 @@ class Report(Observer):
             lines += self._derivatives(snapshot.derivatives)
         return lines
 
-    def _derivatives(self, derivatives: Derivatives) -> list[str]:
+    def _derivatives(self, derivatives: Gradients) -> list[str]:
         lines = []
         for gradient in derivatives.objectives[: self._arguments.objectives]:
             lines += entry("gradf", gradient)

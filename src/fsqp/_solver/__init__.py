@@ -3,7 +3,6 @@
 Each folder uses only those after it: phases, start, loop, steps, evaluation, interface, qp.
 """
 
-from fsqp._solver.evaluation.standalone import forward_gradient
 from fsqp._solver.interface.calls import Call, Channel, Function, Job, Runner, SerialRunner, join_parts, run_calls
 from fsqp._solver.interface.observer import Observer, Observers
 from fsqp._solver.interface.problem import (
@@ -20,9 +19,10 @@ from fsqp._solver.interface.problem import (
 )
 from fsqp._solver.interface.region import Region
 from fsqp._solver.interface.result import Result
-from fsqp._solver.interface.snapshot import Counts, Derivatives, Multipliers, Snapshot
+from fsqp._solver.interface.snapshot import Counts, Gradients, Multipliers, Snapshot
 from fsqp._solver.interface.status import Status
 from fsqp._solver.interface.undefined import COMPLEX, FAILED, UndefinedStart, is_marked
+from fsqp._solver.model.standalone import forward_gradient
 from fsqp._solver.phases.solve import solve
 
 __all__ = [
@@ -33,8 +33,8 @@ __all__ = [
     "Constraint",
     "Counts",
     "DeclaredLinear",
-    "Derivatives",
     "Function",
+    "Gradients",
     "Job",
     "Method",
     "Multipliers",

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fsqp._arrays import SHORT, Array, Indices, Mask
-from fsqp._solver.evaluation.gate import Gate
+from fsqp._solver.evaluation.evaluator import Evaluator
 from fsqp._solver.interface.problem import Constraint
 
 # Some outputs, the sign that they get, and their limits.
@@ -14,9 +14,9 @@ _NO_RUN: _Run = ((), 1.0, [])
 _SINGLE = np.arange(1), np.ones(1), np.zeros(1)
 
 
-def _runs(constraint: Constraint, start: int, gate: Gate) -> tuple[_Run, _Run, _Run]:
+def _runs(constraint: Constraint, start: int, evaluator: Evaluator) -> tuple[_Run, _Run, _Run]:
     """The outputs that have an upper limit, those that have a lower one, and the equalities."""
-    lower, upper = constraint.limits(gate.part_sizes)
+    lower, upper = constraint.limits(evaluator.part_sizes)
     if len(constraint.lower) == 1:
         outputs, low, high = range(start, start + len(lower)), constraint.lower[0], constraint.upper[0]
         if low == high:
@@ -40,26 +40,28 @@ def _runs(constraint: Constraint, start: int, gate: Gate) -> tuple[_Run, _Run, _
 
 
 class Rows:
-    """Row i is ``sign[i] * (outputs[take[i]] - offset[i])``, over the outputs of all gates end to end.
+    """Row i is ``sign[i] * (outputs[take[i]] - offset[i])``, over the outputs of all evaluators end to end.
 
     This turns absolute values into pairs of objectives, and two-sided limits into ``c <= 0``.
     """
 
     __slots__ = (
-        "_gate",
+        "_evaluator",
         "_has_offsets",
         "_is_in_order",
         "_is_plain",
         "_signs",
-        "gates",
+        "evaluators",
         "offset",
         "sign",
         "size",
         "take",
     )
 
-    def __init__(self, gates: list[Gate], take: Indices, sign: Array, offset: Array, plain: bool = False) -> None:
-        self.gates, self.take, self.sign, self.offset = gates, take, sign, offset
+    def __init__(
+        self, evaluators: list[Evaluator], take: Indices, sign: Array, offset: Array, plain: bool = False
+    ) -> None:
+        self.evaluators, self.take, self.sign, self.offset = evaluators, take, sign, offset
         self.size = take.size
         self._is_plain = plain
         # On a small problem, each operation that is spared shows.
@@ -68,29 +70,29 @@ class Rows:
         self._signs: Array | None = None
         self._has_offsets = not is_short or any(offset.tolist())
         # Rows can be evaluated one at a time only from a single function of j.
-        self._gate = gates[0] if len(gates) == 1 and gates[0].source.rows is not None else None
+        self._evaluator = evaluators[0] if len(evaluators) == 1 and evaluators[0].source.rows is not None else None
 
     @classmethod
-    def of_objective(cls, gate: Gate, absolute: bool) -> "Rows":
-        count = gate.size or 0
+    def of_objective(cls, evaluator: Evaluator, absolute: bool) -> "Rows":
+        count = evaluator.size or 0
         if count == 1 and not absolute:
-            return cls([gate], *_SINGLE, plain=True)
+            return cls([evaluator], *_SINGLE, plain=True)
         take, ones = np.arange(count), np.ones(count)
         if absolute:
-            return cls([gate], np.tile(take, 2), np.concatenate((ones, -ones)), np.zeros(2 * count))
-        return cls([gate], take, ones, np.zeros(count), plain=True)
+            return cls([evaluator], np.tile(take, 2), np.concatenate((ones, -ones)), np.zeros(2 * count))
+        return cls([evaluator], take, ones, np.zeros(count), plain=True)
 
     @classmethod
-    def of_constraints(cls, gates: list[Gate], constraints: list[Constraint]) -> tuple["Rows", int]:
-        """The rows, and how many of them, at the front, are inequalities. The gates must know their sizes."""
+    def of_constraints(cls, evaluators: list[Evaluator], constraints: list[Constraint]) -> tuple["Rows", int]:
+        """The rows, and how many of them, at the front, are inequalities. The evaluators must know their sizes."""
         inequalities: list[_Run] = []
         equalities: list[_Run] = []
         start = count = 0
-        for gate, constraint in zip(gates, constraints, strict=True):
-            above, below, on = _runs(constraint, start, gate)
+        for evaluator, constraint in zip(evaluators, constraints, strict=True):
+            above, below, on = _runs(constraint, start, evaluator)
             inequalities += above, below
             equalities.append(on)
-            start += gate.size or 0
+            start += evaluator.size or 0
             count += len(above[0]) + len(below[0])
         take: list[int] = []
         sign: list[float] = []
@@ -100,21 +102,23 @@ class Rows:
                 take += outputs
                 sign += [side] * len(outputs)
                 offset += limits
-        return cls(gates, np.array(take, dtype=np.intp), np.array(sign), np.array(offset)), count
+        return cls(evaluators, np.array(take, dtype=np.intp), np.array(sign), np.array(offset)), count
 
     def first(self, count: int) -> "Rows":
-        return Rows(self.gates, self.take[:count], self.sign[:count], self.offset[:count])
+        return Rows(self.evaluators, self.take[:count], self.sign[:count], self.offset[:count])
 
     def only(self, rows: Indices) -> "Rows":
-        return Rows(self.gates, self.take[rows], self.sign[rows], self.offset[rows])
+        return Rows(self.evaluators, self.take[rows], self.sign[rows], self.offset[rows])
 
     def times(self, sign: Array) -> "Rows":
-        return Rows(self.gates, self.take, self.sign * sign, self.offset)
+        return Rows(self.evaluators, self.take, self.sign * sign, self.offset)
 
     def outputs(self, x: Array) -> Array:
-        if len(self.gates) == 1:
-            return self.gates[0].values(x)
-        return np.concatenate([gate.values(x) for gate in self.gates]) if self.gates else self.offset
+        if len(self.evaluators) == 1:
+            return self.evaluators[0].values(x)
+        return (
+            np.concatenate([evaluator.values(x) for evaluator in self.evaluators]) if self.evaluators else self.offset
+        )
 
     def values(self, x: Array) -> Array:
         return self.signed(self.outputs(x))
@@ -126,17 +130,21 @@ class Rows:
             return (outputs - self.offset) * self.sign if self._has_offsets else outputs * self.sign
         return (outputs[self.take] - self.offset) * self.sign
 
-    def split(self, outputs: Array) -> dict[Gate, Array]:
+    def split(self, outputs: Array) -> dict[Evaluator, Array]:
         parts, start = {}, 0
-        for gate in self.gates:
-            parts[gate] = outputs[start : (start := start + (gate.size or 0))]
+        for evaluator in self.evaluators:
+            parts[evaluator] = outputs[start : (start := start + (evaluator.size or 0))]
         return parts
 
-    def stack(self, found: dict[Gate, Array], n: int) -> Array:
-        """The gradients of the rows, from those of each gate's outputs."""
-        if not self.gates:
+    def stack(self, found: dict[Evaluator, Array], n: int) -> Array:
+        """The gradients of the rows, from those of each evaluator's outputs."""
+        if not self.evaluators:
             return np.empty((0, n))
-        gradients = found[self.gates[0]] if len(self.gates) == 1 else np.concatenate([found[g] for g in self.gates])
+        gradients = (
+            found[self.evaluators[0]]
+            if len(self.evaluators) == 1
+            else np.concatenate([found[g] for g in self.evaluators])
+        )
         if self._is_plain:
             return gradients
         is_same = self._is_in_order and len(gradients) == self.size
@@ -161,24 +169,24 @@ class Rows:
         """The values of these rows, evaluating no others where that is possible."""
         if not rows.size:
             return self.offset[:0]
-        if self._gate is None:
+        if self._evaluator is None:
             return self.values(x)[rows]
-        return self.signed(self._gate.values(x, np.unique(self.take[rows])))[rows]
+        return self.signed(self._evaluator.values(x, np.unique(self.take[rows])))[rows]
 
     def first_above(self, x: Array, rows: Indices, limit: float) -> int | None:
         """Evaluate these rows in order, and stop at one that is above ``limit`` or not finite."""
         if not rows.size:
             return None
-        if self._gate is None:
+        if self._evaluator is None:
             values = self.values(x)[rows]
             evaluated = np.ones(rows.size, dtype=bool)
         else:
             outputs, rising = self.take[rows], self.sign[rows] > 0
-            window = np.full((2, self._gate.size or 0), np.finfo(float).max) * [[-1.0], [1.0]]
+            window = np.full((2, self._evaluator.size or 0), np.finfo(float).max) * [[-1.0], [1.0]]
             window[1, outputs[rising]] = self.offset[rows[rising]] + limit
             window[0, outputs[~rising]] = self.offset[rows[~rising]] - limit
             order = outputs[np.sort(np.unique(outputs, return_index=True)[1])]
-            values = self.signed(self._gate.values_until(x, order, window[:, order]))[rows]
-            evaluated = self._gate.is_known(x)[outputs]
+            values = self.signed(self._evaluator.values_until(x, order, window[:, order]))[rows]
+            evaluated = self._evaluator.is_known(x)[outputs]
         failed = rows[evaluated & ~(np.isfinite(values) & (values <= limit))]
         return int(failed[0]) if failed.size else None

@@ -152,4 +152,4 @@ class Options:
     # What the user states of every function. None leaves it to be found.
     noise: Noise | None = None
     # Whether a stall calls for a remedy, or ends the run.
-    has_remedies: bool = True
+    has_recoveries: bool = True

@@ -34,7 +34,7 @@ class Multipliers:
 
 
 @dataclass(slots=True)
-class Derivatives:
+class Gradients:
     # One row for each objective. With absolute values, those of the negatives follow.
     objectives: Array
     # One row for each finite limit of a nonlinear constraint, the equalities last, signed as the user wrote it.
@@ -63,4 +63,4 @@ class Snapshot:
     is_last: bool
     counts: Counts
     # Only in a result, and for an observer that wants them.
-    derivatives: Derivatives | None
+    derivatives: Gradients | None

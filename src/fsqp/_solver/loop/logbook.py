@@ -2,9 +2,9 @@
 
 import math
 
-from fsqp._solver.evaluation.model import Model
 from fsqp._solver.interface.observer import Observer
 from fsqp._solver.loop.visit import Visit
+from fsqp._solver.model.model import Model
 
 
 class Logbook:
@@ -21,7 +21,7 @@ class Logbook:
 
     def enter(self, visit: Visit) -> None:
         new, observer = visit.iterate, self._observer
-        self.last, rank = visit, (max(new.unmet, self._tolerance), new.objective)
+        self.last, rank = visit, (max(new.violation_beyond_noise, self._tolerance), new.objective)
         if rank <= self._best_rank:
             self.best, self._best_rank = visit, rank
         # A remedy finds a second direction at the same point, which is no new iteration.

@@ -3,9 +3,9 @@
 import numpy as np
 
 from fsqp._arrays import TINY, Array, largest, norm, row_norms, sizes_of
-from fsqp._solver.evaluation.iterate import BLUR, Direction, Iterate
-from fsqp._solver.evaluation.model import Model
-from fsqp._solver.evaluation.noise import FIRST_LENGTH
+from fsqp._solver.derivatives.noise import FIRST_LENGTH
+from fsqp._solver.model.iterate import NOISE_BOUND, Direction, Iterate
+from fsqp._solver.model.model import Model
 from fsqp._solver.qp.minimax import solve_minimax
 
 # As a part of a difference's step.
@@ -20,9 +20,9 @@ def remaining_gain(model: Model, current: Iterate, direction: Direction) -> tupl
         return np.inf, direction.step
     # A row within its noise of being active is taken to be so, and the equalities are held as they are.
     margins = current.objective - current.objectives
-    values = np.where(margins <= BLUR * errors.objectives, 0.0, -margins)
+    values = np.where(margins <= NOISE_BOUND * errors.objectives, 0.0, -margins)
     limits = model.linearise(current, model.equalities)
-    ceiling = np.where(-current.constraints <= 2 * BLUR * errors.constraints, 0.0, -current.constraints)
+    ceiling = np.where(-current.constraints <= 2 * NOISE_BOUND * errors.constraints, 0.0, -current.constraints)
     lower, upper = limits.with_nonlinear(ceiling[: model.inequalities], np.zeros(model.equalities))
     # Far from a solution, the multipliers of d0 may make the noise seem much larger than it is.
     for _ in range(2):
@@ -33,10 +33,10 @@ def remaining_gain(model: Model, current: Iterate, direction: Direction) -> tupl
         assumed, noise = noise, min(noise, best.noise(current))
         if not 0 < 3 * noise < assumed:
             break
-    prices, normals = best.nonlinear_multipliers(current), current.constraint_gradients * errors.steps
+    row_multipliers, normals = best.nonlinear_multipliers(current), current.constraint_gradients * errors.steps
     # Noise tilts the normals of opposite rows, which then seem to block the way between them.
-    if np.abs(prices).dot(row_norms(normals)) > WEDGED * max(
-        norm(prices.dot(normals)), norm(direction.gradient * errors.steps)
+    if np.abs(row_multipliers).dot(row_norms(normals)) > WEDGED * max(
+        norm(row_multipliers.dot(normals)), norm(direction.gradient * errors.steps)
     ):
         return np.inf, best.step
     return -largest(values + current.objective_gradients.dot(best.step)) / (noise + TINY), best.step

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fsqp._arrays import TINY, Array, Mask, norm, row_norms, sizes_of
-from fsqp._solver.evaluation.iterate import Direction, Iterate
-from fsqp._solver.evaluation.model import Model
 from fsqp._solver.loop.wedged import unpriced_rows, wedged
+from fsqp._solver.model.iterate import Direction, Iterate
+from fsqp._solver.model.model import Model
 
 # The relative length of a step that counts as exploring a direction. A row that is held weighs as much as so many.
 EXPLORED = 1e-5
@@ -111,11 +111,13 @@ def _span(rows: Array) -> Array:
 
 def _is_explored(current: Iterate, direction: Direction, path: Sequence[Array]) -> bool:
     """Whether the rows that press and the steps from the end to earlier points span the free variables."""
-    x, prices = current.x.tolist(), direction.multipliers.tolist()
+    x, row_multipliers = current.x.tolist(), direction.multipliers.tolist()
     least = PRESSING * norm(direction.gradient) * max(1.0, current.size)
-    free = [(i, max(abs(at), 1.0)) for i, at in enumerate(x) if abs(prices[i]) <= least]
-    normals = zip(current.constraint_gradients.tolist(), prices[len(x) :], strict=True)
-    held = [[row[i] * size * price / (least + TINY) for i, size in free] for row, price in normals if price]
+    free = [(i, max(abs(at), 1.0)) for i, at in enumerate(x) if abs(row_multipliers[i]) <= least]
+    normals = zip(current.constraint_gradients.tolist(), row_multipliers[len(x) :], strict=True)
+    held = [
+        [row[i] * size * multiplier / (least + TINY) for i, size in free] for row, multiplier in normals if multiplier
+    ]
     steps = ([(point.item(i) - x[i]) / (size * EXPLORED) for i, size in free] for point in path)
     # Orthogonal rows, with their squared lengths.
     basis: list[tuple[list[float], float]] = []

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from fsqp._arrays import Array
-from fsqp._solver.evaluation.iterate import Direction, Iterate
-from fsqp._solver.evaluation.model import Model
-from fsqp._solver.interface.snapshot import Counts, Derivatives, Multipliers, Snapshot
+from fsqp._solver.interface.snapshot import Counts, Gradients, Multipliers, Snapshot
+from fsqp._solver.model.iterate import Direction, Iterate
+from fsqp._solver.model.model import Model
 
 _UNCOUNTED = Counts()
 
@@ -41,13 +41,13 @@ class Visit:
             self._derivatives(model) if with_derivatives else None,
         )
 
-    def _derivatives(self, model: Model) -> Derivatives:
+    def _derivatives(self, model: Model) -> Gradients:
         iterate = self.iterate
         constraints = model.constraints.with_signs(iterate.constraint_gradients)
         objectives = iterate.objective_gradients
         if iterate.units is not None:
             objectives, constraints = objectives / iterate.units, constraints / iterate.units
-        return Derivatives(objectives, constraints, self._multipliers(model))
+        return Gradients(objectives, constraints, self._multipliers(model))
 
     def _multipliers(self, model: Model) -> Multipliers | None:
         iterate, direction = self.iterate, self.direction

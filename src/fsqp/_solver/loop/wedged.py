@@ -1,13 +1,13 @@
 """Rows that hold a point although they have no multiplier.
 
-Where more rows meet than are needed, the QP prices only some of them. Others could be priced just as well: no move
+Where more rows meet than are needed, the QP row_multipliers only some of them. Others could be priced just as well: no move
 eases one of them without breaking another. Along their normals no point is lower, whatever the Lagrangian does there.
 """
 
 import numpy as np
 
 from fsqp._arrays import Array, Mask, identity, largest, row_norms
-from fsqp._solver.evaluation.iterate import Iterate
+from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.qp.dense import solve_qp
 
 # A row is met if it is within this relative distance.

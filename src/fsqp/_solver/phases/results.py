@@ -3,16 +3,16 @@
 import numpy as np
 
 from fsqp._arrays import Array
-from fsqp._solver.evaluation.gate import Gate, count_calls
-from fsqp._solver.evaluation.gradient_check import find_wrong_gradient
-from fsqp._solver.evaluation.kinks import find_kink
-from fsqp._solver.evaluation.model import Model
-from fsqp._solver.evaluation.space import Space
+from fsqp._solver.evaluation.evaluator import Evaluator, count_calls
+from fsqp._solver.evaluation.scaled_region import ScaledRegion
 from fsqp._solver.interface.problem import Method, Options
 from fsqp._solver.interface.result import Result
 from fsqp._solver.interface.status import MESSAGES, STOPPED_BY_CALLBACK, UNBOUNDED, Status
 from fsqp._solver.loop.driver import Driver
 from fsqp._solver.loop.visit import Visit
+from fsqp._solver.model.gradient_check import find_wrong_gradient
+from fsqp._solver.model.kinks import find_kink
+from fsqp._solver.model.model import Model
 from fsqp._solver.start.domain import require_sizes
 from fsqp._solver.start.linear_rows import LinearRows
 
@@ -21,27 +21,32 @@ _SIGNS_OF_A_WRONG_GRADIENT = (Status.LINE_SEARCH_FAILED, Status.NO_MOVEMENT, Sta
 
 class Results:
     def __init__(
-        self, space: Space, objective: Gate, gates: list[Gate], linear: LinearRows | None, options: Options
+        self,
+        region: ScaledRegion,
+        objective: Evaluator,
+        evaluators: list[Evaluator],
+        linear: LinearRows | None,
+        options: Options,
     ) -> None:
-        self._space, self._objective, self._gates, self._linear, self._options = (
-            space,
+        self._region, self._objective, self._evaluators, self._linear, self._options = (
+            region,
             objective,
-            gates,
+            evaluators,
             linear,
             options,
         )
 
     def linear_conflict(self, x: Array) -> Result:
         result = self.infeasible(Status.LINEAR_INFEASIBLE, x)
-        result.conflict = self._space.conflict(x)
+        result.conflict = self._region.conflict(x)
         return result
 
     def infeasible(self, status: Status, x: Array) -> Result:
         # A lone NaN has not told how many outputs there are.
-        require_sizes(self._gates, x)
-        constraints = np.concatenate([gate.values(x) for gate in self._gates] or [x[:0]])
+        require_sizes(self._evaluators, x)
+        constraints = np.concatenate([evaluator.values(x) for evaluator in self._evaluators] or [x[:0]])
         objectives = None if self._options.keep_feasible else self._objective.values(x)
-        return self._at(self._space.to_user(x), status, MESSAGES[status], objectives, constraints)
+        return self._at(self._region.to_user(x), status, MESSAGES[status], objectives, constraints)
 
     def of_run(self, driver: Driver, model: Model) -> Result:
         status = driver.status
@@ -61,9 +66,9 @@ class Results:
         result = self._at(snapshot.x, status, message, snapshot.objectives, snapshot.constraints)
         snapshot.linear, snapshot.counts = result.linear, result.counts
         result.steps, result.snapshot = driver.steps, snapshot
-        result.hessian = self._space.users_hessian(driver.hessian)
+        result.hessian = self._region.users_hessian(driver.hessian)
         result.stopped, result.unbounded, result.has_wrong_gradient = stopped, driver.is_unbounded, has_wrong_gradient
-        if model.slopes.precision.is_noisy:
+        if model.derivatives.noise_model.is_noisy:
             leader = model.objectives.take[iterate.objectives.argmax()]
             result.noise = float(model.output_errors(model.objectives, iterate.objective_outputs)[leader])
             result.constraint_noise = model.output_errors(model.constraints, iterate.constraint_outputs)
@@ -72,9 +77,12 @@ class Results:
         return result
 
     def _at(self, x: Array, status: Status, message: str, objectives: Array | None, constraints: Array) -> Result:
-        space = self._space
-        linear = self._linear.verified_values(x) if self._linear else space.row_values(space.from_user(x))
-        sizes, counts = [gate.part_sizes for gate in self._gates], count_calls(self._objective, self._gates)
+        region = self._region
+        linear = self._linear.verified_values(x) if self._linear else region.row_values(region.from_user(x))
+        sizes, counts = (
+            [evaluator.part_sizes for evaluator in self._evaluators],
+            count_calls(self._objective, self._evaluators),
+        )
         return Result(status, message, x, objectives, constraints, linear, sizes, counts)
 
 

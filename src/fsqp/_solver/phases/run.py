@@ -5,21 +5,21 @@ from dataclasses import replace
 import numpy as np
 
 from fsqp._arrays import Array, Indices, largest
-from fsqp._solver.evaluation.gate import Gate
-from fsqp._solver.evaluation.gradient_check import find_wrong_gradient
-from fsqp._solver.evaluation.iterate import Iterate
-from fsqp._solver.evaluation.model import Model
-from fsqp._solver.evaluation.noise import HARMLESS
+from fsqp._solver.derivatives.noise import HARMLESS
+from fsqp._solver.derivatives.provider import Derivatives
+from fsqp._solver.evaluation.evaluator import Evaluator
 from fsqp._solver.evaluation.rows import Rows
-from fsqp._solver.evaluation.slopes import Slopes
-from fsqp._solver.evaluation.space import InUsersUnits, Space
-from fsqp._solver.evaluation.units import ORDINARY, ORDINARY_WHEN_PUBLISHED, first_units
+from fsqp._solver.evaluation.scaled_region import InUsersVariables, ScaledRegion
 from fsqp._solver.interface.calls import Runner, SerialRunner
 from fsqp._solver.interface.observer import Observer
 from fsqp._solver.interface.problem import Method, Options, Problem, Source, Trace
 from fsqp._solver.interface.result import Result
 from fsqp._solver.interface.status import BadInput, Status
 from fsqp._solver.loop.driver import Driver
+from fsqp._solver.model.gradient_check import find_wrong_gradient
+from fsqp._solver.model.iterate import Iterate
+from fsqp._solver.model.model import Model
+from fsqp._solver.model.scaling import ORDINARY, ORDINARY_WHEN_PUBLISHED, first_units
 from fsqp._solver.phases.results import Results
 from fsqp._solver.start.domain import require_finite, sized_start
 from fsqp._solver.start.feasibility import find_feasible
@@ -62,39 +62,39 @@ class Run:
         if linear:
             problem = replace(problem, region=linear.region, linear=None)
         self._observer.begin(problem)
-        space = Space(problem.region)
-        space.ordinary = ORDINARY if options.method is Method.RESTORING else ORDINARY_WHEN_PUBLISHED
-        space.hints = problem.x0 if problem.typical is None else problem.typical
-        if (units := first_units(space, problem.x0, problem.typical, space.ordinary)) is not None:
-            space.rescale(units)
-        gates = [Gate(constraint.source, runner, space) for constraint in problem.constraints]
+        region = ScaledRegion(problem.region)
+        region.ordinary = ORDINARY if options.method is Method.RESTORING else ORDINARY_WHEN_PUBLISHED
+        region.hints = problem.x0 if problem.typical is None else problem.typical
+        if (units := first_units(region, problem.x0, problem.typical, region.ordinary)) is not None:
+            region.rescale(units)
+        evaluators = [Evaluator(constraint.source, runner, region) for constraint in problem.constraints]
         if problem.objective is None:
-            objective = Gate(Source(_Zero(False), _Zero(True)), SerialRunner(), space)
+            objective = Evaluator(Source(_Zero(False), _Zero(True)), SerialRunner(), region)
         else:
-            shared = (gate for gate in gates if gate.source is problem.objective)
-            objective = next(shared, None) or Gate(problem.objective, runner, space)
-        results = Results(space, objective, gates, linear, options)
-        x = enter_region(space, self._start)
+            shared = (evaluator for evaluator in evaluators if evaluator.source is problem.objective)
+            objective = next(shared, None) or Evaluator(problem.objective, runner, region)
+        results = Results(region, objective, evaluators, linear, options)
+        x = enter_region(region, self._start)
         if x is None:
-            return results.linear_conflict(space.clip(space.from_user(self._start)))
-        x = sized_start(gates, x, space)
-        constraints, inequalities = Rows.of_constraints(gates, problem.constraints)
-        slopes = Slopes(space, options.least_difference_step, options.noise)
+            return results.linear_conflict(region.clip(region.from_user(self._start)))
+        x = sized_start(evaluators, x, region)
+        constraints, inequalities = Rows.of_constraints(evaluators, problem.constraints)
+        slopes = Derivatives(region, options.least_difference_step, options.noise)
         # The objective stays uncalled, and so of unknown size, until a feasible point is found.
         model = Model(
-            space, constraints, constraints, inequalities, slopes, options.keep_feasible, options.equality_tolerance
+            region, constraints, constraints, inequalities, slopes, options.keep_feasible, options.equality_tolerance
         )
         if inequalities and not largest(constraints.values(x)[:inequalities]) <= 0:
             x, found = find_feasible(model, x, problem.x0, options.method)
             if not found:
-                require_finite(gates, x)
+                require_finite(evaluators, x)
                 return results.infeasible(Status.NONLINEAR_INFEASIBLE, x)
             # Where phase 1 had to sharpen its differences says nothing about phase 2.
-            for gate in gates:
-                gate.central = gate.source.central
+            for evaluator in evaluators:
+                evaluator.central = evaluator.source.central
         # Differences that no step will use need checking only if they show a solution.
         slopes.is_auditing = options.max_steps > 0
-        self._reach(feasible := space.to_user(x))
+        self._reach(feasible := region.to_user(x))
         first = first_iterate(model, objective, x, problem, options.method)
         if first.user_x.tobytes() != feasible.tobytes():
             self._reach(first.user_x)
@@ -115,7 +115,7 @@ class Run:
             model.measure_noise(first, HARMLESS)
             if finding := find_wrong_gradient(model, first):
                 raise BadInput(finding)
-        observer = InUsersUnits(self._observer, model.region)
+        observer = InUsersVariables(self._observer, model.region)
         driver = self._driver = Driver(model, first, problem.x0, options, observer, problem.objective is None)
         if problem.trail:
             units = model.region.to_user(np.ones(first.x.size))

@@ -93,7 +93,7 @@ class _Factors:
 
     def _solve_free(self, gradient: Array, normals: Array, room: Array) -> tuple[Array, Array] | None:
         """The step in the free variables for which ``normals @ step == room``, and those rows' multipliers."""
-        move, prices = self._divide(-gradient, transposed=False), np.zeros(room.size)
+        move, row_multipliers = self._divide(-gradient, transposed=False), np.zeros(room.size)
         if room.size:
             lapack, scaled = _linalg().lapack, self._divide(normals.T, transposed=False)
             schur = scaled.T.dot(scaled)
@@ -104,8 +104,8 @@ class _Factors:
             for _ in range(2):
                 change = lapack.dpotrs(root, move.dot(scaled) - room, lower=True)[0]
                 move -= scaled.dot(change)
-                prices += change
-        return self._divide(move, transposed=True), prices
+                row_multipliers += change
+        return self._divide(move, transposed=True), row_multipliers
 
     def _factorise(self, fixed: Indices, free: Indices | None) -> bool:
         if self._fixed == fixed.tobytes():

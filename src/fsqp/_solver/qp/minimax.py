@@ -17,7 +17,7 @@ LEVEL_CURVATURE = 0.01
 FLATTENING = 0.01
 LEAST_TOTAL = 0.9
 MAX_FLATTENINGS = 8
-_NO_FLOOR, _NO_CEILING, _NO_PRICE = np.array([[-np.inf], [np.inf], [0.0]])
+_NO_FLOOR, _NO_CEILING, _NO_MULTIPLIER = np.array([[-np.inf], [np.inf], [0.0]])
 _SOLE_WEIGHT = np.ones(1)
 
 
@@ -90,7 +90,7 @@ def _solve_whole(
     rows[:count, :n], rows[count:, :n], rows[count:, n] = matrix, gradients, -slope
     floor = np.concatenate((lower[:n], _NO_FLOOR, lower[n:], _NO_FLOOR.repeat(values.size)))
     ceiling = np.concatenate((upper[:n], _NO_CEILING, upper[n:], values[leader] - values))
-    known = guess and np.concatenate((guess[1][:n], _NO_PRICE, guess[1][n:], guess[2]))
+    known = guess and np.concatenate((guess[1][:n], _NO_MULTIPLIER, guess[1][n:], guess[2]))
     for attempt in range(MAX_FLATTENINGS):
         found = solve_qp(curvature, pull, rows, floor, ceiling, known, is_sparse=False)
         if found is None:
@@ -101,8 +101,12 @@ def _solve_whole(
             if polished := polish(curvature, pull, rows, floor, ceiling, found[1]):
                 found, total = polished, polished[1][-values.size :].sum()
         if total > (1 - 1e-12 if exact and attempt < 2 else LEAST_TOTAL):
-            step, prices = found[0][:n], found[1] / total
-            return step, np.concatenate((prices[:n], prices[n + 1 : n + 1 + count])), prices[n + 1 + count :]
+            step, row_multipliers = found[0][:n], found[1] / total
+            return (
+                step,
+                np.concatenate((row_multipliers[:n], row_multipliers[n + 1 : n + 1 + count])),
+                row_multipliers[n + 1 + count :],
+            )
         curvature[n, n], known = bend * FLATTENING, found[1]
     return None
 

@@ -6,13 +6,13 @@ from itertools import chain
 import numpy as np
 
 from fsqp._arrays import Array, largest, row_norms
-from fsqp._solver.evaluation.iterate import Iterate
-from fsqp._solver.evaluation.model import GoalReached, Model
-from fsqp._solver.evaluation.units import revised
 from fsqp._solver.interface.observer import Observer
 from fsqp._solver.interface.problem import Method, Options
 from fsqp._solver.loop.driver import Driver
 from fsqp._solver.loop.restarts import RADII, restart_points
+from fsqp._solver.model.iterate import Iterate
+from fsqp._solver.model.model import GoalReached, Model
+from fsqp._solver.model.scaling import revised
 from fsqp._solver.start.twins import join_twins
 from fsqp._solver.steps.newton import approach
 
@@ -23,9 +23,9 @@ STEP_TOLERANCE = 1e-8
 
 def find_feasible(model: Model, x: Array, x0: Array, method: Method) -> tuple[Array, bool]:
     """A feasible point and True, or the least infeasible point found and False. The units may change on the way."""
-    search, space = model.violation_model(), model.region
+    search, region = model.violation_model(), model.region
     options = Options(Method.RESTORING, MAX_STEPS + 2 * x.size, STEP_TOLERANCE, 0.0)
-    centre = best = space.to_user(x)
+    centre = best = region.to_user(x)
     least = np.inf
     try:
         first = search.iterate(x)
@@ -33,21 +33,23 @@ def find_feasible(model: Model, x: Array, x0: Array, method: Method) -> tuple[Ar
             return _after_joining(model, first, x0, method)
         tested = first = first and revised(search, first)
         if first and method is not Method.RESTORING and not first.errors:
-            driver = Driver(search, first, x0, replace(options, method=Method.MONOTONE, has_remedies=False), Observer())
+            driver = Driver(
+                search, first, x0, replace(options, method=Method.MONOTONE, has_recoveries=False), Observer()
+            )
             driver.run()
             first = driver.current
             best, least = first.user_x, first.objective
         # The violation may be stationary where it is not zero, so the search starts again from points around.
-        others = (restart_points(space, space.from_user(centre), k, k + 1) for k in range(len(RADII)))
+        others = (restart_points(region, region.from_user(centre), k, k + 1) for k in range(len(RADII)))
         for start in chain([first], map(search.iterate, chain.from_iterable(others))):
             if start and start is not tested and _joins_twins(model, start):
                 return _after_joining(model, start, x0, method)
             end = _descend(search, start, x0, options)
             if end is not None and (violation := largest(search.objectives.values(end))) < least:
-                best, least = space.to_user(end), violation
+                best, least = region.to_user(end), violation
     except GoalReached as goal:
         return goal.x, True
-    return space.from_user(best), False
+    return region.from_user(best), False
 
 
 def _joins_twins(model: Model, violation: Iterate) -> bool:

@@ -3,17 +3,17 @@
 import numpy as np
 
 from fsqp._arrays import Array
-from fsqp._solver.evaluation.gate import Gate
-from fsqp._solver.evaluation.iterate import Iterate
-from fsqp._solver.evaluation.model import Model
+from fsqp._solver.evaluation.evaluator import Evaluator
 from fsqp._solver.evaluation.rows import Rows
-from fsqp._solver.evaluation.units import revised
 from fsqp._solver.interface.problem import Method, Problem
+from fsqp._solver.model.iterate import Iterate
+from fsqp._solver.model.model import Model
+from fsqp._solver.model.scaling import revised
 from fsqp._solver.start.domain import bad_gradient, feasible_points_around, require_finite, require_sizes
 from fsqp._solver.start.twins import join_twins
 
 
-def first_iterate(model: Model, objective: Gate, x: Array, problem: Problem, method: Method) -> Iterate:
+def first_iterate(model: Model, objective: Evaluator, x: Array, problem: Problem, method: Method) -> Iterate:
     first = _iterate_at(model, objective, x, problem, method)
     if first is None:
         fault = _fault(model, objective, x)
@@ -30,7 +30,7 @@ def first_iterate(model: Model, objective: Gate, x: Array, problem: Problem, met
     return revised(model, first)
 
 
-def _iterate_at(model: Model, objective: Gate, x: Array, problem: Problem, method: Method) -> Iterate | None:
+def _iterate_at(model: Model, objective: Evaluator, x: Array, problem: Problem, method: Method) -> Iterate | None:
     objective.values(x)
     if objective.size is None:
         return None
@@ -43,10 +43,10 @@ def _iterate_at(model: Model, objective: Gate, x: Array, problem: Problem, metho
     return model.iterate(x)
 
 
-def _fault(model: Model, objective: Gate, x: Array) -> Exception:
+def _fault(model: Model, objective: Evaluator, x: Array) -> Exception:
     try:
         require_sizes([objective], x)
-        require_finite(model.gates, x)
+        require_finite(model.evaluators, x)
     except (TypeError, ValueError) as error:
         return error
     return bad_gradient(model, x)

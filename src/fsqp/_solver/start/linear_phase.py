@@ -3,19 +3,19 @@
 import numpy as np
 
 from fsqp._arrays import Array
-from fsqp._solver.evaluation.space import Space
+from fsqp._solver.evaluation.scaled_region import ScaledRegion
 
 BALANCING_ROUNDS = 8
 
 
-def enter_region(space: Space, x0: Array) -> Array | None:
+def enter_region(region: ScaledRegion, x0: Array) -> Array | None:
     """The nearest such point to the user's x0. If none is found, the units may be to blame, and are changed."""
-    x = space.admit(space.from_user(x0))
-    if x is None and space.has_rows:
-        space.rescale(_balancing_factors(space.matrix))
-        x = space.admit(space.from_user(x0))
-        if x is None and (vertex := _by_simplex(space)) is not None:
-            x = space.admit(vertex)
+    x = region.admit(region.from_user(x0))
+    if x is None and region.has_rows:
+        region.rescale(_balancing_factors(region.matrix))
+        x = region.admit(region.from_user(x0))
+        if x is None and (vertex := _by_simplex(region)) is not None:
+            x = region.admit(vertex)
     return x
 
 
@@ -29,11 +29,11 @@ def _balancing_factors(matrix: Array) -> Array:
     return np.exp(columns)
 
 
-def _by_simplex(space: Space) -> Array | None:
+def _by_simplex(region: ScaledRegion) -> Array | None:
     # Importing this takes longer than most solves.
     from scipy.optimize import Bounds, LinearConstraint, milp
 
-    lengths = np.abs(space.matrix).max(axis=1)
+    lengths = np.abs(region.matrix).max(axis=1)
     lengths[lengths == 0] = 1.0
-    rows = LinearConstraint(space.matrix / lengths[:, None], space.row_lower / lengths, space.row_upper / lengths)
-    return milp(np.zeros(space.lower.size), constraints=rows, bounds=Bounds(space.lower, space.upper)).x
+    rows = LinearConstraint(region.matrix / lengths[:, None], region.row_lower / lengths, region.row_upper / lengths)
+    return milp(np.zeros(region.lower.size), constraints=rows, bounds=Bounds(region.lower, region.upper)).x

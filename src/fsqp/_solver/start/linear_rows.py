@@ -3,9 +3,9 @@
 import numpy as np
 
 from fsqp._arrays import TINY, Array, all_finite, sizes_of
-from fsqp._solver.evaluation.gate import Gate, evaluate_probes
-from fsqp._solver.evaluation.noise import Precision
-from fsqp._solver.evaluation.space import Space
+from fsqp._solver.derivatives.noise import NoiseModel
+from fsqp._solver.evaluation.evaluator import Evaluator, evaluate_probes
+from fsqp._solver.evaluation.scaled_region import ScaledRegion
 from fsqp._solver.interface.calls import Runner
 from fsqp._solver.interface.problem import DeclaredLinear, Noise
 from fsqp._solver.interface.region import Region
@@ -24,16 +24,16 @@ class LinearRows:
     """The function is ``matrix @ x + offset``. ``region`` is the box with these rows."""
 
     def __init__(self, declared: DeclaredLinear, runner: Runner, box: Region, x0: Array, noise: Noise | None) -> None:
-        self._gate = gate = Gate(declared.constraint.source, runner, Space(box))
+        self._evaluator = evaluator = Evaluator(declared.constraint.source, runner, ScaledRegion(box))
         self._box, self._declared_by = box, declared.declared_by
-        self._precision = Precision(gate.space, noise)
+        self._noise_model = NoiseModel(evaluator.region, noise)
         self._base = base = box.clip(x0)
-        values = gate.values(base)
+        values = evaluator.values(base)
         self._require_finite(values, base)
         # A linear function allows a long step, which makes the coefficients right to rounding.
         moves = self._moves(sizes_of(base))
-        if gate.source.gradient is not None:
-            self.matrix = gate.gradients(base)
+        if evaluator.source.gradient is not None:
+            self.matrix = evaluator.gradients(base)
         else:
             self.matrix = self._slopes(values, moves)
             changes = np.abs(self.matrix * moves)
@@ -51,24 +51,24 @@ class LinearRows:
         self.offset = values - self.matrix.dot(base)
         # Unequal, irrational parts of each move, so that no symmetry can hide a curved term.
         self.verified_values(box.clip(base + moves * (0.2 + 0.6 * (np.arange(1, base.size + 1) * GOLDEN_RATIO % 1))))
-        lower, upper = (np.array(limits) - self.offset for limits in declared.constraint.limits(gate.part_sizes))
+        lower, upper = (np.array(limits) - self.offset for limits in declared.constraint.limits(evaluator.part_sizes))
         self.region = Region(box.lower, box.upper, (self.matrix, lower, upper))
         self.region.offset = self.offset
 
     def verified_values(self, x: Array) -> Array:
         """What the function itself gives at x, which must agree with the coefficients."""
-        found, expected = self._gate.values(x), self.matrix.dot(x) + self.offset
+        found, expected = self._evaluator.values(x), self.matrix.dot(x) + self.offset
         allowed = LINEARITY_TOLERANCE * (self._sizes + np.abs(self.matrix).dot(np.abs(x)))
         if not (np.abs(found - expected) <= allowed).all():
             # The noise of the values is in the coefficients too, and grows with the distance from where they were read.
-            if not self._precision.knows(self._gate):
-                self._precision.measure(x, [self._gate], evaluate_probes, None)
-            errors = self._precision.errors(self._gate, np.maximum(self._sizes, np.abs(found)))
+            if not self._noise_model.knows(self._evaluator):
+                self._noise_model.measure(x, [self._evaluator], evaluate_probes, None)
+            errors = self._noise_model.errors(self._evaluator, np.maximum(self._sizes, np.abs(found)))
             allowed += NOISE_ALLOWED * errors * (1 + (np.abs(x - self._base) / self._lengths).sum())
         for row in np.flatnonzero(~(np.abs(found - expected) <= allowed)):
-            gradient = self._gate.source.gradient
+            gradient = self._evaluator.source.gradient
             raise BadInput(
-                f"{self._gate.describe(x, int(row))} is {found[row]:.10g} where a linear function would give "
+                f"{self._evaluator.describe(x, int(row))} is {found[row]:.10g} where a linear function would give "
                 f"{expected[row]:.10g}: {self._declared_by} declare it linear, but it is not"
                 + (f", or {gradient.label} is wrong for it" if gradient else "")
             )
@@ -76,7 +76,7 @@ class LinearRows:
 
     def _require_finite(self, values: Array, x: Array) -> None:
         for row in np.flatnonzero(~np.isfinite(values)):
-            call = self._gate.describe(x, int(row))
+            call = self._evaluator.describe(x, int(row))
             raise BadInput(f"{call} is {values[row]}: {self._declared_by} declare it linear, but it is not")
 
     def _moves(self, lengths: Array) -> Array:
@@ -89,7 +89,7 @@ class LinearRows:
     def _slopes(self, values: Array, moves: Array) -> Array:
         free = np.flatnonzero(moves)
         points = self._box.clip(self._base + np.diag(moves)[free])
-        table = evaluate_probes(points, [self._gate])[0]
+        table = evaluate_probes(points, [self._evaluator])[0]
         if not all_finite(table):
             for point, found in zip(points, table, strict=True):
                 self._require_finite(found, point)

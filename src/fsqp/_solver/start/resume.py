@@ -6,12 +6,12 @@ from itertools import pairwise
 import numpy as np
 
 from fsqp._arrays import TINY, Array, norm
-from fsqp._solver.evaluation.iterate import Iterate
-from fsqp._solver.evaluation.model import Model
 from fsqp._solver.interface.problem import Trace
+from fsqp._solver.model.iterate import Iterate
+from fsqp._solver.model.model import Model
 from fsqp._solver.qp.minimax import solve_minimax
+from fsqp._solver.steps.corrected.quasi_newton import LEAST_CURVATURE
 from fsqp._solver.steps.hessian import bfgs
-from fsqp._solver.steps.restoring.curvature import LEAST_CURVATURE
 
 # The multipliers need a Hessian, and the Hessian needs multipliers.
 ROUNDS = 2
@@ -29,8 +29,8 @@ def recalled_hessian(model: Model, first: Iterate, trail: Sequence[Trace]) -> Ar
             break
         weights = model.objectives.output_multipliers(found[2], first.objective_outputs.size)
         nonlinear = found[1][found[1].size - first.constraints.size :]
-        prices = model.constraints.output_multipliers(nonlinear, first.constraint_outputs.size)
-        slopes = [weights.dot(one.objective_gradients) + prices.dot(one.constraint_gradients) for one in trail]
+        row_multipliers = model.constraints.output_multipliers(nonlinear, first.constraint_outputs.size)
+        slopes = [weights.dot(one.objective_gradients) + row_multipliers.dot(one.constraint_gradients) for one in trail]
         steps = [
             (new.x - old.x, after - before) for (old, before), (new, after) in pairwise(zip(trail, slopes, strict=True))
         ]

@@ -3,9 +3,9 @@
 import numpy as np
 
 from fsqp._arrays import TINY, Array, row_norms, sizes_of
-from fsqp._solver.evaluation.gate import evaluate_probes
-from fsqp._solver.evaluation.iterate import BLUR
-from fsqp._solver.evaluation.model import Model, Twins
+from fsqp._solver.evaluation.evaluator import evaluate_probes
+from fsqp._solver.model.iterate import NOISE_BOUND
+from fsqp._solver.model.model import Model, Twins
 
 # Opposite normals agree to this, allowing for differences and for noise. The relative width between twins is below
 # the last.
@@ -25,7 +25,7 @@ def join_twins(model: Model, x: Array, values: Array, gradients: Array, errors: 
     sizes = sizes_of(x)
     lengths = row_norms(gradients * sizes) + TINY
     normals, distances = gradients * sizes / lengths[:, None], values / lengths
-    blurs = np.zeros(values.size) if errors is None else 2 * BLUR * errors / lengths
+    blurs = np.zeros(values.size) if errors is None else 2 * NOISE_BOUND * errors / lengths
     parallel, order = PARALLEL if errors is None else PARALLEL_WITH_NOISE, distances.argsort()
     reach = parallel * np.abs(distances) + NO_ROOM + blurs
     starts, ends = (np.searchsorted(distances[order], -distances + sign * reach) for sign in (-1, 1))
@@ -38,7 +38,7 @@ def join_twins(model: Model, x: Array, values: Array, gradients: Array, errors: 
     if not pairs:
         return False
     point, rows = model.region.clip(x + model.region.generic_move(x, 0, CHECK_LENGTH)), model.constraints
-    ahead = rows.signed(np.concatenate([table[0] for table in evaluate_probes(point[None], rows.gates)]))
+    ahead = rows.signed(np.concatenate([table[0] for table in evaluate_probes(point[None], rows.evaluators)]))
     joined: dict[int, tuple[int, float]] = {}
     used: set[int] = set()
     for i, j in pairs:

@@ -6,7 +6,7 @@ Where the objective falls faster away from them than their penalty grows, the me
 import numpy as np
 
 from fsqp._arrays import sizes_of
-from fsqp._solver.evaluation.iterate import Iterate
+from fsqp._solver.model.iterate import Iterate
 
 # The violation may grow this many times from the first, or by what a move as long as x would add to it at the last
 # iterate where it was below this part of that.

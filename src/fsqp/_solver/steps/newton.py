@@ -3,8 +3,8 @@
 import numpy as np
 
 from fsqp._arrays import EPS, TINY, Array, largest, norm, row_norms
-from fsqp._solver.evaluation.iterate import Iterate
-from fsqp._solver.evaluation.model import Model
+from fsqp._solver.model.iterate import Iterate
+from fsqp._solver.model.model import Model
 from fsqp._solver.qp.minimax import solve_for_step
 
 MAX_STEPS = 25

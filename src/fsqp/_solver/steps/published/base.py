@@ -6,14 +6,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from fsqp._arrays import EPS, Array, largest
-from fsqp._solver.evaluation.iterate import Direction, Iterate
-from fsqp._solver.evaluation.model import Model
 from fsqp._solver.interface.observer import Observer
 from fsqp._solver.interface.status import Stall, Status
+from fsqp._solver.model.iterate import Direction, Iterate
+from fsqp._solver.model.model import Model
 from fsqp._solver.qp.minimax import Solution, solve_minimax
 from fsqp._solver.steps.hessian import bfgs
 from fsqp._solver.steps.published.correction import correction
-from fsqp._solver.steps.published.trial import TrialJudge
+from fsqp._solver.steps.published.trial import TrialTest
 
 FIRST_PENALTY = 2.0
 ARMIJO = 0.1
@@ -35,7 +35,7 @@ class PublishedStep(ABC):
         self.last_length = 1.0
         self._penalty_limit = penalty_limit
         self._updates = 0
-        self._judge = TrialJudge(model, observer)
+        self._trial_test = TrialTest(model, observer)
         self._solution: Solution | None = None
 
     @abstractmethod
@@ -56,7 +56,7 @@ class PublishedStep(ABC):
     def slope(self, current: Iterate, step: Array) -> float:
         return largest(current.objectives - current.objective + self.merit_gradients(current).dot(step))
 
-    def promised_decrease(self, current: Iterate, step: Array) -> float:
+    def predicted_change(self, current: Iterate, step: Array) -> float:
         return self.slope(current, step) if current.constraints.size else -step.dot(self.hessian.dot(step))
 
     def direction(self, current: Iterate) -> Direction:
@@ -85,7 +85,7 @@ class PublishedStep(ABC):
     def advance(self, current: Iterate, direction: Direction) -> Iterate:
         assert self._solution is not None
         self.observer.detail("d0", direction.step)
-        self._judge.begin(current, self._solution, self.penalties)
+        self._trial_test.begin(current, self._solution, self.penalties)
         for x, length in self.trials(current, direction):
             if new := self.model.iterate(x):
                 self.last_length = length
@@ -97,11 +97,11 @@ class PublishedStep(ABC):
         assert self._solution is not None
         bend = correction(self.model, current, step, self._solution, self.hessian, self.merit_gradients(current))
         self.observer.detail("dtilde", bend)
-        decrease = min(self.promised_decrease(current, step), 0.0)
+        decrease = min(self.predicted_change(current, step), 0.0)
         length = 1.0
         while length > EPS:
             x = self.model.region.admit(current.x + length * step + length**2 * bend)
-            if x is not None and self._judge.accepts(x, length, reference + ARMIJO * length * decrease):
+            if x is not None and self._trial_test.accepts(x, length, reference + ARMIJO * length * decrease):
                 yield x, length
             length /= 2
             if self.model.is_too_fine(current, length * step):

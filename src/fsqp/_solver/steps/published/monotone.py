@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from fsqp._arrays import Array, norm
-from fsqp._solver.evaluation.iterate import Direction, Iterate
 from fsqp._solver.interface.status import Stall, Status
+from fsqp._solver.model.iterate import Direction, Iterate
 from fsqp._solver.qp.minimax import Solution, solve_minimax
 from fsqp._solver.steps.published.base import PublishedStep
 

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from fsqp._arrays import Array
-from fsqp._solver.evaluation.iterate import Direction, Iterate
-from fsqp._solver.evaluation.model import Model
 from fsqp._solver.interface.observer import Observer
 from fsqp._solver.interface.status import Stall, Status
+from fsqp._solver.model.iterate import Direction, Iterate
+from fsqp._solver.model.model import Model
 from fsqp._solver.qp.minimax import Solution, solve_minimax
 from fsqp._solver.steps.published.base import ARMIJO, PublishedStep
 
@@ -38,11 +38,11 @@ class NonmonotoneStep(PublishedStep):
         d0 = direction.step
         local, general = self._tilted(current, direction) if current.constraints.size else (d0, d0)
         x = self.model.region.admit(current.x + local)
-        limit = reference + ARMIJO * min(self.promised_decrease(current, d0), 0.0)
-        accepted = x is not None and self._judge.accepts(x, 1.0, limit)
+        limit = reference + ARMIJO * min(self.predicted_change(current, d0), 0.0)
+        accepted = x is not None and self._trial_test.accepts(x, 1.0, limit)
         if direction.norm > LONG_STEP:
             self._margin_factor = max(self._margin_factor / 2, LEAST_MARGIN_FACTOR)
-        elif self._judge.found_infeasible:
+        elif self._trial_test.found_infeasible:
             self._margin_factor *= 10
         if x is not None and accepted:
             yield x, 1.0

@@ -3,14 +3,14 @@
 import numpy as np
 
 from fsqp._arrays import EPS, Array, Indices
-from fsqp._solver.evaluation.iterate import Iterate
-from fsqp._solver.evaluation.model import Model
 from fsqp._solver.interface.observer import Observer
 from fsqp._solver.interface.status import Stall, Status
+from fsqp._solver.model.iterate import Iterate
+from fsqp._solver.model.model import Model
 from fsqp._solver.qp.minimax import Solution
 
 
-class TrialJudge:
+class TrialTest:
     def __init__(self, model: Model, observer: Observer) -> None:
         self._model, self._observer = model, observer
         self._constraint_order = self._objective_order = np.arange(0)
@@ -39,8 +39,8 @@ class TrialJudge:
             self._observer.detail("trial step", length)
             self._observer.detail("trial point", x)
             for name, rows in (("objectives", self._model.objectives), ("constraints", self._model.constraints)):
-                for gate in rows.gates:
-                    self._observer.detail(f"trial {name}", gate.known_values(x))
+                for evaluator in rows.evaluators:
+                    self._observer.detail(f"trial {name}", evaluator.known_values(x))
         return accepted
 
     def _constraints_hold(self, x: Array) -> bool:

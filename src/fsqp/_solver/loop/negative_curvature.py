@@ -3,9 +3,9 @@
 import numpy as np
 
 from fsqp._arrays import Array, Mask, norm
-from fsqp._solver.evaluation.iterate import Direction
-from fsqp._solver.loop.survey import Sight, Survey
+from fsqp._solver.loop.sampler import Sample, Sampler
 from fsqp._solver.loop.unexplored import Unexplored
+from fsqp._solver.model.iterate import Direction
 
 # The relative lengths of a look, of one along a flat direction, and of those along a flat variable of unknown unit.
 NEAR = 0.01
@@ -22,17 +22,19 @@ AMPLE_GAIN = 1e-3
 OUTWEIGHED = 1e8
 
 
-class Lookout:
+class NegativeCurvatureSearch:
     """``scale`` is what the objective varies by, and a gain counts if it is above ``worthwhile``.
 
     If ``is_curious``, a slighter fall is followed to see whether it grows.
     """
 
-    def __init__(self, survey: Survey, direction: Direction, scale: float, worthwhile: float, is_curious: bool) -> None:
-        self._survey, self._residual = survey, direction.residual * survey.sizes
-        self._scale, self._worthwhile = scale, max(worthwhile, survey.noise)
-        self._least_fall = survey.noise if is_curious else self._worthwhile
-        self.lower: Sight | None = None
+    def __init__(
+        self, sampler: Sampler, direction: Direction, scale: float, worthwhile: float, is_curious: bool
+    ) -> None:
+        self._sampler, self._residual = sampler, direction.residual * sampler.sizes
+        self._scale, self._worthwhile = scale, max(worthwhile, sampler.noise)
+        self._least_fall = sampler.noise if is_curious else self._worthwhile
+        self.lower: Sample | None = None
 
     def search(self, unknown: Unexplored, is_unscaled: Mask, is_thorough: bool) -> None:
         """Set ``lower`` if the function falls somewhere among these directions."""
@@ -49,7 +51,7 @@ class Lookout:
                 rises.append(seen[1])
             if self.lower:
                 return
-        if len(moves) > 1 and (unknown.dimension == 2 or min(rises) <= self._survey.noise):
+        if len(moves) > 1 and (unknown.dimension == 2 or min(rises) <= self._sampler.noise):
             # A product of variables is flat along each of them.
             together = np.sum(moves, axis=0)
             rise = self.rise(together)
@@ -68,14 +70,14 @@ class Lookout:
 
     def rise(self, move: Array) -> float | None:
         """The change in the Lagrangian. If it falls, follow it."""
-        sight = self._look(move)
-        return sight and sight.rise
+        sample = self._look(move)
+        return sample and sample.rise
 
-    def _look(self, move: Array) -> Sight | None:
-        sight = self._survey.look(move * self._survey.sizes)
-        if sight and sight.rise < -min(self._worthwhile, max(self._least_fall, sight.merit_rise / OUTWEIGHED)):
-            self._follow(move, sight)
-        return sight
+    def _look(self, move: Array) -> Sample | None:
+        sample = self._sampler.look(move * self._sampler.sizes)
+        if sample and sample.rise < -min(self._worthwhile, max(self._least_fall, sample.merit_rise / OUTWEIGHED)):
+            self._follow(move, sample)
+        return sample
 
     def _along(self, direction: Array, lengths: tuple[float, ...], both_ways: bool) -> tuple[Array, float] | None:
         """A move that was possible along the direction, with its rise. A cubic needs ``both_ways``."""
@@ -89,7 +91,7 @@ class Lookout:
                 if self.lower:
                     return None
                 if rise is not None:
-                    is_possible, is_flat = True, abs(rise) <= self._survey.noise
+                    is_possible, is_flat = True, abs(rise) <= self._sampler.noise
                     seen = (move, rise) if length <= FAR else seen
                     # A fall that led nowhere was blocked by a tie, which may leave the other side open.
                     if is_flat or not (both_ways or rise < -self._worthwhile):
@@ -99,16 +101,16 @@ class Lookout:
         return seen
 
     def _by_gradients(self, unknown: Unexplored) -> None:
-        survey = self._survey
+        sampler = self._sampler
         moves: list[Array] = []
         changes: list[Array] = []
         vector = unknown.part_of(np.cos(np.arange(1, unknown.free.size + 1) ** 2))
         for _ in range(min(MOST_GRADIENTS, unknown.dimension)):
             move = NEAR * vector / norm(vector)
-            sight = self._look(move) or self._look(move := -move)
-            if self.lower or sight is None or (change := survey.gradient_change(sight)) is None:
+            sample = self._look(move) or self._look(move := -move)
+            if self.lower or sample is None or (change := sampler.gradient_change(sample)) is None:
                 break
-            moves.append(survey.move_to(sight))
+            moves.append(sampler.move_to(sample))
             changes.append(change)
             vector = unknown.part_of(change)
             size, basis = norm(vector), np.linalg.qr(np.array(moves).T)[0]
@@ -123,25 +125,25 @@ class Lookout:
         """Look along the mixture of the moves for which this quadratic form is least, if it is negative."""
         values, vectors = np.linalg.eigh(rises)
         for sign in (1, -1):
-            if values[0] < -self._survey.noise and not self.lower:
+            if values[0] < -self._sampler.noise and not self.lower:
                 self.rise(sign * vectors[:, 0].dot(moves))
 
-    def _follow(self, move: Array, sight: Sight) -> None:
-        survey, best = self._survey, None
+    def _follow(self, move: Array, sample: Sample) -> None:
+        sampler, best = self._sampler, None
         for _ in range(MAX_GROWTHS):
-            is_level = sight.merit_rise < 0.5 * sight.rise or sight.rise >= -self._worthwhile
-            tried = sight if is_level else survey.levelled(sight)
+            is_level = sample.merit_rise < 0.5 * sample.rise or sample.rise >= -self._worthwhile
+            tried = sample if is_level else sampler.levelled(sample)
             if tried and tried.merit_rise < (best.merit_rise if best else 0.0):
                 best = tried
-            elif sight.rise < -self._worthwhile:
+            elif sample.rise < -self._worthwhile:
                 # Only the Lagrangian falls this way.
                 break
-            if sight.rise < -max(AMPLE_GAIN * self._scale, 10 * self._worthwhile):
+            if sample.rise < -max(AMPLE_GAIN * self._scale, 10 * self._worthwhile):
                 break
             move = GROWTH * move
-            further = survey.look(move * survey.sizes)
-            if further is None or not further.rise < sight.rise:
+            further = sampler.look(move * sampler.sizes)
+            if further is None or not further.rise < sample.rise:
                 break
-            sight = further
+            sample = further
         if best and best.merit_rise < -self._worthwhile:
             self.lower = best

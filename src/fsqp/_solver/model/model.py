@@ -6,16 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from fsqp._arrays import EPS, Array, both_finite, largest, norm, sizes_of
-from fsqp._solver.evaluation.differences import FORWARD_STEP
-from fsqp._solver.evaluation.feasible_probes import FeasibleProbes
-from fsqp._solver.evaluation.gate import Gate, count_calls
-from fsqp._solver.evaluation.inward import inward_direction
-from fsqp._solver.evaluation.iterate import BLUR, Errors, Iterate
-from fsqp._solver.evaluation.noise import FIRST_LENGTH
+from fsqp._solver.derivatives.differences import FORWARD_STEP
+from fsqp._solver.derivatives.feasible_probes import FeasibleProbes
+from fsqp._solver.derivatives.inward import inward_direction
+from fsqp._solver.derivatives.noise import FIRST_LENGTH
+from fsqp._solver.derivatives.provider import Derivatives, Site
+from fsqp._solver.evaluation.evaluator import Evaluator, count_calls
 from fsqp._solver.evaluation.rows import Rows
-from fsqp._solver.evaluation.slopes import Site, Slopes
-from fsqp._solver.evaluation.space import Space
+from fsqp._solver.evaluation.scaled_region import ScaledRegion
 from fsqp._solver.interface.snapshot import Counts
+from fsqp._solver.model.iterate import NOISE_BOUND, Errors, Iterate
 
 # As a part of the steps of differences under noise, and relative to x where they are forward ones.
 FINEST_MOVE = 1e-3
@@ -38,7 +38,7 @@ class Twins(NamedTuple):
             np.append(old.sign, dropped.sign),
             np.append(old.offset, dropped.offset),
         )
-        return cls(Rows(dropped.gates, *parts), np.append(earlier.ratios, ratios))
+        return cls(Rows(dropped.evaluators, *parts), np.append(earlier.ratios, ratios))
 
 
 class GoalReached(Exception):
@@ -65,11 +65,11 @@ class Limits:
 
 @dataclass(slots=True)
 class Model:
-    region: Space
+    region: ScaledRegion
     objectives: Rows
     constraints: Rows
     inequalities: int
-    slopes: Slopes
+    derivatives: Derivatives
     keep_feasible: bool = False
     equality_tolerance: float = 0.0
     # A point with an objective this low ends the search at once, before its gradients are paid for.
@@ -83,9 +83,9 @@ class Model:
         return self.constraints.size - self.inequalities
 
     @property
-    def gates(self) -> list[Gate]:
-        gates, own = self.constraints.gates, self.objectives.gates
-        return gates if own[0] in gates else gates + own
+    def evaluators(self) -> list[Evaluator]:
+        evaluators, own = self.constraints.evaluators, self.objectives.evaluators
+        return evaluators if own[0] in evaluators else evaluators + own
 
     def violation(self, constraints: Array) -> float:
         return sum(map(abs, constraints.tolist()[self.inequalities :])) if constraints.size > self.inequalities else 0.0
@@ -94,28 +94,28 @@ class Model:
         """Whether a search that has been cut to this move can only be testing the errors of the differences."""
         if current.errors:
             return largest(np.abs(move) / current.errors.steps) < FINEST_MOVE
-        is_rough = any(gate.source.gradient is None and not gate.central for gate in self.gates)
+        is_rough = any(evaluator.source.gradient is None and not evaluator.central for evaluator in self.evaluators)
         return is_rough and largest(np.abs(move) / sizes_of(current.x)) < FINEST_FORWARD_MOVE
 
     def rounding_of_slopes(self, current: Iterate) -> float:
         """The error that the objective's last bit leaves in forward differences; 0 for any other gradient."""
-        gate = self.objectives.gates[0]
-        if gate.source.gradient is not None or gate.central or current.errors:
+        evaluator = self.objectives.evaluators[0]
+        if evaluator.source.gradient is not None or evaluator.central or current.errors:
             return 0.0
-        return EPS * abs(current.objective) * norm(1 / self.slopes.differences.lengths(current.x, FORWARD_STEP))
+        return EPS * abs(current.objective) * norm(1 / self.derivatives.differences.lengths(current.x, FORWARD_STEP))
 
     def counts(self) -> Counts:
-        return count_calls(self.objectives.gates[0], self.constraints.gates)
+        return count_calls(self.objectives.evaluators[0], self.constraints.evaluators)
 
     @property
     def uses_differences(self) -> bool:
-        return None in [gate.source.gradient for gate in self.gates]
+        return None in [evaluator.source.gradient for evaluator in self.evaluators]
 
     def violation_model(self) -> "Model":
         """The problem of phase 1: bring the largest inequality down to 0 within the region."""
         rows = self.constraints.first(self.inequalities)
         none = Rows([], rows.take[:0], rows.sign[:0], rows.offset[:0])
-        return Model(self.region, rows, none, 0, self.slopes, goal=0.0)
+        return Model(self.region, rows, none, 0, self.derivatives, goal=0.0)
 
     def iterate(
         self,
@@ -144,10 +144,14 @@ class Model:
         )
         if not both_finite(objective_gradients, constraint_gradients):
             return None
-        violation = unmet = self.violation(constraints)
-        errors = self._errors(x, objective_outputs, constraint_outputs) if self.slopes.precision.is_noisy else None
+        violation = violation_beyond_noise = self.violation(constraints)
+        errors = (
+            self._errors(x, objective_outputs, constraint_outputs) if self.derivatives.noise_model.is_noisy else None
+        )
         if errors:
-            unmet = float(np.maximum(np.abs(constraints) - BLUR * errors.constraints, 0.0)[self.inequalities :].sum())
+            violation_beyond_noise = float(
+                np.maximum(np.abs(constraints) - NOISE_BOUND * errors.constraints, 0.0)[self.inequalities :].sum()
+            )
         return Iterate(
             x,
             norm(x),
@@ -159,28 +163,28 @@ class Model:
             constraint_gradients,
             objective,
             violation,
-            unmet,
+            violation_beyond_noise,
             self.region.units,
             errors,
         )
 
     def gradients(self, x: Array, objective_outputs: Array, constraint_outputs: Array) -> tuple[Array, Array]:
         """The gradients of the signed objectives and constraints."""
-        gates, found = self.gates, {}
-        for gate in gates:
-            if gate.source.gradient is not None:
-                found[gate] = gate.gradients(x)
-        if len(found) < len(gates):
-            self.slopes.complete(self.site(x, objective_outputs, constraint_outputs), found)
+        evaluators, found = self.evaluators, {}
+        for evaluator in evaluators:
+            if evaluator.source.gradient is not None:
+                found[evaluator] = evaluator.gradients(x)
+        if len(found) < len(evaluators):
+            self.derivatives.complete(self.site(x, objective_outputs, constraint_outputs), found)
         return self.objectives.stack(found, x.size), self.constraints.stack(found, x.size)
 
-    def split(self, objective_outputs: Array, constraint_outputs: Array) -> dict[Gate, Array]:
+    def split(self, objective_outputs: Array, constraint_outputs: Array) -> dict[Evaluator, Array]:
         return self.constraints.split(constraint_outputs) | self.objectives.split(objective_outputs)
 
     def site(self, x: Array, objective_outputs: Array, constraint_outputs: Array) -> Site:
-        objective, guard = self.objectives.gates[0], None
+        objective, guard = self.objectives.evaluators[0], None
         # A function that gives constraints too must be called to tell whether a point is feasible.
-        if self.keep_feasible and objective not in self.constraints.gates:
+        if self.keep_feasible and objective not in self.constraints.evaluators:
             guard = FeasibleProbes(self.region, objective, self.constraints.first(self.inequalities))
         bases = self.split(objective_outputs, constraint_outputs)
         return Site(x, bases, self.objectives, self.constraints, self.inequalities, guard)
@@ -192,7 +196,7 @@ class Model:
 
     def rescale(self, factors: Array) -> None:
         self.region.rescale(factors)
-        self.slopes.units_changed(factors)
+        self.derivatives.units_changed(factors)
 
     def measure_noise(
         self, current: Iterate, harmless: float, length: float = FIRST_LENGTH, along: Array | None = None
@@ -201,10 +205,12 @@ class Model:
         rows = current.constraints[: self.inequalities], current.constraint_gradients[: self.inequalities]
         if along is None and site.guard:
             along = inward_direction(self.region, current.x, *rows)
-        self.slopes.measure(site, along, harmless, length)
+        self.derivatives.measure(site, along, harmless, length)
 
     def output_errors(self, rows: Rows, outputs: Array) -> Array:
-        errors = (self.slopes.precision.errors(gate, part) for gate, part in rows.split(outputs).items())
+        errors = (
+            self.derivatives.noise_model.errors(evaluator, part) for evaluator, part in rows.split(outputs).items()
+        )
         return np.concatenate([outputs[:0], *errors])
 
     def _errors(self, x: Array, objective_outputs: Array, constraint_outputs: Array) -> Errors:
@@ -212,12 +218,12 @@ class Model:
             self.output_errors(rows, outputs)[rows.take] * np.abs(rows.sign)
             for rows, outputs in ((self.objectives, objective_outputs), (self.constraints, constraint_outputs))
         )
-        noisy = self.slopes.noisy
+        noisy = self.derivatives.noisy
         usual = noisy.first_lengths(x)
         if noisy.lengths is None or not self.uses_differences:
             return Errors(objectives, constraints, usual, 0.0, usual)
         # The steps know nothing of a function that has its own gradient, and may be far too short for its noise.
-        is_mixed = any(gate.source.gradient is not None for gate in self.gates)
+        is_mixed = any(evaluator.source.gradient is not None for evaluator in self.evaluators)
         reaches = np.maximum(noisy.reaches, usual) if is_mixed or not noisy.noise else noisy.reaches
         return Errors(objectives, constraints, noisy.lengths, 0.0 if is_mixed else noisy.noise, reaches)
 

@@ -23,7 +23,7 @@ def _generic_parts(number: int, count: int) -> Array:
     return random.uniform(0.5, 1.0, count) * random.choice((-1, 1), count)
 
 
-class Space(Region):
+class ScaledRegion(Region):
     """Units are powers of two, so the way there and back is exact. None stands for the user's own."""
 
     def __init__(self, region: Region) -> None:
@@ -75,11 +75,11 @@ class Space(Region):
         return np.minimum(np.maximum(np.where(is_cramped, -move, move), -below), above)
 
 
-class InUsersUnits(Observer):
+class InUsersVariables(Observer):
     """Passes on the details of a step, with its points and moves in the user's variables."""
 
-    def __init__(self, observer: Observer, space: Space) -> None:
-        self._observer, self._space = observer, space
+    def __init__(self, observer: Observer, region: ScaledRegion) -> None:
+        self._observer, self._region = observer, region
         self.wants_derivatives, self.wants_counts = observer.wants_derivatives, observer.wants_counts
 
     def iteration(self, snapshot: Snapshot) -> bool:
@@ -90,5 +90,5 @@ class InUsersUnits(Observer):
     def detail(self, name: str, value: Array | float) -> None:
         if self.wants_details:
             if name in _MOVES:
-                value = self._space.to_user(np.asarray(value))
-            self._observer.detail(name, self._space.users_hessian(np.asarray(value)) if name == "hess" else value)
+                value = self._region.to_user(np.asarray(value))
+            self._observer.detail(name, self._region.users_hessian(np.asarray(value)) if name == "hess" else value)

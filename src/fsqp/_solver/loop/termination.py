@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from fsqp._arrays import EPS, TINY, largest, norm, sizes_of
-from fsqp._solver.evaluation.iterate import BLUR, Direction, Iterate
-from fsqp._solver.evaluation.model import Model
 from fsqp._solver.interface.problem import Options
 from fsqp._solver.loop.noise_floor import remaining_gain
+from fsqp._solver.model.iterate import NOISE_BOUND, Direction, Iterate
+from fsqp._solver.model.model import Model
 
 # A short d0 may only mean a bad Hessian or a badly scaled problem. It is believed when the relative error
 # in the optimality conditions is within this, or within this multiple of the user's step tolerance.
@@ -34,7 +34,7 @@ SLIGHT_GAIN = 0.3
 LAST_GAIN = 5.0
 # An equality is near if this part of the differences' steps would reach it.
 NEAR_EQUALITY = 0.01
-# The equalities' noise, at their prices, is suspect from this part of the objective's scale on.
+# The equalities' noise, at their row_multipliers, is suspect from this part of the objective's scale on.
 DROWNED = 1e-3
 
 
@@ -69,7 +69,7 @@ class Convergence:
 
     def is_solved(self, direction: Direction) -> bool:
         options, current = self._options, self._current
-        if current.unmet > options.equality_tolerance:
+        if current.violation_beyond_noise > options.equality_tolerance:
             return False
         if self._feasibility_only:
             return True
@@ -111,13 +111,13 @@ class Convergence:
             return False
         rows = slice(current.constraints.size - self._equalities, None)
         reach = NEAR_EQUALITY * np.abs(current.constraint_gradients[rows]).dot(current.errors.steps)
-        is_near = (np.abs(current.constraints[rows]) <= reach + BLUR * current.errors.constraints[rows]).all()
+        is_near = (np.abs(current.constraints[rows]) <= reach + NOISE_BOUND * current.errors.constraints[rows]).all()
         return bool(is_near) and self._is_at_noise(direction, has_stalled)
 
     def meets_users_rule(self, direction: Direction) -> bool:
         """Whether one of the further rules says stop. They ask for no proof of a solution."""
         options, current = self._options, self._current
-        if not self._has_users_rule or current.unmet > options.equality_tolerance:
+        if not self._has_users_rule or current.violation_beyond_noise > options.equality_tolerance:
             return False
         if options.gradient_tolerance > 0 and direction.user_norms(current)[1] <= options.gradient_tolerance:
             return True
@@ -127,8 +127,8 @@ class Convergence:
         return allowed > 0 and abs(current.objective - self._previous.objective) <= allowed
 
     def is_solved_to_rounding(self, direction: Direction, last_resort: bool) -> bool:
-        """Whether a point from which no step succeeds is as good as the functions' precision allows."""
-        if self._current.unmet > self._options.equality_tolerance or self._rests_on_noise(direction):
+        """Whether a point from which no step succeeds is as good as the functions' noise_model allows."""
+        if self._current.violation_beyond_noise > self._options.equality_tolerance or self._rests_on_noise(direction):
             return False
         if self._current.errors and self._is_at_noise(direction, has_stalled=True):
             return True
@@ -138,12 +138,12 @@ class Convergence:
             return True
         # Where an equality's gradient vanishes there are no multipliers, only estimates that grow without limit.
         # Its tolerance is then worth more to the objective than anything that a step could gain.
-        price = np.abs(direction.multipliers[direction.multipliers.size - self._equalities :]).max(initial=0.0)
-        negligible = max(self.negligible_change, price * self._options.equality_tolerance)
+        multiplier = np.abs(direction.multipliers[direction.multipliers.size - self._equalities :]).max(initial=0.0)
+        negligible = max(self.negligible_change, multiplier * self._options.equality_tolerance)
         if abs(direction.gradient.dot(direction.step)) > negligible:
             return False
         floor = self._size if self._is_short(direction) else min(self._size, SPENT_FLOOR)
-        return self._error(direction, max(floor, price)) <= LAST_RESORT_ERROR
+        return self._error(direction, max(floor, multiplier)) <= LAST_RESORT_ERROR
 
     def is_lost_in_x(self, direction: Direction) -> bool:
         """Whether the last bit of x is too coarse for the objective."""
@@ -189,12 +189,12 @@ class Convergence:
             return False
         noise = np.abs(direction.multipliers[-count:]).dot(current.errors.constraints[-count:])
         changes = np.abs(direction.gradient) * current.errors.steps
-        return noise > DROWNED * self.scale(direction, 1.0) and BLUR * noise > largest(changes)
+        return noise > DROWNED * self.scale(direction, 1.0) and NOISE_BOUND * noise > largest(changes)
 
     def _is_at_noise(self, direction: Direction, has_stalled: bool) -> bool:
         gain = LAST_GAIN if has_stalled else FEIGNED_GAIN * direction.step.size
         is_slight = abs(direction.residual.dot(direction.step)) <= SLIGHT_GAIN * direction.noise(self._current)
-        if is_slight and not self._model.slopes.noisy.is_widened:
+        if is_slight and not self._model.derivatives.noisy.is_widened:
             gain = max(gain, SLIGHT_GAIN)
         return remaining_gain(self._model, self._current, direction)[0] <= gain and not self.is_lost_in_x(direction)
 

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from fsqp._arrays import TINY, TINY_ROOT, Array, identity, norm
-from fsqp._solver.evaluation.iterate import Direction, Iterate
-from fsqp._solver.steps.restoring.bends import Bends
+from fsqp._solver.model.iterate import Direction, Iterate
+from fsqp._solver.steps.corrected.constraint_curvature import ConstraintCurvature
 
 # Where a step shows less than this part of the expected curvature, the Hessian shrinks to that part along the step
 # and is otherwise left alone. Powell's damping would take the gradient's change at its word there, and on a Lagrangian
@@ -28,7 +28,7 @@ LEAST_COSINE = 0.3
 SLIGHT_SLOPE = 1e-4
 
 
-class Curvature:
+class QuasiNewton:
     """``hessian`` estimates the Lagrangian's. ``bends`` serves to keep the inequalities."""
 
     def __init__(self, first: Iterate, inequalities: int, is_scaled: bool) -> None:
@@ -45,7 +45,7 @@ class Curvature:
                 # The first step is as long as x, or shorter if that would take a parabola down to 0.
                 to_zero = 2 * abs(first.objective) / (norm(gradient) * max(1.0, first.size))
                 self.hessian *= slope / min(max(to_zero, 0.1), 1.0)
-        self.bends = Bends(are_many=inequalities > 1) if inequalities else None
+        self.bends = ConstraintCurvature(are_many=inequalities > 1) if inequalities else None
         self._has_learnt, self._updates = False, 0
 
     def adopt(self, hessian: Array) -> None:

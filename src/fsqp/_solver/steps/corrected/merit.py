@@ -5,7 +5,7 @@ from operator import mul
 import numpy as np
 
 from fsqp._arrays import EPS, TINY, Array, largest, norm, row_norms
-from fsqp._solver.evaluation.iterate import Direction, Iterate
+from fsqp._solver.model.iterate import Direction, Iterate
 
 # A penalty stays this far above its multiplier, and falls halfway towards that at each step (Powell).
 PENALTY_MARGIN = 1.1
@@ -39,13 +39,13 @@ class Merit:
             remaining = norm(values + current.constraint_gradients[self._first :].dot(step))
             gain = norm(values) - remaining
             needed = (2 * slope - direction.residual.dot(step)) / gain if gain > 0 else 0.0
-            price = PENALTY_MARGIN * norm(direction.multipliers[-values.size :])
-            self._norm_penalty = max(needed, price, *self._penalties, 1e-8 * norm(direction.gradient))
+            multiplier = PENALTY_MARGIN * norm(direction.multipliers[-values.size :])
+            self._norm_penalty = max(needed, multiplier, *self._penalties, 1e-8 * norm(direction.gradient))
             remaining *= self._norm_penalty
         elif self._penalties:
             penalties = self._penalties
-            for i, price in enumerate(direction.multipliers.tolist()[-len(penalties) :]):
-                wanted = PENALTY_MARGIN * abs(price)
+            for i, multiplier in enumerate(direction.multipliers.tolist()[-len(penalties) :]):
+                wanted = PENALTY_MARGIN * abs(multiplier)
                 penalties[i] = (penalties[i] + wanted) / 2 if penalties[i] > wanted else wanted
         penalty = self.penalty(current.constraints)
         self.value = current.objective + penalty
@@ -67,10 +67,10 @@ class Merit:
         """
         if not self._penalties or self._norm_penalty is not None or current.errors:
             return False
-        rows, prices = slice(self._first, None), direction.multipliers[-len(self._penalties) :]
-        rise = objective - current.objective + prices.dot(constraints[rows] - current.constraints[rows])
-        promised = length * direction.residual.dot(direction.step)
-        if not (rise < LAGRANGIAN_ARMIJO * promised and promised < -self.noise(current, direction)):
+        rows, row_multipliers = slice(self._first, None), direction.multipliers[-len(self._penalties) :]
+        rise = objective - current.objective + row_multipliers.dot(constraints[rows] - current.constraints[rows])
+        predicted = length * direction.residual.dot(direction.step)
+        if not (rise < LAGRANGIAN_ARMIJO * predicted and predicted < -self.noise(current, direction)):
             return False
         distances = constraints[rows] / (row_norms(current.constraint_gradients[rows]) + TINY)
         return norm(distances) < SHORT_WAY_BACK * length * direction.norm

@@ -1,11 +1,11 @@
-"""The gate that every evaluation passes: it counts, caches and checks sizes."""
+"""The evaluator that every evaluation passes: it counts, caches and checks sizes."""
 
 import math
 
 import numpy as np
 
 from fsqp._arrays import Array, Indices, Mask
-from fsqp._solver.evaluation.space import Space
+from fsqp._solver.evaluation.scaled_region import ScaledRegion
 from fsqp._solver.interface.calls import Call, Runner
 from fsqp._solver.interface.problem import Source, size_complaint
 from fsqp._solver.interface.snapshot import Counts
@@ -15,7 +15,7 @@ from fsqp._solver.interface.undefined import FAILED, is_marked
 REMEMBERED_POINTS = 6
 
 
-class Gate:
+class Evaluator:
     """The outputs of one source, as the user signed them. It takes the solver's x, and calls with the user's."""
 
     __slots__ = (
@@ -27,14 +27,14 @@ class Gate:
         "gradient_calls",
         "part_sizes",
         "probe_calls",
+        "region",
         "runner",
         "size",
         "source",
-        "space",
     )
 
-    def __init__(self, source: Source, runner: Runner, space: Space) -> None:
-        self.source, self.runner, self.space = source, runner, space
+    def __init__(self, source: Source, runner: Runner, region: ScaledRegion) -> None:
+        self.source, self.runner, self.region = source, runner, region
         self.size = None if source.rows is None else source.rows.size
         self.part_sizes: tuple[int, ...] = () if self.size is None else (self.size,)
         self.central = source.central
@@ -48,8 +48,8 @@ class Gate:
         """All outputs at x, read-only. If ``outputs`` is given, the others may be NaN."""
         if self.source.rows is not None:
             return self.values_until(x, np.arange(self.source.rows.size) if outputs is None else outputs, None)
-        if self.space.units is not None:
-            x = x * self.space.units
+        if self.region.units is not None:
+            x = x * self.region.units
         key = x.tobytes()
         values = self._known.get(key)
         if values is None:
@@ -65,7 +65,7 @@ class Gate:
         """Evaluate ``outputs`` in order until one leaves the window. Those not reached are NaN."""
         rows = self.source.rows
         assert rows is not None
-        x = self.space.to_user(x)
+        x = self.region.to_user(x)
         key = x.tobytes()
         if key not in self._known:
             self._remember(key, np.full(rows.size, np.nan))
@@ -88,16 +88,16 @@ class Gate:
 
     def is_known(self, x: Array) -> Mask:
         """Which outputs have been evaluated at x."""
-        key = self.space.to_user(x).tobytes()
+        key = self.region.to_user(x).tobytes()
         return ~self._partial[key] if key in self._partial else np.full(self.size or 0, key in self._known)
 
     def known_values(self, x: Array) -> Array:
         """What has been evaluated at x so far, with NaN for the rest."""
-        return self._known.get(self.space.to_user(x).tobytes(), np.full(self.size or 0, np.nan))
+        return self._known.get(self.region.to_user(x).tobytes(), np.full(self.size or 0, np.nan))
 
     def gradients(self, x: Array) -> Array:
         """The user's own gradients, one a row."""
-        gradient, rows, units = self.source.gradient, self.source.rows, self.space.units
+        gradient, rows, units = self.source.gradient, self.source.rows, self.region.units
         assert gradient is not None
         self.gradient_calls += 1 if rows is None else rows.size
         if units is not None:
@@ -125,7 +125,7 @@ class Gate:
 
     def describe(self, x: Array, output: int, gradient: bool = False) -> str:
         function = (gradient and self.source.gradient) or self.source.function
-        x = self.space.to_user(x)
+        x = self.region.to_user(x)
         if self.source.rows is None:
             return function.describe(x, None if self.size in (1, None) else output)
         return function.describe(x, int(self.source.rows[output]))
@@ -167,22 +167,24 @@ class Gate:
             self._partial.pop(oldest, None)
 
 
-def evaluate_probes(points: Array, gates: list[Gate]) -> list[Array]:
-    """Each gate's outputs at each point. All gates are asked at one point before the next point."""
-    if not gates:
+def evaluate_probes(points: Array, evaluators: list[Evaluator]) -> list[Array]:
+    """Each evaluator's outputs at each point. All evaluators are asked at one point before the next point."""
+    if not evaluators:
         return []
-    points = gates[0].space.to_user(points)
-    jobs = [[Call(gate.source.function, point, gate.source.rows) for gate in gates] for point in points]
-    values = [np.empty((len(points), gate.size or 0)) for gate in gates]
-    for position, results in gates[0].runner.run(jobs):
-        for gate, table, result in zip(gates, values, results, strict=True):
-            table[position] = gate.probed(result, points[position])
+    points = evaluators[0].region.to_user(points)
+    jobs = [
+        [Call(evaluator.source.function, point, evaluator.source.rows) for evaluator in evaluators] for point in points
+    ]
+    values = [np.empty((len(points), evaluator.size or 0)) for evaluator in evaluators]
+    for position, results in evaluators[0].runner.run(jobs):
+        for evaluator, table, result in zip(evaluators, values, results, strict=True):
+            table[position] = evaluator.probed(result, points[position])
     return values
 
 
-def count_calls(objective: Gate, constraints: list[Gate]) -> Counts:
+def count_calls(objective: Evaluator, constraints: list[Evaluator]) -> Counts:
     calls, failures = 0, objective.failed_at
-    for gate in constraints:
-        calls += gate.calls
-        failures = failures | gate.failed_at if gate.failed_at else failures
+    for evaluator in constraints:
+        calls += evaluator.calls
+        failures = failures | evaluator.failed_at if evaluator.failed_at else failures
     return Counts(objective.calls, calls, objective.probe_calls, objective.gradient_calls, len(failures))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fsqp._arrays import Array, all_finite, norm, row_norms
-from fsqp._solver.evaluation.gate import Gate, evaluate_probes
+from fsqp._solver.evaluation.evaluator import Evaluator, evaluate_probes
 from fsqp._solver.evaluation.rows import Rows
 from fsqp._solver.interface.region import Region
 from fsqp._solver.qp.minimax import solve_for_step
@@ -15,25 +15,31 @@ LEAST_REACH = 1e-5
 
 
 class FeasibleProbes:
-    def __init__(self, region: Region, objective: Gate, inequalities: Rows) -> None:
+    def __init__(self, region: Region, objective: Evaluator, inequalities: Rows) -> None:
         self._region = region
         self._objective, self._inequalities = objective, inequalities
 
-    def evaluate(self, points: Array, gates: list[Gate]) -> list[Array]:
+    def evaluate(self, points: Array, evaluators: list[Evaluator]) -> list[Array]:
         """Like ``evaluate_probes``, but the objective is NaN, and not called, at an infeasible point."""
-        if self._objective not in gates:
-            return evaluate_probes(points, gates)
-        guards = self._inequalities.gates if self._inequalities.size else [g for g in gates if g is not self._objective]
-        tables = {gate: np.full((len(points), gate.size or 0), np.nan) for gate in (*guards, self._objective)}
+        if self._objective not in evaluators:
+            return evaluate_probes(points, evaluators)
+        guards = (
+            self._inequalities.evaluators
+            if self._inequalities.size
+            else [g for g in evaluators if g is not self._objective]
+        )
+        tables = {
+            evaluator: np.full((len(points), evaluator.size or 0), np.nan) for evaluator in (*guards, self._objective)
+        }
         # A serial run finishes one point before the next, for users who cache a simulation by x.
         chunks = np.array_split(np.arange(len(points)), 1 if self._objective.runner.parallel else len(points))
         for chunk in chunks:
-            for gate, values in zip(guards, evaluate_probes(points[chunk], guards), strict=True):
-                tables[gate][chunk] = values
-            inside = [k for k in chunk if self._is_feasible(points[k], [tables[gate][k] for gate in guards])]
+            for evaluator, values in zip(guards, evaluate_probes(points[chunk], guards), strict=True):
+                tables[evaluator][chunk] = values
+            inside = [k for k in chunk if self._is_feasible(points[k], [tables[evaluator][k] for evaluator in guards])]
             if inside:
                 tables[self._objective][inside] = evaluate_probes(points[inside], [self._objective])[0]
-        return [tables[gate] for gate in gates]
+        return [tables[evaluator] for evaluator in evaluators]
 
     def _is_feasible(self, point: Array, outputs: list[Array]) -> bool:
         if self._inequalities.size and not (self._inequalities.signed(np.concatenate(outputs)) <= 0).all():

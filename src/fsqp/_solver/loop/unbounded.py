@@ -3,8 +3,8 @@
 import numpy as np
 
 from fsqp._arrays import Array, largest
-from fsqp._solver.evaluation.iterate import Iterate
-from fsqp._solver.evaluation.model import Model
+from fsqp._solver.model.iterate import Iterate
+from fsqp._solver.model.model import Model
 
 # As multiples of their first sizes: x is so far away, or the objective so low, that nothing else is asked.
 BEYOND_DOUBT = 1e15
@@ -18,7 +18,7 @@ FAR_AFTER_FAILURE = 1e6
 STILL = 1e-6
 
 
-class RunawayWatch:
+class UnboundedTest:
     def __init__(self, model: Model, first: Iterate) -> None:
         self._model, self._first = model, first
 

@@ -5,17 +5,17 @@ from collections import deque
 import numpy as np
 
 from fsqp._arrays import Array, Mask, all_finite, largest, sizes_of
-from fsqp._solver.evaluation.iterate import Direction, Iterate
-from fsqp._solver.evaluation.model import Model
-from fsqp._solver.evaluation.noise import HARMLESS, STALE
-from fsqp._solver.evaluation.units import in_units, revised
-from fsqp._solver.loop.convergence import Convergence
+from fsqp._solver.derivatives.noise import HARMLESS, STALE
+from fsqp._solver.loop.negative_curvature import NegativeCurvatureSearch
 from fsqp._solver.loop.noise_floor import close_look, remaining_gain
-from fsqp._solver.loop.remedies import Step
-from fsqp._solver.loop.saddles import Lookout
-from fsqp._solver.loop.survey import Survey
+from fsqp._solver.loop.recovery import Step
+from fsqp._solver.loop.sampler import Sampler
+from fsqp._solver.loop.termination import Convergence
 from fsqp._solver.loop.unexplored import unexplored
-from fsqp._solver.steps.restoring.step import RestoringStep
+from fsqp._solver.model.iterate import Direction, Iterate
+from fsqp._solver.model.model import Model
+from fsqp._solver.model.scaling import in_units, revised
+from fsqp._solver.steps.corrected.step import CorrectedStep
 
 # The relative length of the step that checks a difference of exactly zero.
 ZERO_CHECK = 1e-4
@@ -44,7 +44,7 @@ SAME_PLACE = 0.1
 BLURRED = 2e-4
 
 
-class Doubts:
+class SolutionChecks:
     def __init__(self, model: Model, convergence: Convergence, first: Iterate) -> None:
         self._model, self._convergence = model, convergence
         self._path: deque[Array] = deque([first.user_x], maxlen=50 + 5 * first.x.size)
@@ -75,7 +75,7 @@ class Doubts:
         return self._lower_point(current, direction, step)
 
     def _with_better_gradients(self, current: Iterate, direction: Direction) -> Iterate | None:
-        model, slopes = self._model, self._model.slopes
+        model, slopes = self._model, self._model.derivatives
         if not slopes.is_auditing:
             slopes.is_auditing = True
             if model.uses_differences and (again := model.again(current)) and again.errors:
@@ -88,7 +88,7 @@ class Doubts:
             return model.again(current)
         if not current.errors and self._has_false_zeros(current, direction):
             model.measure_noise(current, HARMLESS)
-            if slopes.precision.is_noisy:
+            if slopes.noise_model.is_noisy:
                 return model.again(current)
         again = revised(model, current, self._convergence.floor, is_start=False)
         return None if again is current else again
@@ -98,10 +98,10 @@ class Doubts:
         assert current.errors
         model, assumed = self._model, direction.noise(current)
         outputs = model.split(current.objective_outputs, current.constraint_outputs)
-        precision, (objective,) = model.slopes.precision, model.objectives.gates
-        distance = np.abs(model.region.from_user(precision.measured_at) - current.x) / sizes_of(current.x)
-        is_foreign = precision.is_absolute(objective, outputs[objective]) and largest(distance) > SAME_PLACE
-        is_lenient = assumed > LENIENT * direction.weights.dot(current.errors.objectives) and not precision.is_stated
+        noise_model, (objective,) = model.derivatives.noise_model, model.objectives.evaluators
+        distance = np.abs(model.region.from_user(noise_model.measured_at) - current.x) / sizes_of(current.x)
+        is_foreign = noise_model.is_absolute(objective, outputs[objective]) and largest(distance) > SAME_PLACE
+        is_lenient = assumed > LENIENT * direction.weights.dot(current.errors.objectives) and not noise_model.is_stated
         if (
             is_lenient
             and self._looked_closely_at is not self._path[-1]
@@ -109,7 +109,11 @@ class Doubts:
         ):
             self._looked_closely_at = self._path[-1]
             model.measure_noise(current, HARMLESS, close_look(current))
-        elif model.slopes.is_extrapolated or is_foreign or any(precision.is_stale(*pair) for pair in outputs.items()):
+        elif (
+            model.derivatives.is_extrapolated
+            or is_foreign
+            or any(noise_model.is_stale(*pair) for pair in outputs.items())
+        ):
             model.measure_noise(current, HARMLESS)
         else:
             return False
@@ -126,17 +130,17 @@ class Doubts:
     def _has_false_zeros(self, current: Iterate, direction: Direction) -> bool:
         """Whether a longer step contradicts the objective's differences that were exactly zero."""
         model, x = self._model, current.x
-        (gate,) = model.objectives.gates
+        (evaluator,) = model.objectives.evaluators
         is_zero = ~current.objective_gradients[direction.weights > 0].any(axis=0) & (
             direction.multipliers[: x.size] == 0
         )
-        if gate.source.gradient is not None or not is_zero.any():
+        if evaluator.source.gradient is not None or not is_zero.any():
             return False
         if not (move := model.region.generic_move(x, 0, ZERO_CHECK) * is_zero).any():
             return False
         probe, rises = model.site(x, current.objective_outputs, current.constraint_outputs).probe, []
         for point in (x + move, model.region.clip(x - move)):
-            objectives = model.objectives.signed(probe(point[None], [gate])[0][0])
+            objectives = model.objectives.signed(probe(point[None], [evaluator])[0][0])
             rises.append(direction.weights.dot(objectives - current.objectives))
             if not all_finite(objectives):
                 # Nothing has confirmed them. That matters where they are all there is.
@@ -149,57 +153,63 @@ class Doubts:
         )
 
     def _lower_point(self, current: Iterate, direction: Direction, step: Step) -> Iterate | None:
-        model, convergence, is_published = self._model, self._convergence, not isinstance(step, RestoringStep)
+        model, convergence, is_published = self._model, self._convergence, not isinstance(step, CorrectedStep)
         # The published results include points on a bound that does not press, and on a plateau. They must stay.
         is_faithful = is_published and len(self._path) > 1 and not model.uses_differences
         unknown = unexplored(model, current, direction, self._path, is_faithful)
         slight = self._slight_variables(current)
         if not (unknown or current.errors or slight):
             return None
-        bends = step.bends if isinstance(step, RestoringStep) and not current.errors else None
-        survey, scale = Survey(model, current, direction, bends), convergence.scale(direction, convergence.floor)
-        lookout = Lookout(survey, direction, scale, WORTHWHILE * convergence.tolerance * scale, not is_faithful)
+        bends = step.bends if isinstance(step, CorrectedStep) and not current.errors else None
+        sampler, scale = Sampler(model, current, direction, bends), convergence.scale(direction, convergence.floor)
+        search = NegativeCurvatureSearch(
+            sampler, direction, scale, WORTHWHILE * convergence.tolerance * scale, not is_faithful
+        )
         if current.errors:
-            self._try_rays(lookout, survey, current, direction)
-        if unknown and not lookout.lower:
+            self._try_rays(search, sampler, current, direction)
+        if unknown and not search.lower:
             is_unscaled = model.region.is_guessed & (np.abs(current.x) < 1)
-            lookout.search(unknown, is_unscaled, is_thorough=len(self._path) <= FEW_POINTS)
+            search.search(unknown, is_unscaled, is_thorough=len(self._path) <= FEW_POINTS)
         for variable in slight:
-            if not lookout.lower:
-                lookout.along_variable(variable)
-        lower = survey.iterate(lookout.lower) if lookout.lower else None
+            if not search.lower:
+                search.along_variable(variable)
+        lower = sampler.iterate(search.lower) if search.lower else None
         self._has_left = lower is not None
         return lower and self._settled(current, lower)
 
     def _slight_variables(self, current: Iterate) -> list[int]:
         """Those that started at 0 with a slope that, over all their way, explains next to none of the gain."""
-        first, space = self._first, self._model.region
-        if all(space.hints.tolist()):
+        first, region = self._first, self._model.region
+        if all(region.hints.tolist()):
             return []
         slopes = np.abs(first.objective_gradients[first.objectives.argmax()])
-        sizes = space.to_user(sizes_of(current.x)) / (1.0 if first.units is None else first.units)
-        is_slight = space.is_guessed & (slopes > 0) & (slopes * sizes < SLIGHT * (first.objective - current.objective))
-        return np.flatnonzero(is_slight & (space.lower < current.x) & (current.x < space.upper))[:MOST_SLIGHT].tolist()
+        sizes = region.to_user(sizes_of(current.x)) / (1.0 if first.units is None else first.units)
+        is_slight = region.is_guessed & (slopes > 0) & (slopes * sizes < SLIGHT * (first.objective - current.objective))
+        return np.flatnonzero(is_slight & (region.lower < current.x) & (current.x < region.upper))[
+            :MOST_SLIGHT
+        ].tolist()
 
-    def _try_rays(self, lookout: Lookout, survey: Survey, current: Iterate, direction: Direction) -> None:
+    def _try_rays(
+        self, search: NegativeCurvatureSearch, sampler: Sampler, current: Iterate, direction: Direction
+    ) -> None:
         assert current.errors
         if (step := remaining_gain(self._model, current, direction)[1]).any():
             step = (
                 step
                 / np.abs(step / (current.errors.steps if current.errors.weighted else current.errors.reaches)).max()
-                / survey.sizes
+                / sampler.sizes
             )
             for length in RAYS:
-                rise = lookout.rise(length * step)
-                if rise is None or abs(rise) > survey.noise:
+                rise = search.rise(length * step)
+                if rise is None or abs(rise) > sampler.noise:
                     break
-        ways = (current.x - self._model.region.from_user(np.array(self._path))) / survey.sizes
+        ways = (current.x - self._model.region.from_user(np.array(self._path))) / sampler.sizes
         long = np.flatnonzero(np.abs(ways).max(axis=1) > LAST_STRETCH)
-        if self._last_escape is not None and not lookout.lower:
-            lookout.rise(self._model.region.from_user(self._last_escape) / survey.sizes)
+        if self._last_escape is not None and not search.lower:
+            search.rise(self._model.region.from_user(self._last_escape) / sampler.sizes)
         has_come_far = len(ways) > LONG_RUN or current.size > FAR_MOVE**2 * max(self._first.size, 1.0)
-        if has_come_far and long.size and not lookout.lower:
-            lookout.rise(ways[long[-1]])
+        if has_come_far and long.size and not search.lower:
+            search.rise(ways[long[-1]])
 
     def _settled(self, old: Iterate, lower: Iterate) -> Iterate:
         """The lower point, in units that suit the move to it. If differences see no slope there, they are blind."""

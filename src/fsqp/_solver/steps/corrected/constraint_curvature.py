@@ -8,7 +8,7 @@ from fsqp._arrays import Array, Mask, row_norms
 UNMOVED = 1e-10
 
 
-class Bends:
+class ConstraintCurvature:
     """A move s is expected to raise a constraint by ``rate * |s|^2`` more than its gradient says.
 
     Of many constraints each usually curves in a few variables, and only those count towards its ``|s|``. One of them

@@ -3,8 +3,8 @@
 import numpy as np
 
 from fsqp._arrays import TINY, Array, largest, norm, row_norms
-from fsqp._solver.evaluation.iterate import Iterate
-from fsqp._solver.evaluation.model import Limits
+from fsqp._solver.model.iterate import Iterate
+from fsqp._solver.model.model import Limits
 from fsqp._solver.qp.minimax import Solution, solve_for_step
 
 # Relative to 1 + |x|: a direction this long is not believed, and a nearer aim lies within this.
@@ -21,7 +21,7 @@ RUNAWAY_MULTIPLIER = 1e3
 TOUCHING = 1e-4
 
 
-class Trust:
+class TrustRadius:
     """How far the linearised equalities are believed."""
 
     def __init__(self, tolerance: float) -> None:
@@ -36,7 +36,9 @@ class Trust:
 
     def nearer_aim(self, current: Iterate, count: int, limits: Limits, found: Solution | None) -> Array | None:
         """The change to ask of the last ``count`` rows, or None if ``found``, which meets them, will do."""
-        if current.unmet <= self._tolerance and (found is None or _is_degenerate(current, found[1][-count:])):
+        if current.violation_beyond_noise <= self._tolerance and (
+            found is None or _is_degenerate(current, found[1][-count:])
+        ):
             return np.zeros(count)
         step = found and found[0]
         size = 1 + current.size

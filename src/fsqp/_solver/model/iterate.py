@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from fsqp._arrays import Array, norm
-from fsqp._solver.evaluation.noisy_differences import BEND_SIGNAL
+from fsqp._solver.derivatives.noisy_differences import CURVATURE_SIGNAL
 
 # Values that differ by no more than this many errors cannot be told apart.
-BLUR = 3.0
+NOISE_BOUND = 3.0
 
 
 @dataclass(slots=True)
@@ -25,7 +25,7 @@ class Errors:
 
     def hessian(self, noise: float) -> Array:
         """The curvature that the steps were chosen for. Unlike that of BFGS, it cannot be far too large."""
-        return np.diag(BEND_SIGNAL * noise / self.reaches**2)
+        return np.diag(CURVATURE_SIGNAL * noise / self.reaches**2)
 
 
 @dataclass(slots=True)
@@ -47,7 +47,7 @@ class Iterate:
     objective: float
     violation: float
     # The part of the violation that is more than noise.
-    unmet: float
+    violation_beyond_noise: float
     # Those in which x and the gradients are given; None for the user's own.
     units: Array | None
     # None while the functions count as right to the last bit.
@@ -60,7 +60,7 @@ class Iterate:
     @property
     def blur(self) -> float:
         """By how much noise alone can make another objective differ from this one."""
-        return 2 * BLUR * self.errors.objectives[self.objectives.argmax()] if self.errors else 0.0
+        return 2 * NOISE_BOUND * self.errors.objectives[self.objectives.argmax()] if self.errors else 0.0
 
     def weighted_gradient(self, weights: Array) -> Array:
         return self.objective_gradients[0] if weights.size == 1 else weights.dot(self.objective_gradients)

@@ -7,16 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from fsqp._arrays import EPS, Array, all_finite, sizes_of
-from fsqp._solver.evaluation.gate import Gate
-from fsqp._solver.evaluation.space import Space
+from fsqp._solver.evaluation.evaluator import Evaluator
+from fsqp._solver.evaluation.scaled_region import ScaledRegion
 
 FORWARD_STEP = math.sqrt(EPS)
 CENTRAL_STEP = EPS ** (1 / 3)
 
 # The coordinates to which one variable is moved: one for a forward difference, two for a second-order one.
 Stencil = tuple[float, ...]
-# Gives each gate's outputs at each point.
-Probe = Callable[[Array, list[Gate]], list[Array]]
+# Gives each evaluator's outputs at each point.
+Probe = Callable[[Array, list[Evaluator]], list[Array]]
 
 
 @dataclass(slots=True)
@@ -27,7 +27,7 @@ class Steps:
 
 
 class Differences:
-    def __init__(self, region: Space, least_step: float) -> None:
+    def __init__(self, region: ScaledRegion, least_step: float) -> None:
         self.region = region
         self._least_step = least_step
 
@@ -46,38 +46,38 @@ class Differences:
     def gradients(
         self,
         x: Array,
-        bases: dict[Gate, Array],
+        bases: dict[Evaluator, Array],
         steps: Steps,
         probe: Probe,
         variables: Iterable[int] | None = None,
-        bends: dict[Gate, Array] | None = None,
-    ) -> dict[Gate, Array]:
-        """Difference each gate from its values at x. A column is NaN if no stencil gave finite values.
+        bends: dict[Evaluator, Array] | None = None,
+    ) -> dict[Evaluator, Array]:
+        """Difference each evaluator from its values at x. A column is NaN if no stencil gave finite values.
 
         ``bends`` receives the second derivatives that second-order stencils show.
         """
-        stencils, gates = self._stencils(x, steps), list(bases)
+        stencils, evaluators = self._stencils(x, steps), list(bases)
         pending = [i for i in (range(x.size) if variables is None else variables) if stencils[i]]
         if steps.central is None and variables is None and len(pending) == x.size:
             found = _all_forward(x, np.array([fitting.pop(0)[0] for fitting in stencils]), bases, probe)
             if all(map(all_finite, found.values())):
                 return found
-            pending, gates = _unfinished(pending, gates, stencils, found)
+            pending, evaluators = _unfinished(pending, evaluators, stencils, found)
         else:
             blank = np.where(self.region.lower == self.region.upper, 0.0, np.nan)
-            found = {gate: np.tile(blank, (base.size, 1)) for gate, base in bases.items()}
+            found = {evaluator: np.tile(blank, (base.size, 1)) for evaluator, base in bases.items()}
         while pending:
             chosen = [(i, stencils[i].pop(0)) for i in pending]
             points = np.array([_moved(x, i, to) for i, stencil in chosen for to in stencil])
-            for gate, values in zip(gates, probe(points, gates), strict=True):
-                remaining = iter(values - bases[gate])
+            for evaluator, values in zip(evaluators, probe(points, evaluators), strict=True):
+                remaining = iter(values - bases[evaluator])
                 for i, stencil in chosen:
                     moves, changes = [to - x[i] for to in stencil], [next(remaining) for _ in stencil]
-                    is_lacking = ~np.isfinite(found[gate][:, i])
-                    np.copyto(found[gate][:, i], _slopes(moves, changes), where=is_lacking)
+                    is_lacking = ~np.isfinite(found[evaluator][:, i])
+                    np.copyto(found[evaluator][:, i], _slopes(moves, changes), where=is_lacking)
                     if bends is not None and len(stencil) == 2:
-                        np.copyto(bends[gate][:, i], _bends(moves, changes), where=is_lacking)
-            pending, gates = _unfinished(pending, gates, stencils, found)
+                        np.copyto(bends[evaluator][:, i], _bends(moves, changes), where=is_lacking)
+            pending, evaluators = _unfinished(pending, evaluators, stencils, found)
         return found
 
     def _stencils(self, x: Array, steps: Steps) -> list[list[Stencil]]:
@@ -97,24 +97,24 @@ class Differences:
         return stencils
 
 
-def _all_forward(x: Array, ends: Array, bases: dict[Gate, Array], probe: Probe) -> dict[Gate, Array]:
+def _all_forward(x: Array, ends: Array, bases: dict[Evaluator, Array], probe: Probe) -> dict[Evaluator, Array]:
     """The usual case, in a few operations on whole tables."""
     points = x[None].repeat(x.size, axis=0)
     points.ravel()[:: x.size + 1] = ends
     tables, moves = probe(points, list(bases)), ends - x
     return {
-        gate: np.ascontiguousarray((table - base).T) / moves
-        for (gate, base), table in zip(bases.items(), tables, strict=True)
+        evaluator: np.ascontiguousarray((table - base).T) / moves
+        for (evaluator, base), table in zip(bases.items(), tables, strict=True)
     }
 
 
 def _unfinished(
-    variables: list[int], gates: list[Gate], stencils: list[list[Stencil]], found: dict[Gate, Array]
-) -> tuple[list[int], list[Gate]]:
-    """The variables that lack a finite slope and have a stencil left, and the gates that they lack it for."""
-    lacking = {gate: np.isfinite(found[gate]).sum(axis=0) < len(found[gate]) for gate in gates}
+    variables: list[int], evaluators: list[Evaluator], stencils: list[list[Stencil]], found: dict[Evaluator, Array]
+) -> tuple[list[int], list[Evaluator]]:
+    """The variables that lack a finite slope and have a stencil left, and the evaluators that they lack it for."""
+    lacking = {evaluator: np.isfinite(found[evaluator]).sum(axis=0) < len(found[evaluator]) for evaluator in evaluators}
     pending = [i for i in variables if stencils[i] and any(mask[i] for mask in lacking.values())]
-    return pending, [gate for gate in gates if lacking[gate][pending].any()]
+    return pending, [evaluator for evaluator in evaluators if lacking[evaluator][pending].any()]
 
 
 def _moved(x: Array, i: int, to: float) -> Array:

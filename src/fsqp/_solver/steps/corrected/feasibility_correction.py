@@ -6,11 +6,11 @@ from functools import cache
 import numpy as np
 
 from fsqp._arrays import EPS, TINY, Array, all_finite, largest, norm, row_norms
-from fsqp._solver.evaluation.iterate import Direction, Iterate
-from fsqp._solver.evaluation.model import Limits, Model
+from fsqp._solver.model.iterate import Direction, Iterate
+from fsqp._solver.model.model import Limits, Model
 from fsqp._solver.qp.dense import PIVOTING_SIZE
 from fsqp._solver.qp.minimax import solve_for_step
-from fsqp._solver.steps.restoring.curvature import Curvature
+from fsqp._solver.steps.corrected.quasi_newton import QuasiNewton
 
 MAX_CORRECTIONS = 5
 # Each correction must cut the distance to the feasible set to this part.
@@ -42,18 +42,18 @@ class FeasiblePoint:
     constraints: Array
 
 
-class Restoration:
+class FeasibilityCorrection:
     """Moves are measured from the current iterate, so each QP has the limits that the direction's had."""
 
     def __init__(
-        self, model: Model, current: Iterate, direction: Direction, limits: Limits, curvature: Curvature, slope: float
+        self, model: Model, current: Iterate, direction: Direction, limits: Limits, curvature: QuasiNewton, slope: float
     ) -> None:
         self._model, self._current, self._direction, self._limits = model, current, direction, limits
         self._curvature, self._slope = curvature, slope
         self._count = model.inequalities
         # The nonlinear rows are the last of a QP's limits.
         start = len(limits.upper) - len(current.constraints)
-        self._planned, self._prices = limits.upper[start:], direction.multipliers[start : start + self._count]
+        self._planned, self._multipliers = limits.upper[start:], direction.multipliers[start : start + self._count]
 
     def anticipate(self) -> Array:
         """Bend a full step as the last one had to be bent, which usually saves a correction."""
@@ -132,7 +132,7 @@ class Restoration:
 
     def _affordable(self, errors: Array, length: float) -> Array:
         """The margins for these errors: less than usual where that would cost much of the step's gain."""
-        cost = float(errors.dot(self._prices))
+        cost = float(errors.dot(self._multipliers))
         budget = -MARGIN_BUDGET * length * self._slope
         return errors * (budget / cost if MARGIN * cost > budget else MARGIN)
 

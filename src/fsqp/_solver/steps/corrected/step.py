@@ -5,22 +5,22 @@ from collections import deque
 from typing import NoReturn
 
 from fsqp._arrays import Array, largest, norm
-from fsqp._solver.evaluation.iterate import Direction, Iterate
-from fsqp._solver.evaluation.model import Limits, Model
 from fsqp._solver.interface.observer import Observer
 from fsqp._solver.interface.status import Stall, Status
+from fsqp._solver.model.iterate import Direction, Iterate
+from fsqp._solver.model.model import Limits, Model
 from fsqp._solver.qp.minimax import Solution, solve_minimax
+from fsqp._solver.steps.corrected.constraint_curvature import ConstraintCurvature
+from fsqp._solver.steps.corrected.equalities import SHORT_STEP, TrustRadius
+from fsqp._solver.steps.corrected.feasibility_correction import FeasibilityCorrection, FeasiblePoint
+from fsqp._solver.steps.corrected.merit import Merit
+from fsqp._solver.steps.corrected.quasi_newton import QuasiNewton
+from fsqp._solver.steps.corrected.step_limit import StepLimit
 from fsqp._solver.steps.funnel import Funnel
-from fsqp._solver.steps.restoring.bends import Bends
-from fsqp._solver.steps.restoring.curvature import Curvature
-from fsqp._solver.steps.restoring.equalities import SHORT_STEP, Trust
-from fsqp._solver.steps.restoring.merit import Merit
-from fsqp._solver.steps.restoring.reach import Reach
-from fsqp._solver.steps.restoring.restoration import FeasiblePoint, Restoration
 
 ARMIJO = 1e-4
 # Along a curved ridge the largest objective rises after a good step, and the next one mends that. So a minimax search
-# must only beat the worst of this many earlier iterates, by this part of what it promised.
+# must only beat the worst of this many earlier iterates, by this part of what it predicted.
 WINDOW = 7
 WINDOW_ARMIJO = 0.01
 MAX_TRIALS = 40
@@ -42,7 +42,7 @@ MAX_SHORT_STEPS = 10
 CLEAR_CHANGE = 1e-9
 
 
-class RestoringStep:
+class CorrectedStep:
     """The equalities are linearised as equalities, so they may be approached from either side."""
 
     _limits: Limits
@@ -51,12 +51,12 @@ class RestoringStep:
         self, model: Model, observer: Observer, first: Iterate, is_scaled: bool = False, hessian: Array | None = None
     ) -> None:
         self._model, self._observer = model, observer
-        self._curvature = Curvature(first, model.inequalities, is_scaled)
+        self._curvature = QuasiNewton(first, model.inequalities, is_scaled)
         if hessian is not None:
             self._curvature.adopt(hessian)
         self._merit = Merit(model.inequalities, model.equalities)
-        self._trust = Trust(model.equality_tolerance)
-        self._reach, self._funnel = Reach(), Funnel(first, model.inequalities)
+        self._trust = TrustRadius(model.equality_tolerance)
+        self._step_limit, self._funnel = StepLimit(), Funnel(first, model.inequalities)
         self._is_relaxed = False
         self._idle_steps = self._short_steps = 0
         self._solution: Solution | None = None
@@ -67,7 +67,7 @@ class RestoringStep:
         return self._curvature.hessian
 
     @property
-    def bends(self) -> Bends | None:
+    def bends(self) -> ConstraintCurvature | None:
         return self._curvature.bends
 
     def window_maximum(self, current: Iterate) -> None:
@@ -98,13 +98,13 @@ class RestoringStep:
             observer.detail("d0", direction.step)
         merit.begin(current, direction, self._is_relaxed)
         allowance = self._allowance(current) if model.may_rise else 0.0
-        restoration = Restoration(model, current, direction, self._limits, self._curvature, merit.slope)
-        length = self._reach.first_length(current.size, direction.norm)
-        move = restoration.anticipate() if length == 1 else length * direction.step
+        correction = FeasibilityCorrection(model, current, direction, self._limits, self._curvature, merit.slope)
+        length = self._step_limit.first_length(current.size, direction.norm)
+        move = correction.anticipate() if length == 1 else length * direction.step
         may_correct = not self._is_relaxed and current.constraints.size + current.objectives.size > 1
         last_gap = math.inf
         for trial in range(MAX_TRIALS):
-            point, cut = restoration.feasible_point(move, length), INFEASIBLE_CUT
+            point, cut = correction.feasible_point(move, length), INFEASIBLE_CUT
             if point is not None and self._funnel.admits(current, model.violation(point.constraints)):
                 if point.x.tobytes() == current.x.tobytes():
                     self._stall(Status.NO_MOVEMENT if length == 1 else Status.LINE_SEARCH_FAILED)
@@ -133,8 +133,8 @@ class RestoringStep:
                     continue
                 else:
                     # The minimum of the parabola with the merit's slope and this rise.
-                    promised = length * merit.slope
-                    cut = min(max(0.5 * promised / (promised - rise), DEEPEST_CUT), 0.5)
+                    predicted = length * merit.slope
+                    cut = min(max(0.5 * predicted / (predicted - rise), DEEPEST_CUT), 0.5)
             length *= cut
             if model.is_too_fine(current, length * direction.step):
                 break
@@ -152,7 +152,7 @@ class RestoringStep:
         self, old: Iterate, new: Iterate, direction: Direction, length: float, rise: float, is_first_trial: bool
     ) -> None:
         self._short_steps = self._short_steps + 1 if length < SHORT_STEP and not is_first_trial else 0
-        self._reach.note(length, direction.norm, is_first_trial, rise, self._merit.slope)
+        self._step_limit.note(length, direction.norm, is_first_trial, rise, self._merit.slope)
         self._trust.update(length, direction.norm)
         noise = direction.noise(new) if new.errors and self._model.uses_differences else 0.0
         self._curvature.update(old, new, direction, noise, was_cut=length < 1 and not is_first_trial)
@@ -162,9 +162,9 @@ class RestoringStep:
     def _is_enough(self, current: Iterate, direction: Direction, rise: float, length: float) -> bool:
         """Armijo's test, for as long as rounding lets it decide."""
         merit = self._merit
-        promised = length * merit.slope
+        predicted = length * merit.slope
         if (
-            rise <= ARMIJO * promised
+            rise <= ARMIJO * predicted
             and rise < -CLEAR_CHANGE * abs(merit.value)
             and length > IDLE_LENGTH
             and not current.errors
@@ -174,10 +174,10 @@ class RestoringStep:
         noise = merit.noise(current, direction)
         if current.errors:
             # Oztoprak, Byrd and Nocedal (2023): the gradients still lead where the values no longer tell.
-            if not rise <= ARMIJO * promised + noise:
+            if not rise <= ARMIJO * predicted + noise:
                 return False
-        elif -promised > noise:
-            if not rise <= ARMIJO * promised:
+        elif -predicted > noise:
+            if not rise <= ARMIJO * predicted:
                 return False
         elif not rise <= (noise if self._model.equalities else 0.0):
             self._stall(Status.LINE_SEARCH_FAILED)

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from fsqp._arrays import EPS, Array, all_finite, largest, norm, sizes_of
-from fsqp._solver.evaluation.gate import evaluate_probes
-from fsqp._solver.evaluation.iterate import Direction, Iterate
-from fsqp._solver.evaluation.model import Model
+from fsqp._solver.evaluation.evaluator import evaluate_probes
+from fsqp._solver.model.iterate import Direction, Iterate
+from fsqp._solver.model.model import Model
 from fsqp._solver.qp.minimax import solve_for_step, solve_minimax
-from fsqp._solver.steps.restoring.bends import Bends
+from fsqp._solver.steps.corrected.constraint_curvature import ConstraintCurvature
 
 MAX_CORRECTIONS = 4
 # A correction aims inside by this part of the violation.
@@ -20,52 +20,56 @@ ANTICIPATION_REACH = 0.1
 STIFFNESS = 0.01
 
 
-class Sight(NamedTuple):
+class Sample(NamedTuple):
     x: Array
     objective_outputs: Array
     constraint_outputs: Array
-    # The changes in the Lagrangian, and in the largest objective with the equalities at their prices.
+    # The changes in the Lagrangian, and in the largest objective with the equalities at their row_multipliers.
     rise: float
     merit_rise: float
 
 
-class Survey:
-    def __init__(self, model: Model, current: Iterate, direction: Direction, bends: Bends | None = None) -> None:
+class Sampler:
+    def __init__(
+        self, model: Model, current: Iterate, direction: Direction, bends: ConstraintCurvature | None = None
+    ) -> None:
         self._model, self._current, self._direction, self._bends = model, current, direction, bends
-        self._prices = direction.nonlinear_multipliers(current)
+        self._multipliers = direction.nonlinear_multipliers(current)
         self.sizes = sizes_of(current.x)
-        terms = np.abs(direction.gradient) + np.abs(self._prices).dot(np.abs(current.constraint_gradients))
+        terms = np.abs(direction.gradient) + np.abs(self._multipliers).dot(np.abs(current.constraint_gradients))
         # A change up to this says nothing.
         self.noise = 4 * direction.noise(current) + 100 * EPS * (abs(current.objective) + terms.dot(np.abs(current.x)))
 
-    def look(self, move: Array) -> Sight | None:
+    def look(self, move: Array) -> Sample | None:
         """The feasible point nearest to ``x + move``, if it is at least half as far and the values are finite."""
         model, current = self._model, self._current
         x = self._anticipated(model.region.admit(current.x + move))
         for _ in range(MAX_CORRECTIONS):
             if x is None or norm((x - current.x) / self.sizes) < 0.3 * norm(move / self.sizes):
                 return None
-            gates = model.constraints.gates
-            found = dict(zip(gates, evaluate_probes(x[None], gates), strict=True))
+            evaluators = model.constraints.evaluators
+            found = dict(zip(evaluators, evaluate_probes(x[None], evaluators), strict=True))
             outputs = np.concatenate([x[:0], *(table[0] for table in found.values())])
             constraints = model.constraints.signed(outputs)
             if not all_finite(constraints):
                 return None
             if not model.inequalities or largest(constraints[: model.inequalities]) <= 0:
-                (gate,) = model.objectives.gates
-                return self._sight(
-                    x, (found[gate] if gate in found else evaluate_probes(x[None], [gate])[0])[0], outputs
+                (evaluator,) = model.objectives.evaluators
+                return self._sample(
+                    x,
+                    (found[evaluator] if evaluator in found else evaluate_probes(x[None], [evaluator])[0])[0],
+                    outputs,
                 )
             x = self._corrected(x, constraints)
         return None
 
-    def levelled(self, sight: Sight) -> Sight | None:
+    def levelled(self, sample: Sample) -> Sample | None:
         """The point beside it that is back on the active rows, where the objective falls with the Lagrangian."""
         model, current = self._model, self._current
-        move, gradients = sight.x - current.x, current.objective_gradients
+        move, gradients = sample.x - current.x, current.objective_gradients
         stiffness = STIFFNESS * largest(np.abs(gradients * self.sizes).ravel()) / norm(move / self.sizes)
-        limits = self._limits(sight.x, model.constraints.signed(sight.constraint_outputs))
-        objectives = model.objectives.signed(sight.objective_outputs)
+        limits = self._limits(sample.x, model.constraints.signed(sample.constraint_outputs))
+        objectives = model.objectives.signed(sample.objective_outputs)
         found = solve_minimax(np.diag(stiffness / self.sizes**2), objectives, gradients, *limits)
         return found and self.look(move + found[0])
 
@@ -75,29 +79,29 @@ class Survey:
         x, constraints, best, least = current.x, current.constraints, None, current.violation
         for _ in range(MAX_CORRECTIONS):
             step = self._correction(x, constraints)
-            sight = None if step is None else self.look(x + step - current.x)
-            if sight is None:
+            sample = None if step is None else self.look(x + step - current.x)
+            if sample is None:
                 break
-            x, constraints = sight.x, model.constraints.signed(sight.constraint_outputs)
+            x, constraints = sample.x, model.constraints.signed(sample.constraint_outputs)
             violation = float(np.abs(constraints[model.inequalities :]).sum())
             if violation < least:
-                best = sight
+                best = sample
             if not model.equality_tolerance < violation < least / 2:
                 break
             least = violation
         gradients = current.objective_gradients, current.constraint_gradients
         return best and model.iterate(best.x, (best.constraint_outputs, best.objective_outputs), None, gradients)
 
-    def move_to(self, sight: Sight) -> Array:
-        return (sight.x - self._current.x) / self.sizes
+    def move_to(self, sample: Sample) -> Array:
+        return (sample.x - self._current.x) / self.sizes
 
-    def gradient_change(self, sight: Sight) -> Array | None:
+    def gradient_change(self, sample: Sample) -> Array | None:
         """That of the Lagrangian, in variables that are relative to x."""
-        there = self.iterate(sight)
+        there = self.iterate(sample)
         return None if there is None else self._direction.gradient_change(self._current, there) * self.sizes
 
-    def iterate(self, sight: Sight) -> Iterate | None:
-        return self._model.iterate(sight.x, (sight.constraint_outputs, sight.objective_outputs))
+    def iterate(self, sample: Sample) -> Iterate | None:
+        return self._model.iterate(sample.x, (sample.constraint_outputs, sample.objective_outputs))
 
     def _anticipated(self, x: Array | None) -> Array | None:
         """x, or a point inside if the constraints are expected to bend across it. That saves an evaluation."""
@@ -132,12 +136,12 @@ class Survey:
         matrix = np.concatenate((model.region.matrix, current.constraint_gradients))
         return matrix, np.concatenate((lower, floor)), np.concatenate((upper, ceiling))
 
-    def _sight(self, x: Array, objective_outputs: Array, constraint_outputs: Array) -> Sight | None:
+    def _sample(self, x: Array, objective_outputs: Array, constraint_outputs: Array) -> Sample | None:
         model, current, count = self._model, self._current, self._model.inequalities
         objectives = model.objectives.signed(objective_outputs)
         if not all_finite(objectives):
             return None
-        priced = self._prices * (model.constraints.signed(constraint_outputs) - current.constraints)
+        priced = self._multipliers * (model.constraints.signed(constraint_outputs) - current.constraints)
         rise = self._direction.weights.dot(objectives - current.objectives) + priced.sum()
         merit_rise = largest(objectives) - current.objective + priced[count:].sum()
-        return Sight(x, objective_outputs, constraint_outputs, float(rise), float(merit_rise))
+        return Sample(x, objective_outputs, constraint_outputs, float(rise), float(merit_rise))

@@ -3,11 +3,11 @@
 import numpy as np
 
 from fsqp._arrays import TINY, Array, largest, norm, sizes_of
-from fsqp._solver.evaluation.iterate import BLUR, Iterate
-from fsqp._solver.evaluation.model import Model
-from fsqp._solver.evaluation.noisy_differences import LONGEST
-from fsqp._solver.evaluation.space import powers_of_two
+from fsqp._solver.derivatives.noisy_differences import LONGEST
+from fsqp._solver.evaluation.scaled_region import powers_of_two
 from fsqp._solver.interface.region import Region
+from fsqp._solver.model.iterate import NOISE_BOUND, Iterate
+from fsqp._solver.model.model import Model
 
 # While every size is within this factor of 1, the user's own variables serve. The wider one lets textbook problems
 # keep the published iterates.
@@ -72,14 +72,14 @@ def revised(model: Model, current: Iterate, floor: float = 1.0, is_start: bool =
 
 def enlarged(model: Model, current: Iterate, largest_guess: float) -> Iterate:
     """The iterate in larger units, where noise hides what a variable does within its present one."""
-    space = model.region
+    region = model.region
     for _ in range(MAX_REVISIONS if current.errors and model.uses_differences else 0):
-        if not current.errors or model.slopes.noisy.lengths is None:
+        if not current.errors or model.derivatives.noisy.lengths is None:
             break
         sizes = sizes_of(current.x)
-        largest_units = space.from_user(np.where(space.is_guessed, largest_guess, np.ones(sizes.size)))
-        room = np.minimum(largest_units, space.upper - space.lower) / sizes
-        factors = np.minimum(np.minimum(model.slopes.noisy.shortfall, room), ENLARGEMENT)
+        largest_units = region.from_user(np.where(region.is_guessed, largest_guess, np.ones(sizes.size)))
+        room = np.minimum(largest_units, region.upper - region.lower) / sizes
+        factors = np.minimum(np.minimum(model.derivatives.noisy.shortfall, room), ENLARGEMENT)
         is_faint = (factors > FAINT) & (current.errors.steps > 0.5 * LONGEST * sizes)
         if (
             not is_faint.any()
@@ -122,25 +122,25 @@ def _shrinkage(current: Iterate, floor: float) -> Array | None:
 
 def _growth(model: Model, current: Iterate, units: Array) -> Array:
     """A start may be near 0 by chance. So a unit grows until its variable weighs as much as the others in some row."""
-    space, sizes = model.region, sizes_of(current.x)
-    rows = np.abs(np.concatenate((current.objective_gradients, current.constraint_gradients, space.matrix)))
+    region, sizes = model.region, sizes_of(current.x)
+    rows = np.abs(np.concatenate((current.objective_gradients, current.constraint_gradients, region.matrix)))
     if errors := current.errors:
-        noise = np.concatenate((errors.objectives, errors.constraints, np.zeros(len(space.matrix))))
-        rows = np.maximum(rows - BLUR * noise[:, None] / errors.steps, 0.0)
+        noise = np.concatenate((errors.objectives, errors.constraints, np.zeros(len(region.matrix))))
+        rows = np.maximum(rows - NOISE_BOUND * noise[:, None] / errors.steps, 0.0)
     rows *= sizes
-    values = np.concatenate((current.objectives, current.constraints, space.matrix.dot(current.x)))
+    values = np.concatenate((current.objectives, current.constraints, region.matrix.dot(current.x)))
     shares = (rows / (np.maximum(rows.max(axis=1), INERT * np.abs(values)) + TINY)[:, None]).max(axis=0)
     if model.goal == 0 and shares.any():
         # The objective may yet speak for a variable that no constraint knows.
         shares[shares == 0] = 1.0
     usual = max(1.0, float(np.median(units)))
-    room = np.minimum(usual / units, space.upper - space.lower)
+    room = np.minimum(usual / units, region.upper - region.lower)
     factors = np.maximum(np.minimum(1 / np.maximum(shares, INERT), room), 1.0)
     # Units that differ little are made equal, since the user's own metric is then the better guess.
     wanted = units * factors
     middle = float(np.median(wanted))
     if 1 / ALIKE < middle < ALIKE:
         middle = 1.0
-    if (wanted < space.ordinary * middle).all() and (wanted > middle / space.ordinary).all():
+    if (wanted < region.ordinary * middle).all() and (wanted > middle / region.ordinary).all():
         return middle / units
     return factors

@@ -13,7 +13,7 @@ RADIUS = 3.0
 NEARLY_WHOLE = 0.7
 
 
-class Reach:
+class StepLimit:
     def __init__(self) -> None:
         self._longest, self._radius = LONGEST, math.inf
 

@@ -8,15 +8,15 @@ from collections.abc import Callable
 import numpy as np
 
 from fsqp._arrays import TINY, Array, Mask, sizes_of
-from fsqp._solver.evaluation.differences import CENTRAL_STEP, Differences, Probe, Steps
-from fsqp._solver.evaluation.gate import Gate
-from fsqp._solver.evaluation.noise import Precision
+from fsqp._solver.derivatives.differences import CENTRAL_STEP, Differences, Probe, Steps
+from fsqp._solver.derivatives.noise import NoiseModel
+from fsqp._solver.evaluation.evaluator import Evaluator
 
 # A step is long enough when its second difference, or else its first, is this many times the noise.
-BEND_SIGNAL = 200.0
+CURVATURE_SIGNAL = 200.0
 SLOPE_SIGNAL = 1e4
 # The best forward step, 2 sqrt(noise / curvature), as a part of such a step.
-FORWARD_PART = 2 / BEND_SIGNAL**0.5
+FORWARD_PART = 2 / CURVATURE_SIGNAL**0.5
 # Relative to the variable: the longest step, and the shortest as a multiple of the worst relative error.
 LONGEST = 0.1
 SHORTEST = 100.0
@@ -29,19 +29,19 @@ WIDENING = 8.0
 
 _NOTHING = np.empty(0)
 
-# From the gradients of all gates to the weight of each output.
-Weigh = Callable[[dict[Gate, Array]], dict[Gate, Array]]
+# From the gradients of all evaluators to the weight of each output.
+Weigh = Callable[[dict[Evaluator, Array]], dict[Evaluator, Array]]
 
 
 class NoisyDifferences:
-    def __init__(self, differences: Differences, precision: Precision) -> None:
-        self._differences, self._precision = differences, precision
+    def __init__(self, differences: Differences, noise_model: NoiseModel) -> None:
+        self._differences, self._noise_model = differences, noise_model
         # The last steps, and the noise, weights, slopes and curvatures that they showed.
         self.lengths: Array | None = None
         self.noise = 0.0
         # How many times more precise than a plain central difference each slope was.
         self._gains: Array = _NOTHING
-        self._weights: dict[Gate, Array] = {}
+        self._weights: dict[Evaluator, Array] = {}
         self._slopes: Array = _NOTHING
         self._bends: Array = _NOTHING
         # Below 1 where the steps have proved too long.
@@ -68,32 +68,32 @@ class NoisyDifferences:
         return Steps(np.maximum(FORWARD_PART * lengths, self._differences.least_steps), lengths)
 
     def first_lengths(self, x: Array) -> Array:
-        return self._within_limits(x, self._precision.worst ** (1 / 3) * sizes_of(x))
+        return self._within_limits(x, self._noise_model.worst ** (1 / 3) * sizes_of(x))
 
-    def gradients(self, x: Array, bases: dict[Gate, Array], probe: Probe, weigh: Weigh) -> dict[Gate, Array]:
-        errors = {gate: self._precision.errors(gate, base) for gate, base in bases.items()}
+    def gradients(self, x: Array, bases: dict[Evaluator, Array], probe: Probe, weigh: Weigh) -> dict[Evaluator, Array]:
+        errors = {evaluator: self._noise_model.errors(evaluator, base) for evaluator, base in bases.items()}
         if self.lengths is None or self._weights.keys() != bases.keys():
             lengths = self.first_lengths(x)
         else:
             lengths = self._within_limits(x, np.minimum(self._best(self._noise(errors)), MISFIT * self.lengths))
-        found = {gate: np.zeros((base.size, x.size)) for gate, base in bases.items()}
-        bends = {gate: np.zeros((base.size, x.size)) for gate, base in bases.items()}
+        found = {evaluator: np.zeros((base.size, x.size)) for evaluator, base in bases.items()}
+        bends = {evaluator: np.zeros((base.size, x.size)) for evaluator, base in bases.items()}
         pending = np.ones(x.size, dtype=bool)
         for _ in range(MAX_ROUNDS):
             self.lengths = lengths
             variables = np.flatnonzero(pending).tolist()
-            for gate, new in self._differences.gradients(
+            for evaluator, new in self._differences.gradients(
                 x, bases, self.steps(lengths), probe, variables, bends
             ).items():
-                np.copyto(found[gate], new, where=pending & (np.isfinite(new) | pending.all()))
+                np.copyto(found[evaluator], new, where=pending & (np.isfinite(new) | pending.all()))
             weights = weigh(found)
-            self._weights = {gate: weights[gate] for gate in bases}
+            self._weights = {evaluator: weights[evaluator] for evaluator in bases}
             noise = self.noise = self._noise(errors)
             self._slopes = self._weighted(found) + TINY
             self._bends = np.maximum(self._weighted(bends) - 2 * noise / lengths**2, TINY)
             is_faint = np.maximum(self._slopes * lengths, self._bends * lengths**2) < FAINT * noise
             wanted = self._within_limits(x, np.minimum(self._best(noise), MISFIT * lengths))
-            is_long = (self._bends * lengths**2 > MISFIT**2 * BEND_SIGNAL * noise) & (MISFIT * wanted < lengths)
+            is_long = (self._bends * lengths**2 > MISFIT**2 * CURVATURE_SIGNAL * noise) & (MISFIT * wanted < lengths)
             pending = (is_faint & (wanted > 2 * lengths)) | is_long
             if not pending.any():
                 break
@@ -104,23 +104,23 @@ class NoisyDifferences:
         return found
 
     def _extrapolate(
-        self, x: Array, bases: dict[Gate, Array], probe: Probe, found: dict[Gate, Array], wide: Mask
+        self, x: Array, bases: dict[Evaluator, Array], probe: Probe, found: dict[Evaluator, Array], wide: Mask
     ) -> None:
         """Richardson's rule removes the error that the longer steps would bring."""
         assert self.lengths is not None
-        space, lengths = self._differences.region, WIDENING * self.lengths
-        room = np.minimum(np.minimum(space.upper - x, x - space.lower), LONGEST * sizes_of(x))
+        region, lengths = self._differences.region, WIDENING * self.lengths
+        room = np.minimum(np.minimum(region.upper - x, x - region.lower), LONGEST * sizes_of(x))
         chosen = wide & (2 * lengths < room)
         near, far = (
             self._differences.gradients(x, bases, self.steps(k * lengths), probe, np.flatnonzero(chosen).tolist())
             for k in (1, 2)
         )
-        for gate, columns in found.items():
-            better = (4 * near[gate] - far[gate]) / 3
+        for evaluator, columns in found.items():
+            better = (4 * near[evaluator] - far[evaluator]) / 3
             # It must agree with the plain difference, which it will not if a probe has left the function's domain.
             doubt = (
-                FAINT * self._precision.errors(gate, bases[gate])[:, None] / self.lengths
-                + np.abs(near[gate] - far[gate]) / WIDENING
+                FAINT * self._noise_model.errors(evaluator, bases[evaluator])[:, None] / self.lengths
+                + np.abs(near[evaluator] - far[evaluator]) / WIDENING
             )
             np.copyto(columns, better, where=chosen & (np.abs(better - columns) <= doubt))
         self._gains[chosen] = WIDENING
@@ -135,24 +135,26 @@ class NoisyDifferences:
     def reaches(self) -> Array:
         """The steps that the curvature called for, within reason, times what a higher order has gained."""
         assert self.lengths is not None
-        best = np.sqrt(BEND_SIGNAL * self.noise / self._bends) / self.lengths
+        best = np.sqrt(CURVATURE_SIGNAL * self.noise / self._bends) / self.lengths
         return self.lengths * np.minimum(np.clip(self.shortfall, np.minimum(best, 1.0), None) * self._gains, MISFIT)
 
-    def _weighted(self, tables: dict[Gate, Array]) -> Array:
-        return np.sum([self._weights[gate].dot(np.abs(np.nan_to_num(tables[gate]))) for gate in tables], axis=0)
+    def _weighted(self, tables: dict[Evaluator, Array]) -> Array:
+        return np.sum(
+            [self._weights[evaluator].dot(np.abs(np.nan_to_num(tables[evaluator]))) for evaluator in tables], axis=0
+        )
 
-    def _noise(self, errors: dict[Gate, Array]) -> float:
-        return sum(float(self._weights[gate].dot(errors[gate])) for gate in errors)
+    def _noise(self, errors: dict[Evaluator, Array]) -> float:
+        return sum(float(self._weights[evaluator].dot(errors[evaluator])) for evaluator in errors)
 
     def _best(self, noise: float) -> Array:
         return self.shortening * np.minimum(
-            np.sqrt(BEND_SIGNAL * noise / self._bends), SLOPE_SIGNAL * noise / self._slopes
+            np.sqrt(CURVATURE_SIGNAL * noise / self._bends), SLOPE_SIGNAL * noise / self._slopes
         )
 
     def _within_limits(self, x: Array, lengths: Array) -> Array:
-        space, sizes = self._differences.region, sizes_of(x)
-        shortest = max(min(SHORTEST * self._precision.worst, LONGEST / MISFIT), CENTRAL_STEP) * self.shortening
+        region, sizes = self._differences.region, sizes_of(x)
+        shortest = max(min(SHORTEST * self._noise_model.worst, LONGEST / MISFIT), CENTRAL_STEP) * self.shortening
         lengths = np.clip(lengths, shortest * sizes, LONGEST * self.shortening * sizes)
-        # A third of the room between the bounds leaves space for a second-order stencil, wherever x is.
-        room = np.where(space.lower < space.upper, (space.upper - space.lower) / 3.01, np.inf)
+        # A third of the room between the bounds leaves region for a second-order stencil, wherever x is.
+        room = np.where(region.lower < region.upper, (region.upper - region.lower) / 3.01, np.inf)
         return np.maximum(np.minimum(lengths, room), self._differences.least_steps)
