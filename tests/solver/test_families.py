@@ -109,12 +109,10 @@ def test_forward_differences_take_no_step_that_only_their_rounding_asks_for():
 
 
 @pytest.mark.parametrize(("seed", "draw"), [(102, 2), (102, 4), (62, 1), (95, 2), (76, 0), (117, 0), (69, 2)])
-def test_the_last_look_is_short_where_rows_without_a_price_bind(seed, draw):
+def test_weakly_active_rows_do_not_hide_a_minimum(seed, draw):
     # Six or seven circles: the optimum has more contacts than it needs.
     problem = circles(np.random.default_rng([seed, 6, draw]))
-    problem.begin()
     answer = ratios.ours(problem)
-    assert len(problem.points) <= 13
     assert (answer.claimed, problem.fun(answer.x)) == (True, pytest.approx(-1, rel=1e-8))
 
 

@@ -12,17 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from fsqp._arrays import TINY, Array, Mask, norm, row_norms, sizes_of
-from fsqp._solver.loop.wedged import unpriced_rows, wedged
 from fsqp._solver.model.iterate import Direction, Iterate
 from fsqp._solver.model.model import Model
 
 # The relative length of a step that counts as exploring a direction. A row that is held weighs as much as so many.
 EXPLORED = 1e-5
 HELD = 1e7
-# Wedged rows balance only to the accuracy of the solution, so they weigh far less.
-WEDGED = 10.0
-# With more such rows than this for each variable, sorting them out takes longer than the looks that it saves.
-MOST_UNPRICED = 4
 # A row presses if its share of the gradient is above this.
 PRESSING = 1e-7
 # After steps in more directions than this, a run is unlikely to have been confined.
@@ -76,10 +71,6 @@ def unexplored(
     points = region.from_user(np.array(path)) / (EXPLORED * sizes if current.errors is None else current.errors.steps)
     known = _span(np.concatenate((held * HELD, points[1:] - points[:-1]))[:, free])
     is_suspect = len(known) - len(held) <= MOST_DIRECTIONS
-    if len(known) < known.shape[1] and not current.errors:
-        is_priced = np.concatenate((direction.weights > PRESSING, presses[len(region.matrix) :]))
-        unpriced = unpriced_rows(current, direction.gradient, is_priced, sizes)
-        known = _with_wedged(known, held[:, free], unpriced[:, free])
     if not (dimension := known.shape[1] - len(known)):
         return None
     directions, taken = np.zeros((min(dimension, MOST_DIRECTIONS if is_suspect else 1), n)), known
@@ -92,15 +83,6 @@ def unexplored(
         taken = np.concatenate((taken, left[None]))
         row[free] = np.arange(left.size) == variable if left[variable] > ALONG_A_VARIABLE else left
     return Unexplored(directions, dimension, free, known, is_suspect)
-
-
-def _with_wedged(known: Array, held: Array, unpriced: Array) -> Array:
-    """The basis, with the normals of the rows that are wedged while the ``held`` ones stay active."""
-    if not 1 < len(unpriced) <= MOST_UNPRICED * known.shape[1]:
-        return known
-    basis = _span(held * HELD)
-    rows = wedged(unpriced - unpriced.dot(basis.T).dot(basis))
-    return _span(np.concatenate((known * HELD, rows * WEDGED))) if len(rows) else known
 
 
 def _span(rows: Array) -> Array:
