@@ -5,8 +5,6 @@ lost in rounding keep the steps out of some directions, and there nothing is kno
 """
 
 from collections.abc import Sequence
-from itertools import chain
-from operator import mul
 from typing import NamedTuple
 
 import numpy as np
@@ -24,8 +22,6 @@ PRESSING = 1e-7
 MOST_DIRECTIONS = 5
 # A direction that is this near to a variable's own is taken to be that.
 ALONG_A_VARIABLE = 0.9995
-# Up to this many variables, the usual answer is first sought without NumPy, whose calls would be the whole cost.
-FEW_VARIABLES = 8
 
 
 class Unexplored(NamedTuple):
@@ -50,9 +46,6 @@ def unexplored(
 ) -> Unexplored | None:
     """The directions along the rows that press and across the steps of ``path``, if there are any."""
     n, multipliers, region = current.x.size, direction.multipliers, model.region
-    is_plain = n <= FEW_VARIABLES and direction.weights.size == 1 and not (region.has_rows or current.errors)
-    if is_plain and current.units is None and _is_explored(current, direction, path):
-        return None
     sizes = sizes_of(current.x)
     normals = np.concatenate((region.matrix, current.constraint_gradients)) * sizes
     lengths = row_norms(normals) + TINY
@@ -89,27 +82,3 @@ def _span(rows: Array) -> Array:
     """An orthonormal basis of the directions in which the rows reach further than 1."""
     _, values, vectors = np.linalg.svd(rows, full_matrices=False)
     return vectors[values > 1]
-
-
-def _is_explored(current: Iterate, direction: Direction, path: Sequence[Array]) -> bool:
-    """Whether the rows that press and the steps from the end to earlier points span the free variables."""
-    x, row_multipliers = current.x.tolist(), direction.multipliers.tolist()
-    least = PRESSING * norm(direction.gradient) * max(1.0, current.size)
-    free = [(i, max(abs(at), 1.0)) for i, at in enumerate(x) if abs(row_multipliers[i]) <= least]
-    normals = zip(current.constraint_gradients.tolist(), row_multipliers[len(x) :], strict=True)
-    held = [
-        [row[i] * size * multiplier / (least + TINY) for i, size in free] for row, multiplier in normals if multiplier
-    ]
-    steps = ([(point.item(i) - x[i]) / (size * EXPLORED) for i, size in free] for point in path)
-    # Orthogonal rows, with their squared lengths.
-    basis: list[tuple[list[float], float]] = []
-    for row in chain(held, steps):
-        for known, square in basis:
-            along = sum(map(mul, row, known)) / square
-            for i, entry in enumerate(known):
-                row[i] -= along * entry
-        if (square := sum(map(mul, row, row))) > 1:
-            basis.append((row, square))
-        if len(basis) == len(free):
-            return True
-    return False
