@@ -63,11 +63,6 @@ class NegativeCurvatureSearch:
         if unknown.dimension > 2 and unknown.is_suspect and not self.lower:
             self._by_gradients(unknown)
 
-    def along_variable(self, variable: int) -> None:
-        direction = np.zeros(self._residual.size)
-        direction[variable] = 1.0
-        self._along(direction, (NEAR, FAR, *IN_OTHER_UNITS), both_ways=True)
-
     def rise(self, move: Array) -> float | None:
         """The change in the Lagrangian. If it falls, follow it."""
         sample = self._look(move)

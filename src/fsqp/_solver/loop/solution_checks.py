@@ -28,8 +28,6 @@ LONG_RUN = 15
 LAST_STRETCH = 0.2
 # A run with no more iterates than this has seen next to nothing.
 FEW_POINTS = 3
-SLIGHT = 1e-5
-MOST_SLIGHT = 3
 # A move of this many units shows that they were too small. Noise is measured along it, to this relative length.
 FAR_MOVE = 10.0
 LONGEST_LINE = 0.3
@@ -157,8 +155,7 @@ class SolutionChecks:
         # The published results include points on a bound that does not press, and on a plateau. They must stay.
         is_faithful = is_published and len(self._path) > 1 and not model.uses_differences
         unknown = unexplored(model, current, direction, self._path, is_faithful)
-        slight = self._slight_variables(current)
-        if not (unknown or current.errors or slight):
+        if not (unknown or current.errors):
             return None
         bends = step.bends if isinstance(step, CorrectedStep) and not current.errors else None
         sampler, scale = Sampler(model, current, direction, bends), convergence.scale(direction, convergence.floor)
@@ -170,24 +167,9 @@ class SolutionChecks:
         if unknown and not search.lower:
             is_unscaled = model.region.is_guessed & (np.abs(current.x) < 1)
             search.search(unknown, is_unscaled, is_thorough=len(self._path) <= FEW_POINTS)
-        for variable in slight:
-            if not search.lower:
-                search.along_variable(variable)
         lower = sampler.iterate(search.lower) if search.lower else None
         self._has_left = lower is not None
         return lower and self._settled(current, lower)
-
-    def _slight_variables(self, current: Iterate) -> list[int]:
-        """Those that started at 0 with a slope that, over all their way, explains next to none of the gain."""
-        first, region = self._first, self._model.region
-        if all(region.hints.tolist()):
-            return []
-        slopes = np.abs(first.objective_gradients[first.objectives.argmax()])
-        sizes = region.to_user(sizes_of(current.x)) / (1.0 if first.units is None else first.units)
-        is_slight = region.is_guessed & (slopes > 0) & (slopes * sizes < SLIGHT * (first.objective - current.objective))
-        return np.flatnonzero(is_slight & (region.lower < current.x) & (current.x < region.upper))[
-            :MOST_SLIGHT
-        ].tolist()
 
     def _try_rays(
         self, search: NegativeCurvatureSearch, sampler: Sampler, current: Iterate, direction: Direction
