@@ -1,7 +1,5 @@
 """When an iterate counts as a solution."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from fsqp._arrays import EPS, TINY, largest, norm, sizes_of
@@ -26,7 +24,6 @@ GAP_SHARE = 0.01
 # Convergence is slow if a step leaves this part of the Lagrangian's gradient.
 SLOW = 0.1
 IDLE_STEPS = 3
-ROUNDINGS = 100.0
 # With noise, in multiples of it: a gain that the error of each variable's difference could feign, one that d0
 # must agree to, and one that is not worth more than a failed step.
 FEIGNED_GAIN = 0.002
@@ -75,10 +72,7 @@ class Convergence:
             return True
         if current.errors and self._rests_on_noise(direction):
             return False
-        if self._is_short(direction) and (
-            self._is_optimal(direction, self._credible)
-            or self._is_optimal(self._without_rounding(direction), self._credible)
-        ):
+        if self._is_short(direction) and self._is_optimal(direction, self._credible):
             return True
         if options.optimality_tolerance and self._is_optimal(direction, options.optimality_tolerance, GAP_SHARE):
             return True
@@ -171,13 +165,6 @@ class Convergence:
         current = self._current
         value = min(abs(current.objective), max(abs(current.objective - self._first_objective), 1.0))
         return max(largest(np.abs(direction.gradient * current.x)), value, floor)
-
-    def _without_rounding(self, direction: Direction) -> Direction:
-        """At a cusp the multipliers grow without limit, and the rounding of their sum is all that is left of it."""
-        current = self._current
-        terms = np.abs(direction.nonlinear_multipliers(current)).dot(np.abs(current.constraint_gradients))
-        residual = np.where(np.abs(direction.residual) > ROUNDINGS * EPS * terms, direction.residual, 0.0)
-        return replace(direction, residual=residual, residual_norm=norm(residual))
 
     def _rests_on_noise(self, direction: Direction) -> bool:
         """Whether the equalities hold the objective back only by the noise in their differences.
