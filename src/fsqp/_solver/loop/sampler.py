@@ -9,13 +9,10 @@ from fsqp._solver.evaluation.evaluator import evaluate_probes
 from fsqp._solver.model.iterate import Direction, Iterate
 from fsqp._solver.model.model import Model
 from fsqp._solver.qp.minimax import solve_for_step, solve_minimax
-from fsqp._solver.steps.corrected.constraint_curvature import ConstraintCurvature
 
 MAX_CORRECTIONS = 4
 # A correction aims inside by this part of the violation.
 OVERSHOOT = 0.1
-# A bend that is only expected may move a point by at most this part of its way.
-ANTICIPATION_REACH = 0.1
 # The way back to the active rows is held by this part of the steepest slope. More would stop it short of them.
 STIFFNESS = 0.01
 
@@ -30,10 +27,8 @@ class Sample(NamedTuple):
 
 
 class Sampler:
-    def __init__(
-        self, model: Model, current: Iterate, direction: Direction, bends: ConstraintCurvature | None = None
-    ) -> None:
-        self._model, self._current, self._direction, self._bends = model, current, direction, bends
+    def __init__(self, model: Model, current: Iterate, direction: Direction) -> None:
+        self._model, self._current, self._direction = model, current, direction
         self._multipliers = direction.nonlinear_multipliers(current)
         self.sizes = sizes_of(current.x)
         terms = np.abs(direction.gradient) + np.abs(self._multipliers).dot(np.abs(current.constraint_gradients))
@@ -43,7 +38,7 @@ class Sampler:
     def look(self, move: Array) -> Sample | None:
         """The feasible point nearest to ``x + move``, if it is at least half as far and the values are finite."""
         model, current = self._model, self._current
-        x = self._anticipated(model.region.admit(current.x + move))
+        x = model.region.admit(current.x + move)
         for _ in range(MAX_CORRECTIONS):
             if x is None or norm((x - current.x) / self.sizes) < 0.3 * norm(move / self.sizes):
                 return None
@@ -102,21 +97,6 @@ class Sampler:
 
     def iterate(self, sample: Sample) -> Iterate | None:
         return self._model.iterate(sample.x, (sample.constraint_outputs, sample.objective_outputs))
-
-    def _anticipated(self, x: Array | None) -> Array | None:
-        """x, or a point inside if the constraints are expected to bend across it. That saves an evaluation."""
-        if x is None or self._bends is None:
-            return x
-        current, move = self._current, x - self._current.x
-        if (prediction := self._bends.expected(move, norm(move))) is None:
-            return x
-        bent = prediction[0]
-        expected = current.constraints + current.constraint_gradients.dot(move) + bent
-        count = self._model.inequalities
-        if not largest(np.minimum(expected[:count], bent[:count])) > 0:
-            return x
-        inside = self._corrected(x, expected)
-        return inside if inside is not None and norm(inside - x) < ANTICIPATION_REACH * norm(move) else x
 
     def _corrected(self, x: Array, constraints: Array) -> Array | None:
         step = self._correction(x, constraints)

@@ -157,8 +157,7 @@ class SolutionChecks:
         unknown = unexplored(model, current, direction, self._path, is_faithful)
         if not (unknown or current.errors):
             return None
-        bends = step.bends if isinstance(step, CorrectedStep) and not current.errors else None
-        sampler, scale = Sampler(model, current, direction, bends), convergence.scale(direction, convergence.floor)
+        sampler, scale = Sampler(model, current, direction), convergence.scale(direction, convergence.floor)
         search = NegativeCurvatureSearch(
             sampler, direction, scale, WORTHWHILE * convergence.tolerance * scale, not is_faithful
         )

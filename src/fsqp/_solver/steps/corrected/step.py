@@ -10,7 +10,6 @@ from fsqp._solver.interface.status import Stall, Status
 from fsqp._solver.model.iterate import Direction, Iterate
 from fsqp._solver.model.model import Limits, Model
 from fsqp._solver.qp.minimax import Solution, solve_minimax
-from fsqp._solver.steps.corrected.constraint_curvature import ConstraintCurvature
 from fsqp._solver.steps.corrected.equalities import SHORT_STEP, TrustRadius
 from fsqp._solver.steps.corrected.feasibility_correction import FeasibilityCorrection, FeasiblePoint
 from fsqp._solver.steps.corrected.merit import Merit
@@ -65,10 +64,6 @@ class CorrectedStep:
     @property
     def hessian(self) -> Array:
         return self._curvature.hessian
-
-    @property
-    def bends(self) -> ConstraintCurvature | None:
-        return self._curvature.bends
 
     def window_maximum(self, current: Iterate) -> None:
         return None
