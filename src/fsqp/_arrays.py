@@ -26,18 +26,6 @@ def norm(vector: Array) -> float:
     return math.hypot(*vector.tolist()) if len(vector) < SHORT else math.sqrt(vector.dot(vector))
 
 
-def sizes_of(x: Array) -> Array:
-    """What a move in each variable is relative to. Near 0, that is its unit."""
-    return np.maximum(np.abs(x), 1.0)
-
-
-def identity(n: int) -> Array:
-    """Several times quicker than ``np.eye`` for a small n."""
-    matrix = np.zeros((n, n))
-    matrix.ravel()[:: n + 1] = 1.0
-    return matrix
-
-
 def row_norms(matrix: Array) -> Array:
     return np.sqrt(np.vecdot(matrix, matrix))
 
@@ -46,9 +34,3 @@ def all_finite(array: Array) -> bool:
     # A sum is the quicker test, but it can overflow where every entry is finite.
     total = sum(array.ravel().tolist()) if array.size < SHORT else np.vdot(array, array)
     return math.isfinite(total) or bool(np.isfinite(array).all())
-
-
-def both_finite(first: Array, second: Array) -> bool:
-    if first.size + second.size < SHORT and math.isfinite(sum(first.ravel().tolist() + second.ravel().tolist())):
-        return True
-    return all_finite(first) and all_finite(second)

@@ -23,7 +23,7 @@ def final(
     x, region, sizes, snapshot = result.x, problem.region, result.constraint_sizes, result.snapshot
     message = result.message
     if result.status is Status.SOLVED:
-        message = "Optimization terminated successfully" + (result.noise_note and f". {result.noise_note}")
+        message = "Optimization terminated successfully" + (result.note and f". {result.note}")
     if result.conflict:
         rows, variables = result.conflict
         parts = constraints.name_linear_rows(rows) + [f"the bounds on x[{i}]" for i in variables]

@@ -1,6 +1,6 @@
 """The one solver: a `Problem` in, a `Result` out. This file is its whole interface.
 
-Each folder uses only those after it: phases, start, loop, steps, evaluation, interface, qp.
+Each folder uses only those after it: phases, start, loop, steps, model, derivatives, evaluation, interface, qp.
 """
 
 from fsqp._solver.interface.calls import Call, Channel, Function, Job, Runner, SerialRunner, join_parts, run_calls
@@ -20,7 +20,7 @@ from fsqp._solver.interface.problem import (
 from fsqp._solver.interface.region import Region
 from fsqp._solver.interface.result import Result
 from fsqp._solver.interface.snapshot import Counts, Gradients, Multipliers, Snapshot
-from fsqp._solver.interface.status import Status
+from fsqp._solver.interface.status import Grade, Status
 from fsqp._solver.interface.undefined import COMPLEX, FAILED, UndefinedStart, is_marked
 from fsqp._solver.model.standalone import forward_gradient
 from fsqp._solver.phases.solve import solve
@@ -34,6 +34,7 @@ __all__ = [
     "Counts",
     "DeclaredLinear",
     "Function",
+    "Grade",
     "Gradients",
     "Job",
     "Method",

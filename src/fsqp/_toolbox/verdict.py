@@ -18,7 +18,7 @@ def verdict(task: Task, result: Result, stop: Stop | None, attempts: Attempts) -
     if status is Status.SOLVED and attempts.is_eased:
         return no_progress, "A local minimum was found to the usual tolerances. The tighter ones were not reached."
     if status is Status.SOLVED:
-        return 1, f"A local minimum was found that meets the constraints. {result.noise_note}".strip()
+        return 1, f"A local minimum was found that meets the constraints. {result.note}".strip()
     if stop is Stop.OUTPUT_FUNCTION:
         return -1, "An output function stopped the run before it converged."
     if status is Status.ITERATION_LIMIT:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fsqp._arrays import Array, Mask, all_finite, sizes_of
+from fsqp._arrays import Array, Mask, all_finite
 from fsqp._run.journal.answers import Answers
 from fsqp._solver import Problem, Source
 
@@ -27,7 +27,7 @@ class Table:
         self.probes: set[bytes] = set()
         self._source, self._answers, self._may_slant = source, answers, may_slant
         self._free = problem.region.lower < problem.region.upper
-        self._least_sizes = sizes_of(problem.x0)
+        self._least_sizes = np.maximum(np.abs(problem.x0), 1.0)
         is_used = self._read_values()
         if source.gradient:
             for point, gradient in self._whole(source.gradient.label).items():

@@ -1,21 +1,22 @@
-"""Reasons to doubt differences that were taken with the usual steps."""
+"""Checking the first differences, whose steps assume clean functions and the guessed scales."""
 
 import numpy as np
 
 from fsqp._arrays import EPS, Array, all_finite
-from fsqp._solver.derivatives.differences import FORWARD_STEP, Differences, Probe
-from fsqp._solver.evaluation.evaluator import Evaluator
+from fsqp._solver.derivatives.differences import FORWARD_STEP, Differences
+from fsqp._solver.evaluation.evaluator import Evaluator, Probe
 
-# A step as short as theirs must change a value as the differences say, to within this part of the change,
-# and this part of the largest change in any output of the function.
+# One more probe, as short as theirs, must change each output as the differences predict: to within 2e-5 of the sum
+# of its changes, plus 1e-6 of the largest such sum among the function's outputs.
 MISMATCH = 2e-5
 MISMATCH_BESIDE_OTHERS = 1e-6
-# The relative length of the step that checks a zero, and the slope that rounding may have hidden.
+# An output whose differences are all 0 is probed again at this part of the scales.
 LONG_STEP = 0.03
+# Rounding can hide a slope of this part of the value from a forward difference.
 HIDDEN_SLOPE = 10 * EPS / FORWARD_STEP
-# Near zero, a value shows nothing of its relative error. Unless it is this many times its change, the next
-# iterate is checked too.
-TELLING = 1e3
+# A value near 0 shows nothing of its relative error. Unless a value is this many times its change, the next iterate
+# is checked too.
+CLEAR_OF_ZERO = 1e3
 MAX_CHECKS = 2
 
 
@@ -32,10 +33,12 @@ class Audit:
     def reopen(self) -> None:
         self._checks.clear()
 
-    def finds_fault(
+    def check(
         self, x: Array, bases: dict[Evaluator, Array], found: dict[Evaluator, Array], probe: Probe, inward: Array | None
     ) -> bool:
-        lengths = self._differences.lengths(x, FORWARD_STEP)
+        """Run the checks that are due. Return True if the differences pass."""
+        lengths = self._differences.lengths(x)
+        scales = self._differences.region.scales(x)
         changes = {evaluator: np.abs(found[evaluator]).dot(lengths) for evaluator in bases}
         evaluators = [evaluator for evaluator in bases if self.is_due(evaluator)]
         if constant := [evaluator for evaluator in evaluators if not changes[evaluator].all()]:
@@ -44,14 +47,14 @@ class Audit:
                 hidden = LONG_STEP * HIDDEN_SLOPE * np.abs(bases[evaluator]) * changes[evaluator].any()
                 if (np.abs(change) > hidden)[changes[evaluator] == 0].any():
                     self._checks |= dict.fromkeys(evaluators, MAX_CHECKS)
-                    return True
+                    return False
         is_faulty = False
-        for evaluator, move, change in self._changes(x, evaluators, bases, probe, inward, FORWARD_STEP):
+        for evaluator, move, change in self._changes(x, evaluators, bases, probe, inward, lengths / scales):
             allowed = MISMATCH * changes[evaluator] + MISMATCH_BESIDE_OTHERS * changes[evaluator].max()
             is_faulty |= bool((np.abs(change - found[evaluator].dot(move)) > allowed).any())
-            is_telling = (np.abs(bases[evaluator]) >= TELLING * changes[evaluator]).any()
-            self._checks[evaluator] = MAX_CHECKS if is_telling else self._checks.get(evaluator, 0) + 1
-        return is_faulty
+            is_clear = (np.abs(bases[evaluator]) >= CLEAR_OF_ZERO * changes[evaluator]).any()
+            self._checks[evaluator] = MAX_CHECKS if is_clear else self._checks.get(evaluator, 0) + 1
+        return not is_faulty
 
     def _changes(
         self,
@@ -60,7 +63,7 @@ class Audit:
         bases: dict[Evaluator, Array],
         probe: Probe,
         inward: Array | None,
-        length: float,
+        length: float | Array,
     ) -> list[tuple[Evaluator, Array, Array]]:
         if not evaluators:
             return []

@@ -1,22 +1,21 @@
 """Gradients by differences, from probes that stay inside the bounds."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
-from fsqp._arrays import EPS, Array, all_finite, sizes_of
-from fsqp._solver.evaluation.evaluator import Evaluator
+from fsqp._arrays import EPS, Array, all_finite
+from fsqp._solver.evaluation.evaluator import Evaluator, Probe
 from fsqp._solver.evaluation.scaled_region import ScaledRegion
 
+# The best steps for a function that is right to the last bit, relative to the variable's scale.
 FORWARD_STEP = math.sqrt(EPS)
 CENTRAL_STEP = EPS ** (1 / 3)
 
 # The coordinates to which one variable is moved: one for a forward difference, two for a second-order one.
 Stencil = tuple[float, ...]
-# Gives each evaluator's outputs at each point.
-Probe = Callable[[Array, list[Evaluator]], list[Array]]
 
 
 @dataclass(slots=True)
@@ -35,13 +34,18 @@ class Differences:
     def least_steps(self) -> Array:
         return self.region.from_user(np.full(self.region.lower.size, self._least_step))
 
-    def lengths(self, x: Array, factor: float) -> Array:
-        lengths = factor * sizes_of(x)
+    def lengths(self, x: Array, central: bool = False) -> Array:
+        """The steps for functions that are right to the last bit.
+
+        Where |x| is r times its scale, rounding x causes r times the usual error, and the best step is longer.
+        """
+        scales = self.region.scales(x)
+        error = np.maximum(np.abs(x) / scales, 1.0)
+        lengths = scales * (CENTRAL_STEP * np.cbrt(error) if central else FORWARD_STEP * np.sqrt(error))
         return np.maximum(lengths, self.least_steps) if self._least_step else lengths
 
     def steps(self, x: Array, central: bool) -> Steps:
-        """Those for functions that are right to the last bit."""
-        return Steps(self.lengths(x, FORWARD_STEP), self.lengths(x, CENTRAL_STEP) if central else None)
+        return Steps(self.lengths(x), self.lengths(x, central=True) if central else None)
 
     def gradients(
         self,
@@ -50,11 +54,11 @@ class Differences:
         steps: Steps,
         probe: Probe,
         variables: Iterable[int] | None = None,
-        bends: dict[Evaluator, Array] | None = None,
+        curvatures: dict[Evaluator, Array] | None = None,
     ) -> dict[Evaluator, Array]:
         """Difference each evaluator from its values at x. A column is NaN if no stencil gave finite values.
 
-        ``bends`` receives the second derivatives that second-order stencils show.
+        ``curvatures`` receives the second derivatives that second-order stencils show.
         """
         stencils, evaluators = self._stencils(x, steps), list(bases)
         pending = [i for i in (range(x.size) if variables is None else variables) if stencils[i]]
@@ -75,8 +79,8 @@ class Differences:
                     moves, changes = [to - x[i] for to in stencil], [next(remaining) for _ in stencil]
                     is_lacking = ~np.isfinite(found[evaluator][:, i])
                     np.copyto(found[evaluator][:, i], _slopes(moves, changes), where=is_lacking)
-                    if bends is not None and len(stencil) == 2:
-                        np.copyto(bends[evaluator][:, i], _bends(moves, changes), where=is_lacking)
+                    if curvatures is not None and len(stencil) == 2:
+                        np.copyto(curvatures[evaluator][:, i], _curvatures(moves, changes), where=is_lacking)
             pending, evaluators = _unfinished(pending, evaluators, stencils, found)
         return found
 
@@ -131,6 +135,6 @@ def _slopes(steps: list[float], changes: list[Array]) -> Array:
     return (changes[0] * (far / near) - changes[1] * (near / far)) / (far - near)
 
 
-def _bends(steps: list[float], changes: list[Array]) -> Array:
+def _curvatures(steps: list[float], changes: list[Array]) -> Array:
     near, far = steps
     return 2 * (changes[1] / far - changes[0] / near) / (far - near)

@@ -8,7 +8,7 @@ from fsqp._solver.evaluation.rows import Rows
 from fsqp._solver.interface.region import Region
 from fsqp._solver.qp.minimax import solve_for_step
 
-# How far a probe aims inside each nonlinear inequality, as a part of its own length.
+# A probe aims inside each nonlinear inequality by one of these parts of its own length. They are tried in turn.
 INWARD_AIMS = (1e-3, 0.1, 0.0)
 # A probe that gets less far than this along a direction shows that the feasible set has no width there.
 LEAST_REACH = 1e-5
@@ -46,11 +46,13 @@ class FeasibleProbes:
             return False
         return self._region.meets_inequalities(point)
 
-    def complete(self, x: Array, base: Array, gradients: Array, values: Array, jacobian: Array, units: Array) -> Array:
+    def complete(
+        self, x: Array, base: Array, gradients: Array, values: Array, jacobian: Array, lengths: Array
+    ) -> Array:
         """Fill the columns that no move of one variable could give, as at a corner of the feasible set.
 
         Each new probe is the feasible step nearest to a direction that the earlier ones leave unexplored.
-        ``units`` are the steps that the variables would have taken.
+        ``lengths`` are the steps that the variables would have taken.
         """
         blocked = ~np.isfinite(gradients).all(axis=0)
         steps, changes = [], []
@@ -58,35 +60,35 @@ class FeasibleProbes:
         while len(unexplored):
             direction = np.zeros(x.size)
             direction[blocked] = unexplored[0]
-            step, change = self._probe_along(x, base, direction, units, values, jacobian)
-            steps.append(step[blocked] / units[blocked])
+            step, change = self._probe_along(x, base, direction, lengths, values, jacobian)
+            steps.append(step[blocked] / lengths[blocked])
             changes.append(change - gradients[:, ~blocked].dot(step[~blocked]))
             unexplored = np.linalg.qr(np.array(steps).T, mode="complete")[0].T[len(steps) :]
-        gradients[:, blocked] = np.linalg.solve(np.array(steps), np.array(changes)).T / units[blocked]
+        gradients[:, blocked] = np.linalg.solve(np.array(steps), np.array(changes)).T / lengths[blocked]
         return gradients
 
     def _probe_along(
-        self, x: Array, base: Array, direction: Array, units: Array, values: Array, jacobian: Array
+        self, x: Array, base: Array, direction: Array, lengths: Array, values: Array, jacobian: Array
     ) -> tuple[Array, Array]:
         region, n = self._region, x.size
         lower, upper = region.step_limits(x)
         equalities = n + np.flatnonzero(region.row_lower == region.row_upper)
         lower[equalities], upper[equalities] = -np.inf, np.inf
-        lower[:n] /= units
-        upper[:n] /= units
+        lower[:n] /= lengths
+        upper[:n] /= lengths
         lower = np.concatenate((lower, np.full(values.size, -np.inf)))
-        matrix = np.concatenate((region.matrix, jacobian)) * units
-        lengths = row_norms(jacobian * units)
+        matrix = np.concatenate((region.matrix, jacobian)) * lengths
+        normals = row_norms(jacobian * lengths)
         for aim in INWARD_AIMS:
-            ceiling = np.concatenate((upper, -values - aim * lengths))
+            ceiling = np.concatenate((upper, -values - aim * normals))
             pulls = (direction, -direction)
             found = [solve_for_step(np.eye(n), pull, matrix, lower, ceiling) for pull in pulls]
             for step in sorted((one for one in found if one is not None), key=lambda step: -abs(step.dot(direction))):
                 if abs(step.dot(direction)) < LEAST_REACH * max(1.0, norm(step)):
                     break
-                point = region.clip(x + step * units)
+                point = region.clip(x + step * lengths)
                 change = self.evaluate(point[None], [self._objective])[0][0] - base
                 if all_finite(change):
                     return point - x, change
         # No feasible step has a part along this direction, so the slope there cannot matter.
-        return direction * units, np.zeros(base.size)
+        return direction * lengths, np.zeros(base.size)

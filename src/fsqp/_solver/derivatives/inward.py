@@ -2,19 +2,19 @@
 
 import numpy as np
 
-from fsqp._arrays import TINY, Array, largest, row_norms, sizes_of
-from fsqp._solver.interface.region import Region
+from fsqp._arrays import TINY, Array, largest, row_norms
+from fsqp._solver.evaluation.scaled_region import ScaledRegion
 from fsqp._solver.qp.minimax import solve_for_step
 
-# A limit is near within this relative distance.
+# A limit counts as near within this part of the variables' scales.
 NEAR = 0.05
 
 
-def inward_direction(region: Region, x: Array, values: Array, jacobian: Array) -> Array | None:
-    """A move as long as x that leaves every near limit, of the region and of the inequalities with these values."""
-    n, sizes = x.size, sizes_of(x)
-    matrix = np.concatenate((region.matrix, jacobian)) * sizes
-    lengths = np.concatenate((sizes, row_norms(matrix) + TINY))
+def inward_direction(region: ScaledRegion, x: Array, values: Array, jacobian: Array) -> Array | None:
+    """A move of one scale away from every near limit, of the region and of the inequalities with these values."""
+    n, scales = x.size, region.scales(x)
+    matrix = np.concatenate((region.matrix, jacobian)) * scales
+    lengths = np.concatenate((scales, row_norms(matrix) + TINY))
     lower, upper = region.step_limits(x)
     below, above = -np.append(lower, np.full(values.size, -np.inf)) / lengths, np.append(upper, -values) / lengths
     floor = np.where((below < NEAR) & (below < above), 1.0, -np.inf)
@@ -28,4 +28,4 @@ def inward_direction(region: Region, x: Array, values: Array, jacobian: Array) -
     if step is None:
         # Where the limits leave no room between them, the way along them is all there is.
         step = solve_for_step(np.eye(n), pull, normals, np.minimum(floor, 0.0), np.maximum(ceiling, 0.0))
-    return None if step is None or not step.any() else step * sizes / largest(np.abs(step))
+    return None if step is None or not step.any() else step * scales / largest(np.abs(step))

@@ -7,24 +7,26 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fsqp._arrays import TINY, Array, Mask, sizes_of
-from fsqp._solver.derivatives.differences import CENTRAL_STEP, Differences, Probe, Steps
+from fsqp._arrays import TINY, Array, Mask
+from fsqp._solver.derivatives.differences import Differences, Steps
 from fsqp._solver.derivatives.noise import NoiseModel
-from fsqp._solver.evaluation.evaluator import Evaluator
+from fsqp._solver.evaluation.evaluator import Evaluator, Probe
 
-# A step is long enough when its second difference, or else its first, is this many times the noise.
+# A step is long enough when its second difference is 200 times the noise, or else its first difference 1e4 times.
 CURVATURE_SIGNAL = 200.0
 SLOPE_SIGNAL = 1e4
-# The best forward step, 2 sqrt(noise / curvature), as a part of such a step.
+# The best forward step, 2 sqrt(noise / curvature), is this part of such a step.
 FORWARD_PART = 2 / CURVATURE_SIGNAL**0.5
-# Relative to the variable: the longest step, and the shortest as a multiple of the worst relative error.
+# No step is longer than this part of the variable's scale.
 LONGEST = 0.1
+# No step is shorter, relative to the scale, than this many times the worst relative error.
 SHORTEST = 100.0
-# A variable is probed again if both differences are below this many times the noise, or if its step is this many
-# times too long for its curvature. A step grows by at most that factor at a time.
+# A variable is probed again, with a longer step, if both of its differences are below this many times the noise.
 FAINT = 20.0
+# It is probed again with a shorter step if this one was this many times too long. A step grows by at most this factor.
 MISFIT = 10.0
 MAX_ROUNDS = 4
+# Fourth-order differences take steps this many times longer, and are about as many times more precise.
 WIDENING = 8.0
 
 _NOTHING = np.empty(0)
@@ -43,7 +45,7 @@ class NoisyDifferences:
         self._gains: Array = _NOTHING
         self._weights: dict[Evaluator, Array] = {}
         self._slopes: Array = _NOTHING
-        self._bends: Array = _NOTHING
+        self._curvatures: Array = _NOTHING
         # Below 1 where the steps have proved too long.
         self.shortening = 1.0
         self._wide: Mask | None = None
@@ -59,16 +61,15 @@ class NoisyDifferences:
         self._wide = variables
         return True
 
-    def rescale(self, factors: Array) -> None:
-        if self.lengths is not None:
-            self.lengths = self.lengths if (factors >= 1).all() else None
-            self._slopes, self._bends = self._slopes * factors, self._bends * factors**2
+    def forget_steps(self) -> None:
+        """Choose the next steps afresh, as after a change of the scales."""
+        self.lengths = None
 
     def steps(self, lengths: Array) -> Steps:
         return Steps(np.maximum(FORWARD_PART * lengths, self._differences.least_steps), lengths)
 
     def first_lengths(self, x: Array) -> Array:
-        return self._within_limits(x, self._noise_model.worst ** (1 / 3) * sizes_of(x))
+        return self._within_limits(x, self._noise_model.worst ** (1 / 3) * self._differences.region.scales(x))
 
     def gradients(self, x: Array, bases: dict[Evaluator, Array], probe: Probe, weigh: Weigh) -> dict[Evaluator, Array]:
         errors = {evaluator: self._noise_model.errors(evaluator, base) for evaluator, base in bases.items()}
@@ -77,23 +78,25 @@ class NoisyDifferences:
         else:
             lengths = self._within_limits(x, np.minimum(self._best(self._noise(errors)), MISFIT * self.lengths))
         found = {evaluator: np.zeros((base.size, x.size)) for evaluator, base in bases.items()}
-        bends = {evaluator: np.zeros((base.size, x.size)) for evaluator, base in bases.items()}
+        curvatures = {evaluator: np.zeros((base.size, x.size)) for evaluator, base in bases.items()}
         pending = np.ones(x.size, dtype=bool)
         for _ in range(MAX_ROUNDS):
             self.lengths = lengths
             variables = np.flatnonzero(pending).tolist()
             for evaluator, new in self._differences.gradients(
-                x, bases, self.steps(lengths), probe, variables, bends
+                x, bases, self.steps(lengths), probe, variables, curvatures
             ).items():
                 np.copyto(found[evaluator], new, where=pending & (np.isfinite(new) | pending.all()))
             weights = weigh(found)
             self._weights = {evaluator: weights[evaluator] for evaluator in bases}
             noise = self.noise = self._noise(errors)
             self._slopes = self._weighted(found) + TINY
-            self._bends = np.maximum(self._weighted(bends) - 2 * noise / lengths**2, TINY)
-            is_faint = np.maximum(self._slopes * lengths, self._bends * lengths**2) < FAINT * noise
+            self._curvatures = np.maximum(self._weighted(curvatures) - 2 * noise / lengths**2, TINY)
+            is_faint = np.maximum(self._slopes * lengths, self._curvatures * lengths**2) < FAINT * noise
             wanted = self._within_limits(x, np.minimum(self._best(noise), MISFIT * lengths))
-            is_long = (self._bends * lengths**2 > MISFIT**2 * CURVATURE_SIGNAL * noise) & (MISFIT * wanted < lengths)
+            is_long = (self._curvatures * lengths**2 > MISFIT**2 * CURVATURE_SIGNAL * noise) & (
+                MISFIT * wanted < lengths
+            )
             pending = (is_faint & (wanted > 2 * lengths)) | is_long
             if not pending.any():
                 break
@@ -109,7 +112,7 @@ class NoisyDifferences:
         """Richardson's rule removes the error that the longer steps would bring."""
         assert self.lengths is not None
         region, lengths = self._differences.region, WIDENING * self.lengths
-        room = np.minimum(np.minimum(region.upper - x, x - region.lower), LONGEST * sizes_of(x))
+        room = np.minimum(np.minimum(region.upper - x, x - region.lower), LONGEST * region.scales(x))
         chosen = wide & (2 * lengths < room)
         near, far = (
             self._differences.gradients(x, bases, self.steps(k * lengths), probe, np.flatnonzero(chosen).tolist())
@@ -132,10 +135,10 @@ class NoisyDifferences:
         return self._best(self.noise) / self.lengths
 
     @property
-    def reaches(self) -> Array:
+    def curvature_lengths(self) -> Array:
         """The steps that the curvature called for, within reason, times what a higher order has gained."""
         assert self.lengths is not None
-        best = np.sqrt(CURVATURE_SIGNAL * self.noise / self._bends) / self.lengths
+        best = np.sqrt(CURVATURE_SIGNAL * self.noise / self._curvatures) / self.lengths
         return self.lengths * np.minimum(np.clip(self.shortfall, np.minimum(best, 1.0), None) * self._gains, MISFIT)
 
     def _weighted(self, tables: dict[Evaluator, Array]) -> Array:
@@ -148,13 +151,14 @@ class NoisyDifferences:
 
     def _best(self, noise: float) -> Array:
         return self.shortening * np.minimum(
-            np.sqrt(CURVATURE_SIGNAL * noise / self._bends), SLOPE_SIGNAL * noise / self._slopes
+            np.sqrt(CURVATURE_SIGNAL * noise / self._curvatures), SLOPE_SIGNAL * noise / self._slopes
         )
 
     def _within_limits(self, x: Array, lengths: Array) -> Array:
-        region, sizes = self._differences.region, sizes_of(x)
-        shortest = max(min(SHORTEST * self._noise_model.worst, LONGEST / MISFIT), CENTRAL_STEP) * self.shortening
-        lengths = np.clip(lengths, shortest * sizes, LONGEST * self.shortening * sizes)
-        # A third of the room between the bounds leaves region for a second-order stencil, wherever x is.
+        region = self._differences.region
+        scales, usual = region.scales(x), self._differences.lengths(x, central=True)
+        shortest = np.maximum(min(SHORTEST * self._noise_model.worst, LONGEST / MISFIT) * scales, usual)
+        lengths = np.minimum(np.maximum(lengths, self.shortening * shortest), self.shortening * LONGEST * scales)
+        # A third of the room between the bounds leaves space for a second-order stencil, wherever x is.
         room = np.where(region.lower < region.upper, (region.upper - region.lower) / 3.01, np.inf)
         return np.maximum(np.minimum(lengths, room), self._differences.least_steps)

@@ -1,148 +1,169 @@
-"""The gradients of a model's rows: the user's own, or differences of the kind that the functions' noise_model allows."""
-
-from functools import cached_property, partial
-from typing import NamedTuple
+"""The one interface to gradients: the user's own, or differences of the kind that the functions' precision allows."""
 
 import numpy as np
 
-from fsqp._arrays import TINY, Array, all_finite, largest, row_norms, sizes_of
+from fsqp._arrays import Array, Mask, all_finite, largest
 from fsqp._solver.derivatives.audit import Audit
-from fsqp._solver.derivatives.differences import FORWARD_STEP, Differences, Probe
-from fsqp._solver.derivatives.feasible_probes import FeasibleProbes
+from fsqp._solver.derivatives.differences import Differences, Steps
 from fsqp._solver.derivatives.inward import inward_direction
-from fsqp._solver.derivatives.noise import FIRST_LENGTH, HARMLESS, STALE, NoiseModel
+from fsqp._solver.derivatives.noise import AGREEMENT, HARMLESS, NoiseModel
+from fsqp._solver.derivatives.noise_lines import USUAL_LENGTH
 from fsqp._solver.derivatives.noisy_differences import NoisyDifferences
-from fsqp._solver.evaluation.evaluator import Evaluator, evaluate_probes
-from fsqp._solver.evaluation.rows import Rows
+from fsqp._solver.derivatives.scale_measurement import measure_scales
+from fsqp._solver.derivatives.site import Site
+from fsqp._solver.evaluation.evaluator import Evaluator, forgiving
 from fsqp._solver.evaluation.scaled_region import ScaledRegion
 from fsqp._solver.interface.problem import Noise
 
-# A row counts towards the steps if it would be active after a move of this relative length.
-NEARLY_ACTIVE = 0.1
-# Noise is taken to shrink with the values. Once it would have shrunk to this part, that is checked;
-# before a verdict, sooner.
-TRUSTED_FALL = 3e-4
-FALL_AT_THE_END = 0.02
+Jacobians = dict[Evaluator, Array]
 
-
-class Site(NamedTuple):
-    """A point with the outputs of every evaluator there, and the rows that are made of them."""
-
-    x: Array
-    bases: dict[Evaluator, Array]
-    objectives: Rows
-    constraints: Rows
-    inequalities: int
-    # Keeps the objective from points that break an inequality, if that is asked for.
-    guard: FeasibleProbes | None
-
-    @property
-    def probe(self) -> Probe:
-        return self.guard.evaluate if self.guard else evaluate_probes
-
-    def values(self, rows: Rows) -> Array:
-        return rows.signed(np.concatenate([self.x[:0], *(self.bases[evaluator] for evaluator in rows.evaluators)]))
+# Noise is assumed to follow the values. When that has changed it by this factor, it is measured again.
+NOISE_DRIFT = 3e3
+# A measured scale replaces the present one only if they differ by more than this factor.
+SCALE_MISMATCH = 8.0
+# When scales are measured, a change below this many times an output's error counts as none.
+SIGNIFICANT = 1e3
+# After a stall under noise, the steps of differences are multiplied by this, at most twice in a run.
+SHORTENING = 0.25
 
 
 class Derivatives:
-    """One for a whole run, so that phase 2 knows what phase 1 has found."""
+    """One serves a whole run, so that phase 2 knows what phase 1 has found.
+
+    Differences start as forward ones. If the first fail their audit, the variables' scales are measured; if those were
+    right, the noise is. Under noise, differences are central, with steps that suit it.
+    """
 
     def __init__(
         self, region: ScaledRegion, least_step: float, noise: Noise | None = None, is_auditing: bool = True
     ) -> None:
         self.differences = Differences(region, least_step)
         self.noise_model = NoiseModel(region, noise)
-        # The weighted noise just after it was last measured.
-        self._noise_then, self._trusted_fall = 0.0, TRUSTED_FALL
+        self.noisy = NoisyDifferences(self.differences, self.noise_model)
         self.is_auditing = is_auditing
-
-    @cached_property
-    def noisy(self) -> NoisyDifferences:
-        return NoisyDifferences(self.differences, self.noise_model)
-
-    @cached_property
-    def _audit(self) -> Audit:
-        return Audit(self.differences)
-
-    def units_changed(self, factors: Array) -> None:
-        self.noisy.rescale(factors)
-        if factors.min() < 1 / STALE**2:
-            # The line on which the noise was measured reached far beyond where the run will be.
-            self.noise_model.forget()
-        self._audit.reopen()
-
-    def complete(self, site: Site, found: dict[Evaluator, Array]) -> None:
-        """Add differences for the evaluators that ``found`` lacks."""
-        bases = {evaluator: base for evaluator, base in site.bases.items() if evaluator not in found}
-        noise_model, audit = self.noise_model, self._audit
-        if not noise_model.is_noisy:
-            self.plain(site, found, {evaluator: evaluator.central for evaluator in bases})
-            is_due = self.is_auditing and any(map(audit.is_due, bases)) and all(map(all_finite, found.values()))
-            if is_due and audit.finds_fault(site.x, bases, found, site.probe, self._inward(site, found)):
-                self.measure(site, self._inward(site, found))
-                if not all(map(noise_model.knows, bases)):
-                    audit.reopen()
-        elif not all(map(noise_model.knows, bases)):
-            self.measure(site, self._inward(site, found))
-        elif self.noisy.noise < self._trusted_fall * self._noise_then and not noise_model.is_stated:
-            self.measure(site, self._inward(site, found))
-            self._trusted_fall **= 2
-        if noise_model.is_noisy:
-            found |= self.noisy.gradients(site.x, bases, site.probe, partial(_weights, site, found))
-            self._noise_then = self._noise_then or self.noisy.noise
-            assert self.noisy.lengths is not None
-            self._fill_corner(site, found, self.noisy.steps(self.noisy.lengths).forward)
+        self._region, self._audit = region, Audit(self.differences)
+        # The weighted noise of the first differences after the last measurement; 0 until they are taken.
+        self._measured_noise = 0.0
 
     @property
-    def is_extrapolated(self) -> bool:
-        """Whether the noise is only assumed to have shrunk with the values, and by much."""
-        is_unchecked = self._trusted_fall == TRUSTED_FALL and not self.noise_model.is_stated
-        return is_unchecked and self.noisy.noise < FALL_AT_THE_END * self._noise_then
+    def is_noisy(self) -> bool:
+        return self.noise_model.is_noisy
 
-    def plain(self, site: Site, found: dict[Evaluator, Array], evaluators: dict[Evaluator, bool]) -> None:
-        """Add differences with the usual steps, central where ``evaluators`` says True."""
-        for central in (False, True):
-            if group := {
-                evaluator: site.bases[evaluator] for evaluator in evaluators if evaluators[evaluator] == central
-            }:
-                found |= self.differences.gradients(site.x, group, self.differences.steps(site.x, central), site.probe)
-        if site.guard and site.objectives.evaluators[0] in evaluators:
-            self._fill_corner(site, found, self.differences.lengths(site.x, FORWARD_STEP))
+    @property
+    def noise_drift(self) -> float:
+        """By what factor the noise is assumed to have changed since it was measured."""
+        if self.noise_model.is_stated or not (self._measured_noise and self.noisy.noise):
+            return 1.0
+        return max(self.noisy.noise / self._measured_noise, self._measured_noise / self.noisy.noise)
 
-    def measure(
-        self, site: Site, inward: Array | None, harmless: float = HARMLESS, length: float = FIRST_LENGTH
+    def gradients(self, site: Site) -> Jacobians:
+        """Those of every evaluator's outputs."""
+        found = {evaluator: evaluator.gradients(site.x) for evaluator in site.bases if evaluator.source.gradient}
+        bases = {evaluator: base for evaluator, base in site.bases.items() if evaluator not in found}
+        if not bases:
+            return found
+        if not self.is_noisy:
+            self._add_audited(site, bases, found)
+        elif not all(map(self.noise_model.knows, bases)) or self.noise_drift > NOISE_DRIFT:
+            self.measure_noise(site, self._inward(site, found))
+        if self.is_noisy:
+            self._add_noisy(site, bases, found)
+        return found
+
+    def by_differences(self, site: Site, central: bool) -> Jacobians:
+        """Differences of every evaluator, whether or not it has a gradient of its own."""
+        if self.is_noisy:
+            lengths = self.central_steps(site.x)
+            steps = Steps(self.noisy.steps(lengths).forward, lengths if central else None)
+            return self.differences.gradients(site.x, site.bases, steps, site.probe)
+        found: Jacobians = {}
+        self._add_plain(site, found, dict.fromkeys(site.bases, central))
+        return found
+
+    def central_steps(self, x: Array) -> Array:
+        """Steps that suit the functions' precision, without knowledge of their curvature."""
+        return self.noisy.first_lengths(x) if self.is_noisy else self.differences.lengths(x, central=True)
+
+    def shorten_steps(self) -> bool:
+        """Steps that are long enough for the noise may be too long for a function that changes quickly."""
+        if self.noisy.shortening < SHORTENING:
+            return False
+        self.noisy.shortening *= SHORTENING
+        return True
+
+    def measure_noise(
+        self, site: Site, inward: Array | None, length: float = USUAL_LENGTH, harmless: float = HARMLESS
     ) -> None:
-        self._noise_then = 0.0
-        self.noise_model.measure(site.x, list(site.bases), site.probe, inward, harmless, length)
+        self._measured_noise = 0.0
+        self.noise_model.measure(site.x, site.bases, site.probe, inward, length, harmless)
 
-    def _inward(self, site: Site, found: dict[Evaluator, Array]) -> Array | None:
+    def measure_scales(self, site: Site, objective_scale: float = 0.0) -> bool:
+        """Return whether the region's scales were changed. ``objective_scale`` is a change that counts as large."""
+        region, x = self._region, site.x
+        floors = {one: SIGNIFICANT * self.noise_model.errors(one, base) for one, base in site.bases.items()}
+        for evaluator, distances in site.distances(objective_scale).items():
+            floors[evaluator] = np.maximum(floors[evaluator], distances)
+        present = region.scales(x)
+        guesses = np.maximum(present, np.maximum(np.abs(x), np.abs(region.from_user(region.hints))))
+        guesses = np.minimum(guesses, np.where(region.lower < region.upper, region.upper - region.lower, np.inf))
+        probe = forgiving(site.probe)
+        scales = measure_scales(self.differences, x, site.bases, probe, guesses, np.concatenate(list(floors.values())))
+        is_wrong: Mask = (SCALE_MISMATCH * scales < present) | (scales > SCALE_MISMATCH * present)
+        if not is_wrong.any():
+            return False
+        region.set_scales(x, scales, is_wrong)
+        self.scales_changed(largest(present / scales))
+        return True
+
+    def scales_changed(self, shrinkage: float) -> None:
+        """``shrinkage`` is the largest factor by which a scale has shrunk."""
+        self.noisy.forget_steps()
+        self._audit.reopen()
+        if shrinkage > AGREEMENT**2:
+            # The line on which the noise was measured reached far beyond the new scales.
+            self.noise_model.forget()
+
+    def _add_audited(self, site: Site, bases: dict[Evaluator, Array], found: Jacobians) -> None:
+        if self._add_and_audit(site, bases, found):
+            return
+        if self.measure_scales(site) and self._add_and_audit(site, bases, found):
+            return
+        self.measure_noise(site, self._inward(site, found))
+        if not all(map(self.noise_model.knows, bases)):
+            self._audit.reopen()
+
+    def _add_and_audit(self, site: Site, bases: dict[Evaluator, Array], found: Jacobians) -> bool:
+        """Return False if the differences fail an audit."""
+        self._add_plain(site, found, {evaluator: evaluator.central for evaluator in bases})
+        is_due = self.is_auditing and any(map(self._audit.is_due, bases)) and all(map(all_finite, found.values()))
+        return not is_due or self._audit.check(site.x, bases, found, site.probe, self._inward(site, found))
+
+    def _add_plain(self, site: Site, found: Jacobians, is_central: dict[Evaluator, bool]) -> None:
+        for central in (False, True):
+            if group := {one: site.bases[one] for one in is_central if is_central[one] == central}:
+                found |= self.differences.gradients(site.x, group, self.differences.steps(site.x, central), site.probe)
+        if site.guard and site.objectives.evaluators[0] in is_central:
+            self._fill_corner(site, found, self.differences.lengths(site.x))
+
+    def _add_noisy(self, site: Site, bases: dict[Evaluator, Array], found: Jacobians) -> None:
+        scales = self._region.scales(site.x)
+        found |= self.noisy.gradients(
+            site.x, bases, site.probe, lambda new: site.likely_multipliers(found | new, scales)
+        )
+        self._measured_noise = self._measured_noise or self.noisy.noise
+        assert self.noisy.lengths is not None
+        self._fill_corner(site, found, self.noisy.steps(self.noisy.lengths).forward)
+
+    def _inward(self, site: Site, found: Jacobians) -> Array | None:
+        """The way into the feasible set, if the objective may be probed only there."""
         if not site.guard or not all(evaluator in found for evaluator in site.constraints.evaluators):
             return None
         rows = site.constraints.first(site.inequalities)
-        return inward_direction(self.differences.region, site.x, site.values(rows), rows.stack(found, site.x.size))
+        return inward_direction(self._region, site.x, site.values(rows), rows.stack(found, site.x.size))
 
-    def _fill_corner(self, site: Site, found: dict[Evaluator, Array], steps: Array) -> None:
+    def _fill_corner(self, site: Site, found: Jacobians, steps: Array) -> None:
         objective, rows = site.objectives.evaluators[0], site.constraints.first(site.inequalities)
         if site.guard and objective.source.gradient is None and not all_finite(found[objective]):
             jacobian = rows.stack(found, site.x.size)
             if all_finite(jacobian):
                 site.guard.complete(site.x, site.bases[objective], found[objective], site.values(rows), jacobian, steps)
-
-
-def _weights(site: Site, given: dict[Evaluator, Array], differenced: dict[Evaluator, Array]) -> dict[Evaluator, Array]:
-    """About what each output's multiplier would be, if its row is near to being active."""
-    found, sizes = given | differenced, sizes_of(site.x)
-    objectives, constraints = site.values(site.objectives), site.values(site.constraints)
-    slopes, normals = (
-        row_norms(np.nan_to_num(rows.stack(found, sizes.size)) * sizes) for rows in (site.objectives, site.constraints)
-    )
-    leaders = objectives + NEARLY_ACTIVE * slopes >= largest(objectives)
-    shares = leaders / leaders.sum()
-    is_near = (constraints + NEARLY_ACTIVE * normals >= 0) | (np.arange(constraints.size) >= site.inequalities)
-    row_multipliers = is_near * (shares.dot(slopes) or 1.0) / (normals + np.abs(constraints) + TINY) * (normals > 0)
-    weights = {evaluator: np.zeros(base.size) for evaluator, base in site.bases.items()}
-    for rows, multipliers in ((site.objectives, shares), (site.constraints, row_multipliers)):
-        count = sum(site.bases[evaluator].size for evaluator in rows.evaluators)
-        for evaluator, part in rows.split(rows.output_multipliers(multipliers * np.sign(rows.sign), count)).items():
-            weights[evaluator] += part
-    return weights

@@ -1,6 +1,8 @@
-"""The evaluator that every evaluation passes: it counts, caches and checks sizes."""
+"""Every call of a user's function passes an evaluator, which counts, caches and checks sizes."""
 
 import math
+from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
@@ -18,21 +20,6 @@ REMEMBERED_POINTS = 6
 class Evaluator:
     """The outputs of one source, as the user signed them. It takes the solver's x, and calls with the user's."""
 
-    __slots__ = (
-        "_known",
-        "_partial",
-        "calls",
-        "central",
-        "failed_at",
-        "gradient_calls",
-        "part_sizes",
-        "probe_calls",
-        "region",
-        "runner",
-        "size",
-        "source",
-    )
-
     def __init__(self, source: Source, runner: Runner, region: ScaledRegion) -> None:
         self.source, self.runner, self.region = source, runner, region
         self.size = None if source.rows is None else source.rows.size
@@ -48,16 +35,12 @@ class Evaluator:
         """All outputs at x, read-only. If ``outputs`` is given, the others may be NaN."""
         if self.source.rows is not None:
             return self.values_until(x, np.arange(self.source.rows.size) if outputs is None else outputs, None)
-        if self.region.units is not None:
-            x = x * self.region.units
+        x = self.region.to_user(x)
         key = x.tobytes()
         values = self._known.get(key)
         if values is None:
             self.calls += 1
-            values = self.runner.call(self.source.function, x, None, None)
-            size = values.size
-            if size != self.size or self.source.parts > 1 or (size == 1 and math.isnan(values.item())):
-                values = self._checked(values, x)
+            values = self._checked(self.runner.call(self.source.function, x, None, None), x)
             self._remember(key, values)
         return values
 
@@ -97,17 +80,11 @@ class Evaluator:
 
     def gradients(self, x: Array) -> Array:
         """The user's own gradients, one a row."""
-        gradient, rows, units = self.source.gradient, self.source.rows, self.region.units
+        gradient, rows = self.source.gradient, self.source.rows
         assert gradient is not None
         self.gradient_calls += 1 if rows is None else rows.size
-        if units is not None:
-            x = x * units
-        found = self.runner.call(gradient, x, rows, None)
-        if self.size == 1 and found.shape == x.shape and not math.isnan(found.item(-1)):
-            found = found[None]
-        else:
-            found = self._shaped(found, x, gradient.label)
-        return found if units is None else found * units
+        x = self.region.to_user(x)
+        return self._shaped(self.runner.call(gradient, x, rows, None), x, gradient.label) * self.region.scaling
 
     def _shaped(self, found: Array, x: Array, label: str) -> Array:
         shape = (self.size or 0, x.size)
@@ -167,6 +144,10 @@ class Evaluator:
             self._partial.pop(oldest, None)
 
 
+# Gives each evaluator's outputs at each point.
+Probe = Callable[[Array, list[Evaluator]], list[Array]]
+
+
 def evaluate_probes(points: Array, evaluators: list[Evaluator]) -> list[Array]:
     """Each evaluator's outputs at each point. All evaluators are asked at one point before the next point."""
     if not evaluators:
@@ -182,9 +163,30 @@ def evaluate_probes(points: Array, evaluators: list[Evaluator]) -> list[Array]:
     return values
 
 
+def forgiving(probe: Probe) -> Probe:
+    """The same probes, but a point at which a function raises an error gives NaN.
+
+    This is for probes that only check something, at points that the steps have no need to visit.
+    """
+
+    def one_at_a_time(points: Array, evaluators: list[Evaluator]) -> list[Array]:
+        tables = [np.full((len(points), evaluator.size or 0), np.nan) for evaluator in evaluators]
+        for k, point in enumerate(points):
+            with suppress(Exception):
+                for table, values in zip(tables, probe(point[None], evaluators), strict=True):
+                    table[k] = values[0]
+        return tables
+
+    def together(points: Array, evaluators: list[Evaluator]) -> list[Array]:
+        if len(points) > 1:
+            with suppress(Exception):
+                return probe(points, evaluators)
+        return one_at_a_time(points, evaluators)
+
+    return together
+
+
 def count_calls(objective: Evaluator, constraints: list[Evaluator]) -> Counts:
-    calls, failures = 0, objective.failed_at
-    for evaluator in constraints:
-        calls += evaluator.calls
-        failures = failures | evaluator.failed_at if evaluator.failed_at else failures
+    calls = sum(evaluator.calls for evaluator in constraints)
+    failures = objective.failed_at.union(*(evaluator.failed_at for evaluator in constraints))
     return Counts(objective.calls, calls, objective.probe_calls, objective.gradient_calls, len(failures))

@@ -1,14 +1,15 @@
-"""The region in the variables that the solver works in: the user's, each divided by its unit."""
+"""The region in the solver's variables, and the scale of each variable."""
 
 from functools import lru_cache
 
 import numpy as np
 
-from fsqp._arrays import Array, Mask, sizes_of
+from fsqp._arrays import Array, Mask
 from fsqp._solver.interface.observer import Observer
 from fsqp._solver.interface.region import Region
 from fsqp._solver.interface.snapshot import Snapshot
 
+# The details of a step that are points or moves.
 _MOVES = ("d0", "d1", "d", "dl", "dg", "dtilde", "trial point")
 
 
@@ -18,61 +19,66 @@ def powers_of_two(numbers: Array) -> Array:
 
 @lru_cache(maxsize=64)
 def _generic_parts(number: int, count: int) -> Array:
-    """Kept, since to seed a generator takes as long as an iteration."""
+    """Cached, since to seed a generator takes as long as an iteration."""
     random = np.random.default_rng(number)
     return random.uniform(0.5, 1.0, count) * random.choice((-1, 1), count)
 
 
 class ScaledRegion(Region):
-    """Units are powers of two, so the way there and back is exact. None stands for the user's own."""
+    """The user's x is ``scaling * x``. The factors are powers of two, so the conversion is exact both ways.
 
-    def __init__(self, region: Region) -> None:
+    A variable's scale at x is ``max(lengths, |x - origin|)``. Until it is measured, its origin is 0, so that its size
+    serves as the guess. A measurement moves the origin to the point where it was made, and the scale then grows again
+    as the variable moves away from there.
+    """
+
+    def __init__(self, region: Region, hints: Array | None = None) -> None:
+        """``hints`` are what the user has said of the variables' sizes, with 0 for nothing."""
         self.lower, self.upper, self.matrix, self.offset = region.lower, region.upper, region.matrix, region.offset
         self.row_lower, self.row_upper, self.has_rows = region.row_lower, region.row_upper, region.has_rows
-        self.units: Array | None = None
-        self._sides: dict[tuple[int, int], tuple[Array, Array]] = {}
-        # Sizes within this factor of each other need no units of their own.
-        self.ordinary = 1.0
-        # What the user has said of the variables' sizes.
-        self.hints = region.lower
+        n = region.lower.size
+        self.scaling, self.origin, self.lengths = np.ones(n), np.zeros(n), np.ones(n)
+        self.is_measured: Mask = np.zeros(n, dtype=bool)
+        # Whether scales were measured that the scaling has yet to take in.
+        self.has_new_scales = False
+        self.hints = np.zeros(n) if hints is None else hints
 
     @property
-    def is_guessed(self) -> Mask:
+    def has_no_hint(self) -> Mask:
         return self.hints == 0
 
     def to_user(self, x: Array) -> Array:
-        return x if self.units is None else x * self.units
+        return x * self.scaling
 
     def from_user(self, x: Array) -> Array:
-        return x if self.units is None else x / self.units
+        return x / self.scaling
 
-    def sides(self, count: int, equalities: int) -> tuple[Array, Array]:
-        """The bounds, followed by the limits of so many nonlinear rows, the equalities last."""
-        if (count, equalities) not in self._sides:
-            floors = [-np.inf] * (count - equalities) + [0.0] * equalities
-            self._sides[count, equalities] = (
-                np.array(self.lower.tolist() + floors),
-                np.array(self.upper.tolist() + [0.0] * count),
-            )
-        return self._sides[count, equalities]
+    def scales(self, x: Array) -> Array:
+        """The length that a move in each variable is relative to."""
+        return np.maximum(np.abs(x - self.origin), self.lengths)
 
-    def users_hessian(self, hessian: Array) -> Array:
-        return hessian if self.units is None else hessian / np.outer(self.units, self.units)
+    def set_scales(self, x: Array, lengths: Array, variables: Mask) -> None:
+        """Give these variables their measured scales at x."""
+        self.origin = np.where(variables, x, self.origin)
+        self.lengths = np.where(variables, lengths, self.lengths)
+        self.is_measured, self.has_new_scales = self.is_measured | variables, True
 
     def rescale(self, factors: Array) -> None:
-        """Multiply the units by about ``factors``."""
+        """Multiply the scaling by about ``factors``. Each variable's least scale is 1 in the new variables."""
         factors = powers_of_two(factors)
-        self._sides.clear()
-        units = self.to_user(factors)
-        self.units = None if (units == 1).all() else units
+        self.scaling, self.origin, self.lengths = self.scaling * factors, self.origin / factors, np.ones(factors.size)
         self.lower, self.upper, self.matrix = self.lower / factors, self.upper / factors, self.matrix * factors
 
-    def generic_move(self, x: Array, number: int, length: float) -> Array:
-        """Move ``number`` of a fixed sequence: of about this relative length in each variable, within the bounds."""
-        move = length * sizes_of(x) * _generic_parts(number, x.size)
+    def generic_move(self, x: Array, number: int, length: float | Array) -> Array:
+        """Move ``number`` of a fixed sequence: about ``length`` times each variable's scale, and within the bounds."""
+        move = length * self.scales(x) * _generic_parts(number, x.size)
         above, below = self.upper - x, x - self.lower
         is_cramped = np.where(move > 0, above < np.minimum(move, below), below < np.minimum(-move, above))
         return np.minimum(np.maximum(np.where(is_cramped, -move, move), -below), above)
+
+
+def users_hessian(hessian: Array, scaling: Array) -> Array:
+    return hessian / np.outer(scaling, scaling)
 
 
 class InUsersVariables(Observer):
@@ -88,7 +94,10 @@ class InUsersVariables(Observer):
         return stop
 
     def detail(self, name: str, value: Array | float) -> None:
-        if self.wants_details:
-            if name in _MOVES:
-                value = self._region.to_user(np.asarray(value))
-            self._observer.detail(name, self._region.users_hessian(np.asarray(value)) if name == "hess" else value)
+        if not self.wants_details:
+            return
+        if name in _MOVES:
+            value = self._region.to_user(np.asarray(value))
+        elif name == "hess":
+            value = users_hessian(np.asarray(value), self._region.scaling)
+        self._observer.detail(name, value)

@@ -1,6 +1,5 @@
-"""What the doors and the solver exchange.
+"""What the front ends and the solver exchange.
 
-region: the bounds and the linear constraints, which are known exactly and cost no evaluation.
-source: one function of the user's, with its gradient.
-snapshot: one iterate in plain numbers, for observers.
+The region is the set given by the bounds and the linear constraints, which are known exactly and cost no evaluation.
+A source is one function of the user's, with its gradient. A snapshot is one iterate in plain numbers, for observers.
 """

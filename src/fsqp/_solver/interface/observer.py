@@ -16,6 +16,9 @@ class Observer:
     def begin(self, problem: Problem) -> None:
         """The input is consistent, and all linear rows are in the problem's region."""
 
+    def infeasible(self, x: Array, violation: float, evaluations: int) -> None:
+        """Phase 1 has come to x, where this is the largest inequality, after so many calls of the constraints."""
+
     def feasible(self, x: Array, generated: bool) -> None:
         """The first feasible point is known. No objective has been called yet."""
 
@@ -38,6 +41,10 @@ class Observers(Observer):
     def begin(self, problem: Problem) -> None:
         for member in self._members:
             member.begin(problem)
+
+    def infeasible(self, x: Array, violation: float, evaluations: int) -> None:
+        for member in self._members:
+            member.infeasible(x, violation, evaluations)
 
     def feasible(self, x: Array, generated: bool) -> None:
         for member in self._members:

@@ -1,4 +1,4 @@
-"""What a door hands to the solver."""
+"""What a front end hands to the solver."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -13,6 +13,8 @@ from fsqp._solver.interface.region import Region
 MAX_VARIABLES = 5_000
 MAX_GRADIENT_ENTRIES = 100_000_000
 MAX_FUNCTIONS = 5_000_000
+# How nearly relaxed inequalities must hold, where the user has given no tolerance for equalities.
+UNSTATED_TOLERANCE = 1e-10
 
 
 def size_complaint(variables: int, functions: int) -> str | None:
@@ -151,5 +153,14 @@ class Options:
     check_gradients: bool = False
     # What the user states of every function. None leaves it to be found.
     noise: Noise | None = None
-    # Whether a stall calls for a remedy, or ends the run.
+    # False for a plain run within another: a stall ends it, and a graded point is not checked.
     has_recoveries: bool = True
+
+    @property
+    def tolerance(self) -> float:
+        """For the scaled first-order error. The published test has only one tolerance, which then serves for this too."""
+        return self.optimality_tolerance or self.step_tolerance
+
+    @property
+    def constraint_tolerance(self) -> float:
+        return self.equality_tolerance or UNSTATED_TOLERANCE

@@ -53,7 +53,11 @@ class Region:
             if move is None:
                 break
             x = self.clip(x + move)
-        return None if self._excess(x, np.full(x.size, STUBBORN_ROUNDING * np.abs(x).max())).any() else x
+        return None if self._stubborn_excess(x).any() else x
+
+    def violation(self, x: Array) -> float:
+        """The most by which x breaks a row, beyond rounding."""
+        return largest(self._stubborn_excess(x)) if self.has_rows else 0.0
 
     def meets_inequalities(self, x: Array) -> bool:
         """Whether x, which is inside the bounds, meets the rows that are not equalities."""
@@ -85,6 +89,9 @@ class Region:
         reached = self.matrix.dot(x)
         excess = np.maximum(reached - self.row_upper, self.row_lower - reached)
         return np.maximum(excess - np.abs(self.matrix).dot(uncertainty), 0.0)
+
+    def _stubborn_excess(self, x: Array) -> Array:
+        return self._excess(x, np.full(x.size, STUBBORN_ROUNDING * largest(np.abs(x))))
 
     def _projection(self, x: Array, forgiven: float) -> Array | None:
         n = x.size

@@ -1,10 +1,14 @@
-"""What the solver hands back to a door."""
+"""What the solver hands back to a front end."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from fsqp._arrays import Array, Indices
 from fsqp._solver.interface.snapshot import Counts, Multipliers, Snapshot
-from fsqp._solver.interface.status import Status
+from fsqp._solver.interface.status import Grade, Status
+
+MOST_NAMED = 12
 
 
 @dataclass(slots=True)
@@ -22,6 +26,12 @@ class Result:
     constraint_sizes: list[tuple[int, ...]]
     counts: Counts
     steps: int = 0
+    # Set exactly when the status is SOLVED.
+    grade: Grade | None = None
+    # The scaled first-order error at x: the larger of stationarity and complementarity. NaN if it is unknown.
+    optimality: float = math.nan
+    # Whether x is at a kink, and counts as a minimum only because runs from nearby came back to it.
+    is_at_kink: bool = False
     # That of x, if x is feasible.
     snapshot: Snapshot | None = None
     # The estimate for the Lagrangian, as the run ended.
@@ -35,8 +45,10 @@ class Result:
     # The error found in the objective at x, and in each output of the nonlinear constraints: 0 if only rounding.
     noise: float = 0.0
     constraint_noise: Array | None = None
-    # The sentence about it with which the message ends.
-    noise_note: str = ""
+    # How far each output of the nonlinear constraints was allowed beyond its limit, where those leave no interior.
+    relaxation: Array | None = None
+    # The sentences about a kink and about noise with which the message ends.
+    note: str = ""
     # With status 1: the linear rows, and the variables whose bounds, cannot hold together.
     conflict: tuple[Indices, Indices] | None = None
 
@@ -44,3 +56,12 @@ class Result:
     def multipliers(self) -> Multipliers | None:
         derivatives = self.snapshot and self.snapshot.derivatives
         return derivatives.multipliers if derivatives else None
+
+    def relaxation_note(self, name: Callable[[int], str]) -> str:
+        """A sentence, with a space before it, on the relaxed outputs. ``name`` gives the front end's name for one."""
+        if self.relaxation is None:
+            return ""
+        outputs = self.relaxation.nonzero()[0].tolist()
+        listed = [f"{name(output)} by {self.relaxation[output]:.1e}" for output in outputs[:MOST_NAMED]]
+        others = f", and {len(outputs) - MOST_NAMED} more" if len(outputs) > MOST_NAMED else ""
+        return f" These inequalities leave no room between them, and were relaxed: {', '.join(listed)}{others}."

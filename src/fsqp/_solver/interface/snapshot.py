@@ -1,4 +1,4 @@
-"""An iterate as the doors and the observers read it: plain numbers, which they must not change."""
+"""An iterate as the front ends and the observers read it: plain numbers, which they must not change."""
 
 from dataclasses import dataclass
 from typing import NamedTuple

@@ -1,6 +1,6 @@
 """The ways a run can end."""
 
-from enum import IntEnum
+from enum import IntEnum, StrEnum
 
 
 class Status(IntEnum):
@@ -16,12 +16,25 @@ class Status(IntEnum):
     EQUALITY_UNMET = 9
 
 
+class Grade(StrEnum):
+    """The grounds on which a point counts as solved."""
+
+    # The first-order error is within the tolerance.
+    OPTIMAL = "optimal"
+    # It is within a looser limit, and the steps make no more progress.
+    ACCEPTABLE = "acceptable"
+    # The decrease that is still predicted is within the noise or the rounding of the functions.
+    NOISE = "noise"
+    # One of the user's further stopping rules holds.
+    RULE = "rule"
+
+
 class BadInput(Exception):
     """The functions contradict what the user said of them. The run ends with `Status.BAD_INPUT` and this text."""
 
 
 class Stall(Exception):
-    """A step cannot go on. ``status`` ends the run unless a remedy helps."""
+    """A step cannot go on. ``status`` ends the run unless a recovery helps."""
 
     def __init__(self, status: Status) -> None:
         self.status = status
@@ -60,4 +73,9 @@ UNBOUNDED = (
     "The problem seems to be unbounded: the objective keeps falling, and no bound or constraint stops it. "
     "Check its sign, and add what is missing."
 )
+UNCONFIRMED_KINK = (
+    "No step leads lower, but no solution can be confirmed: {}, and the method needs smooth functions. "
+    "Write each branch of an abs, max or min as an objective or a constraint of its own."
+)
+AT_KINK = "x is at a kink, where gradients prove nothing, but runs from both sides came back to its level."
 STOPPED_BY_CALLBACK = "The callback stopped the run before it converged. Start again from this x to go on."

@@ -7,33 +7,38 @@ from fsqp._solver.loop.sampler import Sample, Sampler
 from fsqp._solver.loop.unexplored import Unexplored
 from fsqp._solver.model.iterate import Direction
 
-# The relative lengths of a look, of one along a flat direction, and of those along a flat variable of unknown unit.
+# A probe goes this part of the scales,
 NEAR = 0.01
+# then this part if the function is flat that way,
 FAR = 0.5
+# and then these multiples, along a flat variable whose scale nothing has told.
 IN_OTHER_UNITS = (1e2, 1e4, 1e6, 1e8)
-# Symmetry leaves few distinct curvatures, so this many gradients find the least (Lanczos).
+# Symmetry leaves few distinct curvatures, so this many Lanczos steps, of one gradient each, find the least.
 MOST_GRADIENTS = 4
-EXHAUSTED = 0.02
+# They stop when less than this part of a gradient's change is in a new direction.
+NEW_PART = 0.02
+# A move that leads lower is made this many times longer at a time,
 GROWTH = 4.0
 MAX_GROWTHS = 25
-# A gain of this part of the objective's scale is enough for the steps to go on from.
+# until it gains this part of the objective's scale, which is enough for the steps to go on from.
 AMPLE_GAIN = 1e-3
-# A slight fall in the Lagrangian leads nowhere if the objective rises this many times as much: an unpriced row binds.
+# A slight fall in the Lagrangian leads nowhere if the objective rises this many times as much. A weakly active row
+# is then in the way.
 OUTWEIGHED = 1e8
 
 
 class NegativeCurvatureSearch:
     """``scale`` is what the objective varies by, and a gain counts if it is above ``worthwhile``.
 
-    If ``is_curious``, a slighter fall is followed to see whether it grows.
+    If ``follows_slight_falls``, a slighter fall is followed to see whether it grows.
     """
 
     def __init__(
-        self, sampler: Sampler, direction: Direction, scale: float, worthwhile: float, is_curious: bool
+        self, sampler: Sampler, direction: Direction, scale: float, worthwhile: float, follows_slight_falls: bool
     ) -> None:
-        self._sampler, self._residual = sampler, direction.residual * sampler.sizes
+        self._sampler, self._gradient = sampler, direction.lagrangian_gradient * sampler.scales
         self._scale, self._worthwhile = scale, max(worthwhile, sampler.noise)
-        self._least_fall = sampler.noise if is_curious else self._worthwhile
+        self._least_fall = sampler.noise if follows_slight_falls else self._worthwhile
         self.lower: Sample | None = None
 
     def search(self, unknown: Unexplored, is_unscaled: Mask, is_thorough: bool) -> None:
@@ -69,7 +74,7 @@ class NegativeCurvatureSearch:
         return sample and sample.rise
 
     def _look(self, move: Array) -> Sample | None:
-        sample = self._sampler.look(move * self._sampler.sizes)
+        sample = self._sampler.look(move * self._sampler.scales)
         if sample and sample.rise < -min(self._worthwhile, max(self._least_fall, sample.merit_rise / OUTWEIGHED)):
             self._follow(move, sample)
         return sample
@@ -80,7 +85,7 @@ class NegativeCurvatureSearch:
         for length in lengths:
             is_possible = False
             for move in np.outer(
-                (-length, length) if direction.dot(self._residual) > 0 else (length, -length), direction
+                (-length, length) if direction.dot(self._gradient) > 0 else (length, -length), direction
             ):
                 rise = self.rise(move)
                 if self.lower:
@@ -110,11 +115,11 @@ class NegativeCurvatureSearch:
             vector = unknown.part_of(change)
             size, basis = norm(vector), np.linalg.qr(np.array(moves).T)[0]
             vector = vector - basis.dot(vector.dot(basis))
-            if not norm(vector) > EXHAUSTED * size:
+            if not norm(vector) > NEW_PART * size:
                 break
         if len(moves) > 1 and not self.lower:
-            bends = np.dot(moves, np.transpose(changes))
-            self._where_least((bends + bends.T) / 4, np.array(moves))
+            curvatures = np.dot(moves, np.transpose(changes))
+            self._where_least((curvatures + curvatures.T) / 4, np.array(moves))
 
     def _where_least(self, rises: Array, moves: Array) -> None:
         """Look along the mixture of the moves for which this quadratic form is least, if it is negative."""
@@ -136,7 +141,7 @@ class NegativeCurvatureSearch:
             if sample.rise < -max(AMPLE_GAIN * self._scale, 10 * self._worthwhile):
                 break
             move = GROWTH * move
-            further = sampler.look(move * sampler.sizes)
+            further = sampler.look(move * sampler.scales)
             if further is None or not further.rise < sample.rise:
                 break
             sample = further

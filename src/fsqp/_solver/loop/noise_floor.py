@@ -1,20 +1,28 @@
-"""Whether a run has gone as far as the noise allows."""
+"""How much a step could still gain, compared with the noise."""
 
 import numpy as np
 
-from fsqp._arrays import TINY, Array, largest, norm, row_norms, sizes_of
-from fsqp._solver.derivatives.noise import FIRST_LENGTH
+from fsqp._arrays import TINY, Array, largest, norm, row_norms
+from fsqp._solver.derivatives.noise_lines import USUAL_LENGTH
 from fsqp._solver.model.iterate import NOISE_BOUND, Direction, Iterate
 from fsqp._solver.model.model import Model
 from fsqp._solver.qp.minimax import solve_minimax
 
-# As a part of a difference's step.
-CLOSE_LOOK = 0.1
-WEDGED = 300.0
+# The error of each variable's difference can feign a reduction of this many times the noise.
+FEIGNED_PER_VARIABLE = 0.002
+# A reduction of this many times the noise is not worth a step either, if d0 predicts no more.
+SLIGHT_REDUCTION = 0.3
+# Rows whose weighted normals are this many times longer than their sum oppose each other.
+OPPOSED = 300.0
+# A short line for measuring noise is this part of the shortest step of the differences.
+SHORT_LINE = 0.1
 
 
-def remaining_gain(model: Model, current: Iterate, direction: Direction) -> tuple[float, Array]:
-    """What a step could still gain, in multiples of the noise, and that step."""
+def remaining_reduction(model: Model, current: Iterate, direction: Direction) -> tuple[float, Array]:
+    """What a step could still gain, in multiples of the noise, and that step.
+
+    It solves the QP of d0 with the diagonal curvature that the differences have measured, in place of BFGS.
+    """
     errors, noise = current.errors, direction.noise(current)
     if errors is None or not noise > 0:
         return np.inf, direction.step
@@ -33,17 +41,24 @@ def remaining_gain(model: Model, current: Iterate, direction: Direction) -> tupl
         assumed, noise = noise, min(noise, best.noise(current))
         if not 0 < 3 * noise < assumed:
             break
-    row_multipliers, normals = best.nonlinear_multipliers(current), current.constraint_gradients * errors.steps
-    # Noise tilts the normals of opposite rows, which then seem to block the way between them.
-    if np.abs(row_multipliers).dot(row_norms(normals)) > WEDGED * max(
-        norm(row_multipliers.dot(normals)), norm(direction.gradient * errors.steps)
-    ):
+    multipliers, normals = best.nonlinear_multipliers(current), current.constraint_gradients * errors.steps
+    # Noise tilts the normals of opposing rows, which then seem to block the way between them.
+    balanced = max(norm(multipliers.dot(normals)), norm(direction.gradient * errors.steps))
+    if np.abs(multipliers).dot(row_norms(normals)) > OPPOSED * balanced:
         return np.inf, best.step
     return -largest(values + current.objective_gradients.dot(best.step)) / (noise + TINY), best.step
 
 
-def close_look(current: Iterate) -> float:
-    """The relative length of a line on which the values stay near those at the iterate."""
+def feigned_reduction(model: Model, current: Iterate, direction: Direction) -> float:
+    """The remaining reduction, in multiples of the noise, that is no reason for another step."""
+    feigned = FEIGNED_PER_VARIABLE * current.x.size
+    is_slight = abs(direction.lagrangian_gradient.dot(direction.step)) <= SLIGHT_REDUCTION * direction.noise(current)
+    # Differences are widened only to get further than this.
+    return max(feigned, SLIGHT_REDUCTION) if is_slight and not model.derivatives.noisy.is_widened else feigned
+
+
+def short_line(current: Iterate) -> float:
+    """The length, relative to the scales, of a line on which the values stay near those at the iterate."""
     if current.errors is None:
-        return FIRST_LENGTH
-    return min(CLOSE_LOOK * float((current.errors.steps / sizes_of(current.x)).min()), FIRST_LENGTH)
+        return USUAL_LENGTH
+    return min(SHORT_LINE * float((current.errors.steps / current.scales).min()), USUAL_LENGTH)

@@ -5,125 +5,223 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fsqp._arrays import Array
-from fsqp._solver.interface.observer import Observer
-from fsqp._solver.loop.noise_floor import close_look
-from fsqp._solver.loop.restarts import restart_points
-from fsqp._solver.loop.termination import Convergence
-from fsqp._solver.model.iterate import Iterate
+from fsqp._arrays import EPS, Array, largest
+from fsqp._solver.interface.problem import Options
+from fsqp._solver.interface.status import Status
+from fsqp._solver.loop.logbook import Logbook
+from fsqp._solver.loop.noise_floor import short_line
+from fsqp._solver.loop.restarts import Restart, restart_points
+from fsqp._solver.loop.sampler import Sampler
+from fsqp._solver.loop.situation import Situation
+from fsqp._solver.loop.termination import LAST_ACCEPTABLE, acceptable_error
+from fsqp._solver.model.iterate import NOISE_BOUND, Iterate
+from fsqp._solver.model.kinks import find_kink
 from fsqp._solver.model.model import GoalReached, Model
-from fsqp._solver.model.scaling import LARGEST_GUESS, in_units, revised
-from fsqp._solver.steps.corrected.step import CorrectedStep
+from fsqp._solver.model.no_interior import Inequalities
+from fsqp._solver.model.scaling import guessed_again, with_measured_scales
 from fsqp._solver.steps.newton import approach
-from fsqp._solver.steps.published.base import PublishedStep
 
-Step = PublishedStep | CorrectedStep
-# The step and the iterate to go on with.
-Remedy = tuple[Step, Iterate]
-
-# The remedies are offered afresh once the objective or the violation has fallen by this part.
+# The table is gone through afresh once the objective has fallen by this part of its scale,
 OBJECTIVE_PROGRESS = 1e-7
+# or the violation of the equalities by this part of itself.
 VIOLATION_PROGRESS = 0.1
+# An equality is near if a move of this part of the differences' steps would meet it.
+NEAR_EQUALITY = 0.01
+# A run leaves a stationary point of the violation, or a kink, at most this many times each.
 MAX_JUMPS = 4
-SHORTENING = 0.25
+# From a kink, runs start again this part of the scales to each side.
+ASIDE = 0.01
 
 
 class Recovery:
-    def __init__(self, model: Model, observer: Observer, x0: Array, convergence: Convergence) -> None:
-        self._convergence = convergence
-        self._model, self._observer, self._x0 = model, observer, x0
-        self._stalled_at: Iterate | None = None
-        self._untried: deque[Callable[[Step, Iterate], Remedy | None]] = deque()
-        self._jumps = 0
+    """``quiet_run`` runs the solver from another start, unseen, and gives the best point that it finds."""
 
-    def has_progressed(self, current: Iterate) -> bool:
+    def __init__(self, model: Model, options: Options, log: Logbook, quiet_run: Callable[[Iterate], Iterate]) -> None:
+        self._model, self._options, self._log, self._quiet_run = model, options, log, quiet_run
+        # A series of stalls lasts until the run makes progress. These are the place and the status of its first.
+        self._stalled_at: Iterate | None = None
+        self._first_status = Status.LINE_SEARCH_FAILED
+        self._untried: deque[Callable[[Situation], Restart | None]] = deque()
+        self._has_seen_interior = False
+        self._steps_onto_equalities = -1
+        self._jumps = self._kinks = 0
+        self._kink_minimum: tuple[Iterate, float] | None = None
+
+    def attempt(self, situation: Situation, status: Status) -> Restart | None:
+        """The next recovery that applies, or None when all have been tried. Each is tried once in a series."""
+        if self._has_progressed(situation):
+            self._stalled_at, self._first_status = situation.current, status
+            self._untried = deque(
+                [
+                    self.return_to_best,
+                    self._leave_published_step,
+                    self._relax_rows_without_room,
+                    self._central_differences,
+                    self._fresh_hessian,
+                    self._measure_scales,
+                    self._measure_noise,
+                    self._shorten_differences,
+                    self._guess_scales_again,
+                    self._jump_for_equalities,
+                    self._restart_beside_kink,
+                ]
+            )
+        while self._untried and self._options.has_recoveries:
+            if restart := self._untried.popleft()(situation):
+                return restart
+        return None
+
+    def failure(self, situation: Situation) -> Status:
+        """How a run ends that no recovery has helped."""
+        if situation.current.violation_beyond_noise > self._model.tolerance:
+            return Status.EQUALITY_UNMET
+        is_x_too_coarse = situation.certificate and situation.certificate.is_x_too_coarse
+        is_search = self._first_status is Status.LINE_SEARCH_FAILED
+        return Status.NO_MOVEMENT if is_search and is_x_too_coarse else self._first_status
+
+    def moved_to(self, iterate: Iterate) -> None:
+        if not self._has_seen_interior and (count := self._model.inequalities):
+            self._has_seen_interior = largest(iterate.constraints[:count]) < -self._model.tolerance
+
+    def kink_error(self, current: Iterate) -> float | None:
+        """At a kink to which runs from both sides came back: how far above it they ended, relative to the scale."""
+        return self._kink_minimum[1] if self._kink_minimum and self._kink_minimum[0] is current else None
+
+    def return_to_best(self, situation: Situation) -> Restart | None:
+        """A search that may rise can end above a point that it has passed. It then goes on from there, only down."""
+        model, current = self._model, situation.current
+        if not model.may_rise or self._log.steps < 0 or situation.steps >= self._options.max_steps:
+            return None
+        best = self._log.best.iterate
+        margin = acceptable_error(self._options) * situation.objective_scale + best.noise_bound
+        if best.violation_beyond_noise > model.tolerance or current.objective <= best.objective + margin:
+            return None
+        model.may_rise = False
+        again = model.again(best)
+        return Restart(again) if again else None
+
+    def onto_equalities(self, situation: Situation) -> Restart | None:
+        """Meet the equalities by themselves, when all else is at the noise. Full steps would only disturb them again."""
+        model, (current, direction, _, steps, _) = self._model, situation
+        if not (current.errors and direction) or current.violation <= model.tolerance:
+            return None
+        rows = slice(model.inequalities, None)
+        reach = NEAR_EQUALITY * np.abs(current.constraint_gradients[rows]).dot(current.errors.steps)
+        is_near = (np.abs(current.constraints[rows]) <= reach + NOISE_BOUND * current.errors.constraints[rows]).all()
+        if not is_near or steps in (self._steps_onto_equalities, self._options.max_steps):
+            return None
+        nearer = Sampler(model, current, direction).on_equalities()
+        self._steps_onto_equalities = steps + (nearer is not None)
+        return Restart(nearer, keeps_step=True) if nearer else None
+
+    def _has_progressed(self, situation: Situation) -> bool:
         """Whether the run has got anywhere since the first stall of this series."""
-        before = self._stalled_at
+        before, current, tolerance = self._stalled_at, situation.current, self._model.tolerance
         if before is None:
             return True
-        if before.violation_beyond_noise > self._model.equality_tolerance:
-            return current.violation_beyond_noise < max(
-                (1 - VIOLATION_PROGRESS) * before.violation_beyond_noise, self._model.equality_tolerance
-            )
-        least = max(OBJECTIVE_PROGRESS * abs(before.objective), self._convergence.negligible_change, before.blur)
+        if (violation := before.violation_beyond_noise) > tolerance:
+            return current.violation_beyond_noise < max((1 - VIOLATION_PROGRESS) * violation, tolerance)
+        rounding = 100 * EPS * abs(before.objective)
+        least = max(
+            OBJECTIVE_PROGRESS * (situation.objective_scale or abs(before.objective)), rounding, before.noise_bound
+        )
         return current.objective < before.objective - least
 
-    def attempt(self, step: Step, current: Iterate, may_jump: bool) -> Remedy | None:
-        """The next remedy that applies, or None when all have been tried."""
-        if self.has_progressed(current):
-            self._stalled_at = current
-            self._untried = deque([self._sharpen, self.restart, self._measure, self._rescale])
-            if current.errors:
-                self._untried = deque([self._measure, self._shorten, self._rescale])
-        if isinstance(step, PublishedStep):
-            return self.restart(step, current)
-        while self._untried:
-            if remedy := self._untried.popleft()(step, current):
-                return remedy
-        return (
-            self._jump(current)
-            if may_jump and current.violation_beyond_noise > self._model.equality_tolerance
-            else None
-        )
+    def _leave_published_step(self, situation: Situation) -> Restart | None:
+        return Restart(situation.current) if situation.is_published else None
 
-    def _sharpen(self, step: Step, current: Iterate) -> Remedy | None:
+    def _relax_rows_without_room(self, situation: Situation) -> Restart | None:
+        """Rows that meet in a cusp look the same from its tip, but there the run has come through their interior."""
+        if self._has_seen_interior or not self._model.inequalities:
+            return None
+        rows = Inequalities(self._model, situation.current)
+        return self._again(situation) if rows.relax_if_no_room(rows.allowances(), with_flat_rows=True) else None
+
+    def _central_differences(self, situation: Situation) -> Restart | None:
         """Near a solution, the error of a forward difference can outweigh the gradient."""
-        coarse = [
-            evaluator
-            for evaluator in self._model.evaluators
-            if evaluator.source.gradient is None and not evaluator.central
-        ]
+        coarse = self._model.forward_differenced
         for evaluator in coarse:
             evaluator.central = True
-        again = self._model.again(current) if coarse else None
-        return (step, again) if again else None
+        return self._again(situation, keeps_step=True) if coarse else None
 
-    def _measure(self, step: Step, current: Iterate) -> Remedy | None:
-        """The functions may be less precise here than was thought. By now even their rounding counts."""
-        model = self._model
-        # A short line tells whether the error shrinks with a value that is near 0.
-        model.measure_noise(current, 0.0, close_look(current))
-        again = model.again(current) if model.derivatives.noise_model.is_noisy else None
-        return self.restart(step, again) if again else None
+    def _fresh_hessian(self, situation: Situation) -> Restart | None:
+        """Under noise, the recoveries that follow bring a fresh Hessian with them."""
+        return None if situation.current.errors else Restart(situation.current)
 
-    def _shorten(self, step: Step, current: Iterate) -> Remedy | None:
-        """Steps that are long enough for the noise may be too long for a function that changes quickly."""
-        noisy = self._model.derivatives.noisy
-        if not self._model.uses_differences or noisy.shortening < SHORTENING:
+    def _measure_scales(self, situation: Situation) -> Restart | None:
+        model, current = self._model, situation.current
+        if not model.derivatives.measure_scales(model.site(current), situation.objective_scale):
             return None
-        noisy.shortening *= SHORTENING
-        again = self._model.again(current)
-        return self.restart(step, again) if again else None
+        return Restart(with_measured_scales(model, current), is_scaled=True)
 
-    def restart(self, step: Step, current: Iterate) -> Remedy:
-        return CorrectedStep(self._model, self._observer, current), current
+    def _measure_noise(self, situation: Situation) -> Restart | None:
+        """The functions may be less precise here than was thought. By now even their rounding counts."""
+        # A short line tells whether the error shrinks with a value that is near 0.
+        self._model.measure_noise(situation.current, short_line(situation.current), harmless=0.0)
+        return self._again(situation) if self._model.derivatives.is_noisy else None
 
-    def _rescale(self, step: Step, current: Iterate) -> Remedy:
-        """Measure each variable by its size here or in x0, or by the change that the functions answer to."""
-        model = self._model
-        x0 = np.abs(model.region.from_user(self._x0))
-        sizes = np.maximum(np.where(x0 == 0, 1.0, x0), np.abs(current.x))
-        if current.violation_beyond_noise > model.equality_tolerance:
-            rows = slice(model.inequalities, None)
-            needed = np.abs(current.constraints[rows, None] / current.constraint_gradients[rows])
-            nearest = np.nan_to_num(needed, nan=np.inf, posinf=np.inf).min(axis=0)
-            sizes = np.where(model.region.is_guessed & (nearest < LARGEST_GUESS), np.maximum(sizes, nearest), sizes)
-        current = revised(model, in_units(model, current, sizes), self._convergence.floor, is_start=False)
-        return CorrectedStep(model, self._observer, current, is_scaled=True), current
+    def _shorten_differences(self, situation: Situation) -> Restart | None:
+        applies = situation.current.errors and self._model.uses_differences
+        return self._again(situation) if applies and self._model.derivatives.shorten_steps() else None
 
-    def _jump(self, current: Iterate) -> Remedy | None:
+    def _guess_scales_again(self, situation: Situation) -> Restart:
+        return Restart(guessed_again(self._model, situation.current), is_scaled=True)
+
+    def _jump_for_equalities(self, situation: Situation) -> Restart | None:
         """Leave a point where the violation of the equalities is stationary, for a feasible one nearby."""
-        model = self._model
+        model, current = self._model, situation.current
+        if current.violation_beyond_noise <= model.tolerance or situation.steps >= self._options.max_steps:
+            return None
         for x in restart_points(model.region, current.x, self._jumps, MAX_JUMPS):
             self._jumps += 1
-            if model.inequalities:
-                try:
-                    search = model.violation_model()
-                    approach(search, search.iterate(x))
-                    continue
-                except GoalReached as goal:
-                    x = goal.x
-            if elsewhere := model.iterate(x):
+            if elsewhere := self._feasible_iterate(x):
                 self._stalled_at = None
-                return CorrectedStep(model, self._observer, elsewhere), elsewhere
+                return Restart(elsewhere)
         return None
+
+    def _restart_beside_kink(self, situation: Situation) -> Restart | None:
+        """A kink stops the method whether or not it is a minimum. If it is none, one side or the other leads lower."""
+        model, current, scale = self._model, situation.current, situation.objective_scale
+        if current.violation_beyond_noise > model.tolerance or model.is_phase_1 or self._kinks >= MAX_JUMPS:
+            return None
+        if not (scale and find_kink(model, current)):
+            return None
+        self._kinks += 1
+        move, rises = model.region.generic_move(current.x, self._kinks, ASIDE) * current.scaling, []
+        for start in (current.user_x + move, current.user_x - move):
+            end = self._run_from(start)
+            rises.append(np.inf if end is None else (end.objective - current.objective) / scale)
+            if end and rises[-1] < -LAST_ACCEPTABLE and (lower := model.again(end)):
+                return Restart(lower)
+        # Those runs may have changed the scaling.
+        again = current if model.region.scaling is current.scaling else model.again(current)
+        if again and max(rises) <= LAST_ACCEPTABLE:
+            self._kink_minimum = again, max(map(abs, rises))
+        return Restart(again) if again and again is not current else None
+
+    def _run_from(self, user_x: Array) -> Iterate | None:
+        """The end of a quiet run, if it meets the equalities. The functions need have no value where it goes."""
+        model = self._model
+        try:
+            x = model.region.admit(model.region.from_user(user_x))
+            start = None if x is None else self._feasible_iterate(x)
+            end = start and self._quiet_run(start)
+        except Exception:
+            return None
+        return end if end and end.violation_beyond_noise <= model.tolerance else None
+
+    def _feasible_iterate(self, x: Array) -> Iterate | None:
+        """The iterate at x, or at a point near it that meets the inequalities."""
+        model = self._model
+        if not model.inequalities:
+            return model.iterate(x)
+        try:
+            search = model.violation_model()
+            approach(search, search.iterate(x))
+        except GoalReached as goal:
+            return model.iterate(goal.x)
+        return None
+
+    def _again(self, situation: Situation, keeps_step: bool = False) -> Restart | None:
+        again = self._model.again(situation.current)
+        return Restart(again, keeps_step) if again else None

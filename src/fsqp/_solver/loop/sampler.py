@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fsqp._arrays import EPS, Array, all_finite, largest, norm, sizes_of
-from fsqp._solver.evaluation.evaluator import evaluate_probes
+from fsqp._arrays import EPS, Array, all_finite, largest, norm
+from fsqp._solver.evaluation.evaluator import evaluate_probes, forgiving
 from fsqp._solver.model.iterate import Direction, Iterate
 from fsqp._solver.model.model import Model
 from fsqp._solver.qp.minimax import solve_for_step, solve_minimax
@@ -13,15 +13,18 @@ from fsqp._solver.qp.minimax import solve_for_step, solve_minimax
 MAX_CORRECTIONS = 4
 # A correction aims inside by this part of the violation.
 OVERSHOOT = 0.1
-# The way back to the active rows is held by this part of the steepest slope. More would stop it short of them.
+# The QP for the way back to the active rows has a curvature of this part of the steepest slope over the move's length.
+# More would stop it short of them.
 STIFFNESS = 0.01
+
+_probe = forgiving(evaluate_probes)
 
 
 class Sample(NamedTuple):
     x: Array
     objective_outputs: Array
     constraint_outputs: Array
-    # The changes in the Lagrangian, and in the largest objective with the equalities at their row_multipliers.
+    # The changes in the Lagrangian, and in the largest objective with the equalities times their multipliers.
     rise: float
     merit_rise: float
 
@@ -30,20 +33,20 @@ class Sampler:
     def __init__(self, model: Model, current: Iterate, direction: Direction) -> None:
         self._model, self._current, self._direction = model, current, direction
         self._multipliers = direction.nonlinear_multipliers(current)
-        self.sizes = sizes_of(current.x)
+        self.scales = current.scales
         terms = np.abs(direction.gradient) + np.abs(self._multipliers).dot(np.abs(current.constraint_gradients))
         # A change up to this says nothing.
         self.noise = 4 * direction.noise(current) + 100 * EPS * (abs(current.objective) + terms.dot(np.abs(current.x)))
 
     def look(self, move: Array) -> Sample | None:
-        """The feasible point nearest to ``x + move``, if it is at least half as far and the values are finite."""
+        """The feasible point nearest to ``x + move``, if it is at least 0.3 times as far and the values are finite."""
         model, current = self._model, self._current
         x = model.region.admit(current.x + move)
         for _ in range(MAX_CORRECTIONS):
-            if x is None or norm((x - current.x) / self.sizes) < 0.3 * norm(move / self.sizes):
+            if x is None or norm((x - current.x) / self.scales) < 0.3 * norm(move / self.scales):
                 return None
             evaluators = model.constraints.evaluators
-            found = dict(zip(evaluators, evaluate_probes(x[None], evaluators), strict=True))
+            found = dict(zip(evaluators, _probe(x[None], evaluators), strict=True))
             outputs = np.concatenate([x[:0], *(table[0] for table in found.values())])
             constraints = model.constraints.signed(outputs)
             if not all_finite(constraints):
@@ -52,7 +55,7 @@ class Sampler:
                 (evaluator,) = model.objectives.evaluators
                 return self._sample(
                     x,
-                    (found[evaluator] if evaluator in found else evaluate_probes(x[None], [evaluator])[0])[0],
+                    (found[evaluator] if evaluator in found else _probe(x[None], [evaluator])[0])[0],
                     outputs,
                 )
             x = self._corrected(x, constraints)
@@ -62,10 +65,10 @@ class Sampler:
         """The point beside it that is back on the active rows, where the objective falls with the Lagrangian."""
         model, current = self._model, self._current
         move, gradients = sample.x - current.x, current.objective_gradients
-        stiffness = STIFFNESS * largest(np.abs(gradients * self.sizes).ravel()) / norm(move / self.sizes)
+        stiffness = STIFFNESS * largest(np.abs(gradients * self.scales).ravel()) / norm(move / self.scales)
         limits = self._limits(sample.x, model.constraints.signed(sample.constraint_outputs))
         objectives = model.objectives.signed(sample.objective_outputs)
-        found = solve_minimax(np.diag(stiffness / self.sizes**2), objectives, gradients, *limits)
+        found = solve_minimax(np.diag(stiffness / self.scales**2), objectives, gradients, *limits)
         return found and self.look(move + found[0])
 
     def on_equalities(self) -> Iterate | None:
@@ -81,19 +84,19 @@ class Sampler:
             violation = float(np.abs(constraints[model.inequalities :]).sum())
             if violation < least:
                 best = sample
-            if not model.equality_tolerance < violation < least / 2:
+            if not model.tolerance < violation < least / 2:
                 break
             least = violation
         gradients = current.objective_gradients, current.constraint_gradients
         return best and model.iterate(best.x, (best.constraint_outputs, best.objective_outputs), None, gradients)
 
     def move_to(self, sample: Sample) -> Array:
-        return (sample.x - self._current.x) / self.sizes
+        return (sample.x - self._current.x) / self.scales
 
     def gradient_change(self, sample: Sample) -> Array | None:
-        """That of the Lagrangian, in variables that are relative to x."""
+        """That of the Lagrangian, in variables that are divided by their scales."""
         there = self.iterate(sample)
-        return None if there is None else self._direction.gradient_change(self._current, there) * self.sizes
+        return None if there is None else self._direction.gradient_change(self._current, there) * self.scales
 
     def iterate(self, sample: Sample) -> Iterate | None:
         return self._model.iterate(sample.x, (sample.constraint_outputs, sample.objective_outputs))
@@ -103,15 +106,15 @@ class Sampler:
         return None if step is None else self._model.region.admit(x + step)
 
     def _correction(self, x: Array, constraints: Array) -> Array | None:
-        return solve_for_step(np.diag(self.sizes**-2), np.zeros(x.size), *self._limits(x, constraints))
+        return solve_for_step(np.diag(self.scales**-2), np.zeros(x.size), *self._limits(x, constraints))
 
     def _limits(self, x: Array, constraints: Array) -> tuple[Array, Array, Array]:
         model, current, count = self._model, self._current, self._model.inequalities
         lower, upper = model.region.step_limits(x)
-        ceiling = -constraints
-        ceiling[:count] -= OVERSHOOT * np.maximum(constraints[:count], 0.0)
+        ceiling, margins = -constraints, OVERSHOOT * np.maximum(constraints[:count], 0.0)
         if current.errors:
-            ceiling[:count] -= current.errors.constraints[:count]
+            margins += current.errors.constraints[:count]
+        ceiling[:count] -= model.relaxation.limited(margins) if model.relaxation else margins
         floor = np.where(np.arange(ceiling.size) < count, -np.inf, ceiling)
         matrix = np.concatenate((model.region.matrix, current.constraint_gradients))
         return matrix, np.concatenate((lower, floor)), np.concatenate((upper, ceiling))
@@ -121,7 +124,7 @@ class Sampler:
         objectives = model.objectives.signed(objective_outputs)
         if not all_finite(objectives):
             return None
-        priced = self._multipliers * (model.constraints.signed(constraint_outputs) - current.constraints)
-        rise = self._direction.weights.dot(objectives - current.objectives) + priced.sum()
-        merit_rise = largest(objectives) - current.objective + priced[count:].sum()
+        weighted = self._multipliers * (model.constraints.signed(constraint_outputs) - current.constraints)
+        rise = self._direction.weights.dot(objectives - current.objectives) + weighted.sum()
+        merit_rise = largest(objectives) - current.objective + weighted[count:].sum()
         return Sample(x, objective_outputs, constraint_outputs, float(rise), float(merit_rise))

@@ -1,206 +1,157 @@
-"""What is checked before a point is called a solution."""
+"""What is checked before a graded point is called a solution.
+
+A certificate is only as good as the gradients, the scales and the noise that went into it, and it is of first order.
+"""
 
 from collections import deque
+from contextlib import suppress
 
 import numpy as np
 
-from fsqp._arrays import Array, Mask, all_finite, largest, sizes_of
-from fsqp._solver.derivatives.noise import HARMLESS, STALE
-from fsqp._solver.loop.negative_curvature import NegativeCurvatureSearch
-from fsqp._solver.loop.noise_floor import close_look, remaining_gain
-from fsqp._solver.loop.recovery import Step
-from fsqp._solver.loop.sampler import Sampler
-from fsqp._solver.loop.termination import Convergence
-from fsqp._solver.loop.unexplored import unexplored
+from fsqp._arrays import Array, all_finite, largest
+from fsqp._solver.derivatives.noise import AGREEMENT
+from fsqp._solver.interface.problem import Options
+from fsqp._solver.loop.lower_point import LowerPointSearch
+from fsqp._solver.loop.noise_floor import short_line
+from fsqp._solver.loop.restarts import Restart
+from fsqp._solver.loop.situation import Situation
+from fsqp._solver.loop.termination import acceptable_error
 from fsqp._solver.model.iterate import Direction, Iterate
 from fsqp._solver.model.model import Model
-from fsqp._solver.model.scaling import in_units, revised
-from fsqp._solver.steps.corrected.step import CorrectedStep
+from fsqp._solver.model.scaling import LARGEST_GUESS, STEEP, enlarged, is_steep, with_measured_scales
 
-# The relative length of the step that checks a difference of exactly zero.
-ZERO_CHECK = 1e-4
-# A lower point counts if it gains this part of what the stopping rule would have let pass.
-WORTHWHILE = 0.1
-# Under noise, the last direction is tried at these multiples of the differences' steps.
-RAYS = (1.0, 4.0, 16.0)
-# After so many steps, so is the way that they came over this relative distance: a valley that no variable shows.
-LONG_RUN = 15
-LAST_STRETCH = 0.2
-# A run with no more iterates than this has seen next to nothing.
-FEW_POINTS = 3
-# A move of this many units shows that they were too small. Noise is measured along it, to this relative length.
-FAR_MOVE = 10.0
-LONGEST_LINE = 0.3
 # The gradients at one point are taken again at most this often.
 MAX_CHECKS = 3
-# Where the constraints' noise outweighs the objective's this many times, the verdict rests on it. It may shrink with
-# their values, so it is measured again on a short line.
-LENIENT = 20.0
-# Noise that was taken not to shrink with the objective is believed within this relative distance.
+# Differences that are exactly zero are checked by a step of this part of the scales.
+ZERO_CHECK = 1e-4
+# A measurement of the noise or the scales holds within this part of the scales from where it was made.
 SAME_PLACE = 0.1
-# A slope should be known to this part of the objective's scale.
-BLURRED = 2e-4
+# If the constraints' noise, times their multipliers, is this many times the objective's, the grade rests on it.
+DOMINANT_NOISE = 20.0
+# Under noise, each slope times its variable's scale should be known to this part of the objective's scale.
+SLOPE_ACCURACY = 2e-4
 
 
 class SolutionChecks:
-    def __init__(self, model: Model, convergence: Convergence, first: Iterate) -> None:
-        self._model, self._convergence = model, convergence
+    def __init__(self, model: Model, options: Options, first: Iterate) -> None:
+        self._model, self._acceptable, self._first = model, acceptable_error(options), first
+        self._is_needed = model.has_objective and options.has_recoveries and not model.is_phase_1
+        # The last iterates, in the user's variables.
         self._path: deque[Array] = deque([first.user_x], maxlen=50 + 5 * first.x.size)
+        self._search = LowerPointSearch(model, first, self._acceptable)
         self._checks = 0
-        # After a look has found a lower point, nothing is known around it.
-        self._has_left = False
-        self._first = first
-        self._looked_closely_at: Array | None = None
-        self._last_escape: Array | None = None
+        self._has_left_path = False
+        self._scales_checked_at: Array | None = None
+        self._noise_checked_at: Array | None = None
 
     def recall(self, points: list[Array]) -> None:
-        """Those of an earlier run, which this one continues."""
+        """Take in the path of an earlier run, which this one continues."""
         self._path = deque([*points, *self._path], self._path.maxlen)
 
     def moved_to(self, iterate: Iterate) -> None:
-        if self._has_left:
+        if self._has_left_path:
+            # The earlier steps say nothing about the surroundings of a point that a check has found.
             self._path.clear()
         self._path.append(iterate.user_x)
-        self._has_left = False
-        self._checks = 0
+        self._has_left_path, self._checks = False, 0
 
-    def raised(self, current: Iterate, direction: Direction, step: Step) -> Iterate | None:
-        """The iterate to go on from: the same point with better gradients, or a lower one. None if all is well."""
-        if self._checks < MAX_CHECKS:
-            self._checks += 1
-            if again := self._with_better_gradients(current, direction):
-                return again
-        return self._lower_point(current, direction, step)
-
-    def _with_better_gradients(self, current: Iterate, direction: Direction) -> Iterate | None:
-        model, slopes = self._model, self._model.derivatives
-        if not slopes.is_auditing:
-            slopes.is_auditing = True
-            if model.uses_differences and (again := model.again(current)) and again.errors:
-                return again
-        if current.errors and self._has_misjudged_noise(current, direction):
-            return model.again(current)
-        if not model.uses_differences:
+    def objection(self, situation: Situation) -> Restart | None:
+        """The same point with better gradients, or a lower point. None if all is well."""
+        current, direction, scale = situation.current, situation.direction, situation.objective_scale
+        if not (self._is_needed and direction):
             return None
-        if current.errors and slopes.noisy.widen(self._blurred(current, direction)):
-            return model.again(current)
-        if not current.errors and self._has_false_zeros(current, direction):
-            model.measure_noise(current, HARMLESS)
-            if slopes.noise_model.is_noisy:
-                return model.again(current)
-        again = revised(model, current, self._convergence.floor, is_start=False)
+        self._checks += 1
+        checks = (self._audit, self._check_scales, self._check_noise, self._widen_differences, self._check_zeros)
+        for check in checks if self._checks <= MAX_CHECKS else ():
+            # A probe that only checks an answer must not lose it, so a check in which a function raises is skipped.
+            with suppress(Exception):
+                if again := check(current, direction, scale):
+                    return Restart(again, keeps_step=bool(current.errors and again.errors))
+        lower = self._search.find(current, direction, scale, self._path, situation.is_published)
+        self._has_left_path = lower is not None
+        return Restart(lower) if lower else None
+
+    def _audit(self, current: Iterate, direction: Direction, scale: float) -> Iterate | None:
+        """A run that may take no step has put off the audit of its differences."""
+        model = self._model
+        if model.derivatives.is_auditing or not model.uses_differences:
+            return None
+        model.derivatives.is_auditing = True
+        again = model.again(current)
+        return again if again and (again.errors or model.region.has_new_scales) else None
+
+    def _check_scales(self, current: Iterate, direction: Direction, scale: float) -> Iterate | None:
+        """A scale that is too long spoils differences, and one that is too short hides its variable's slope.
+
+        So they are measured where the objective is steep, or has fallen far since the first were measured.
+        """
+        model = self._model
+        has_fallen_far = abs(self._first.objective - current.objective) > STEEP * scale
+        is_doubtful = (model.uses_differences and is_steep(current, scale)) or (
+            has_fallen_far and model.region.is_measured.any()
+        )
+        if is_doubtful and not _is_near(current, self._scales_checked_at):
+            self._scales_checked_at = current.user_x
+            if model.derivatives.measure_scales(model.site(current), scale):
+                return with_measured_scales(model, current)
+        again = enlarged(model, current, LARGEST_GUESS)
         return None if again is current else again
 
-    def _has_misjudged_noise(self, current: Iterate, direction: Direction) -> bool:
-        """Measure it again here, if the verdict rests on what was found elsewhere."""
-        assert current.errors
-        model, assumed = self._model, direction.noise(current)
-        outputs = model.split(current.objective_outputs, current.constraint_outputs)
-        noise_model, (objective,) = model.derivatives.noise_model, model.objectives.evaluators
-        distance = np.abs(model.region.from_user(noise_model.measured_at) - current.x) / sizes_of(current.x)
-        is_foreign = noise_model.is_absolute(objective, outputs[objective]) and largest(distance) > SAME_PLACE
-        is_lenient = assumed > LENIENT * direction.weights.dot(current.errors.objectives) and not noise_model.is_stated
-        if (
-            is_lenient
-            and self._looked_closely_at is not self._path[-1]
-            and (self._looked_closely_at is None or largest(distance) > SAME_PLACE)
-        ):
-            self._looked_closely_at = self._path[-1]
-            model.measure_noise(current, HARMLESS, close_look(current))
-        elif (
-            model.derivatives.is_extrapolated
-            or is_foreign
-            or any(noise_model.is_stale(*pair) for pair in outputs.items())
-        ):
-            model.measure_noise(current, HARMLESS)
+    def _check_noise(self, current: Iterate, direction: Direction, scale: float) -> Iterate | None:
+        """Measure the noise again, if the grade rests on what was found elsewhere or at other values."""
+        model, derivatives, assumed = self._model, self._model.derivatives, direction.noise(current)
+        if current.errors is None or derivatives.noise_model.is_stated:
+            return None
+        is_dominated = assumed > DOMINANT_NOISE * direction.weights.dot(current.errors.objectives)
+        if is_dominated and not _is_near(current, self._noise_checked_at):
+            # The constraints' noise may shrink with their values, which only a short line shows.
+            self._noise_checked_at = current.user_x
+            model.measure_noise(current, short_line(current))
+        elif derivatives.noise_drift > AGREEMENT or not _is_near(current, derivatives.noise_model.measured_at):
+            model.measure_noise(current)
         else:
-            return False
+            return None
         again = model.again(current, (current.objective_gradients, current.constraint_gradients))
-        return again is not None and not assumed / STALE <= direction.noise(again) <= STALE * assumed
+        is_confirmed = again is None or assumed / AGREEMENT <= direction.noise(again) <= AGREEMENT * assumed
+        return None if is_confirmed else model.again(current)
 
-    def _blurred(self, current: Iterate, direction: Direction) -> Mask:
-        """The free variables that are so stiff that their short steps leave the slope uncertain."""
-        assert current.errors
-        uncertainty = direction.noise(current) / current.errors.steps * sizes_of(current.x)
-        scale = self._convergence.scale(direction, 1.0)
-        return (uncertainty > BLURRED * scale) & (direction.multipliers[: current.x.size] == 0)
+    def _widen_differences(self, current: Iterate, direction: Direction, scale: float) -> Iterate | None:
+        """Take better differences in free variables so stiff that their short steps leave the slope uncertain."""
+        model = self._model
+        if current.errors is None or not model.uses_differences:
+            return None
+        uncertainty = direction.noise(current) / current.errors.steps * current.scales
+        is_uncertain = (uncertainty > SLOPE_ACCURACY * scale) & (direction.multipliers[: current.x.size] == 0)
+        return model.again(current) if model.derivatives.noisy.widen(is_uncertain) else None
 
-    def _has_false_zeros(self, current: Iterate, direction: Direction) -> bool:
-        """Whether a longer step contradicts the objective's differences that were exactly zero."""
+    def _check_zeros(self, current: Iterate, direction: Direction, scale: float) -> Iterate | None:
+        """A difference that is exactly zero may be rounding. If a longer step contradicts it, measure the noise."""
+        model = self._model
+        if current.errors or not self._has_false_zeros(current, direction, scale):
+            return None
+        model.measure_noise(current)
+        return model.again(current) if model.derivatives.is_noisy else None
+
+    def _has_false_zeros(self, current: Iterate, direction: Direction, scale: float) -> bool:
         model, x = self._model, current.x
         (evaluator,) = model.objectives.evaluators
-        is_zero = ~current.objective_gradients[direction.weights > 0].any(axis=0) & (
-            direction.multipliers[: x.size] == 0
-        )
+        is_free = direction.multipliers[: x.size] == 0
+        is_zero = is_free & ~current.objective_gradients[direction.weights > 0].any(axis=0)
         if evaluator.source.gradient is not None or not is_zero.any():
             return False
         if not (move := model.region.generic_move(x, 0, ZERO_CHECK) * is_zero).any():
             return False
-        probe, rises = model.site(x, current.objective_outputs, current.constraint_outputs).probe, []
+        probe, rises = model.site(current).probe, []
         for point in (x + move, model.region.clip(x - move)):
             objectives = model.objectives.signed(probe(point[None], [evaluator])[0][0])
             rises.append(direction.weights.dot(objectives - current.objectives))
             if not all_finite(objectives):
-                # Nothing has confirmed them. That matters where they are all there is.
+                # Nothing has confirmed the zeros. That matters where they are the whole gradient.
                 return not direction.gradient.any()
             if not rises[0]:
                 return False
-        convergence = self._convergence
-        return abs(rises[0] - rises[1]) > 2 * ZERO_CHECK * convergence.tolerance * convergence.scale(
-            direction, convergence.floor
-        )
+        return abs(rises[0] - rises[1]) > 2 * ZERO_CHECK * self._acceptable * scale
 
-    def _lower_point(self, current: Iterate, direction: Direction, step: Step) -> Iterate | None:
-        model, convergence, is_published = self._model, self._convergence, not isinstance(step, CorrectedStep)
-        # The published results include points on a bound that does not press, and on a plateau. They must stay.
-        is_faithful = is_published and len(self._path) > 1 and not model.uses_differences
-        unknown = unexplored(model, current, direction, self._path, is_faithful)
-        if not (unknown or current.errors):
-            return None
-        sampler, scale = Sampler(model, current, direction), convergence.scale(direction, convergence.floor)
-        search = NegativeCurvatureSearch(
-            sampler, direction, scale, WORTHWHILE * convergence.tolerance * scale, not is_faithful
-        )
-        if current.errors:
-            self._try_rays(search, sampler, current, direction)
-        if unknown and not search.lower:
-            is_unscaled = model.region.is_guessed & (np.abs(current.x) < 1)
-            search.search(unknown, is_unscaled, is_thorough=len(self._path) <= FEW_POINTS)
-        lower = sampler.iterate(search.lower) if search.lower else None
-        self._has_left = lower is not None
-        return lower and self._settled(current, lower)
 
-    def _try_rays(
-        self, search: NegativeCurvatureSearch, sampler: Sampler, current: Iterate, direction: Direction
-    ) -> None:
-        assert current.errors
-        if (step := remaining_gain(self._model, current, direction)[1]).any():
-            step = (
-                step
-                / np.abs(step / (current.errors.steps if current.errors.weighted else current.errors.reaches)).max()
-                / sampler.sizes
-            )
-            for length in RAYS:
-                rise = search.rise(length * step)
-                if rise is None or abs(rise) > sampler.noise:
-                    break
-        ways = (current.x - self._model.region.from_user(np.array(self._path))) / sampler.sizes
-        long = np.flatnonzero(np.abs(ways).max(axis=1) > LAST_STRETCH)
-        if self._last_escape is not None and not search.lower:
-            search.rise(self._model.region.from_user(self._last_escape) / sampler.sizes)
-        has_come_far = len(ways) > LONG_RUN or current.size > FAR_MOVE**2 * max(self._first.size, 1.0)
-        if has_come_far and long.size and not search.lower:
-            search.rise(ways[long[-1]])
-
-    def _settled(self, old: Iterate, lower: Iterate) -> Iterate:
-        """The lower point, in units that suit the move to it. If differences see no slope there, they are blind."""
-        model, move = self._model, lower.x - old.x
-        self._last_escape = lower.user_x - old.user_x
-        factors = np.maximum(np.abs(move) / sizes_of(old.x), 1.0)
-        if largest(factors) > FAR_MOVE:
-            lower, move = in_units(model, lower, factors), move / factors
-        if model.uses_differences and not lower.errors and not lower.objective_gradients.dot(move).any():
-            length = largest(np.abs(move) / sizes_of(lower.x))
-            model.measure_noise(lower, HARMLESS, min(length, LONGEST_LINE), -move / length)
-            return model.again(lower) or lower
-        return lower
+def _is_near(current: Iterate, user_x: Array | None) -> bool:
+    return user_x is not None and largest(np.abs(user_x / current.scaling - current.x) / current.scales) <= SAME_PLACE

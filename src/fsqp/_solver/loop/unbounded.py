@@ -1,4 +1,8 @@
-"""Telling that the objective falls without limit."""
+"""Telling that the objective falls without limit.
+
+The distance is the way that x has come, in multiples of its first scales. The depth is the objective's fall, in
+multiples of its first size.
+"""
 
 import numpy as np
 
@@ -6,15 +10,19 @@ from fsqp._arrays import Array, largest
 from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.model.model import Model
 
-# As multiples of their first sizes: x is so far away, or the objective so low, that nothing else is asked.
-BEYOND_DOUBT = 1e15
-BOTTOMLESS = 1e30
-# At this multiple for both, it is enough that the slope has kept this part of its size over the last step.
-FAR = 1e10
+# At this distance nothing else is asked.
+CERTAIN_DISTANCE = 1e15
+# Nor is it at this depth.
+CERTAIN_DEPTH = 1e30
+# When both distance and depth exceed this, it is enough that the slope has stayed the same over the last step,
+STEADY_REACH = 1e10
+# which means that it has kept this part of its size.
 KEPT_SLOPE = 0.9999
-# And at this multiple, that the run has failed: differences, or the rounding of x, cannot follow a valley further.
-FAR_AFTER_FAILURE = 1e6
-# A part of the step below this is no move.
+# Differences, or the rounding of x, cannot follow a valley for ever. So after a failure this much is enough for both,
+FAILURE_REACH = 1e6
+# if the slope along the whole way is still this part of its mean.
+UNLEVELLED = 0.01
+# An entry of a step below this part of the largest is no move.
 STILL = 1e-6
 
 
@@ -23,27 +31,30 @@ class UnboundedTest:
         self._model, self._first = model, first
 
     def is_unbounded(self, old: Iterate, new: Iterate) -> bool:
-        if new.size < FAR and new.objective > -BOTTOMLESS:
+        if new.size < STEADY_REACH and new.objective > -CERTAIN_DEPTH:
             return False
         distance, depth = self._distance(new), self._depth(new)
-        step = new.x - self._model.region.from_user(old.user_x)
-        slopes = [one.objective_gradients[new.objectives.argmax()].dot(step) for one in (old, new)]
-        is_steady = min(distance, depth) > FAR and slopes[1] < KEPT_SLOPE * slopes[0] < 0
-        is_gone = is_steady or distance > BEYOND_DOUBT or depth > BOTTOMLESS
-        return is_gone and new.objective < old.objective and not self._is_blocked(new, step)
+        step = new.user_x - old.user_x
+        before, after = (one.objective_gradients[new.objectives.argmax()].dot(step / one.scaling) for one in (old, new))
+        is_steady = min(distance, depth) > STEADY_REACH and after < KEPT_SLOPE * before < 0
+        is_gone = is_steady or distance > CERTAIN_DISTANCE or depth > CERTAIN_DEPTH
+        return is_gone and new.objective < old.objective and not self._is_blocked(new, step / new.scaling)
 
     def explains_failure(self, last: Iterate) -> bool:
-        way = last.x - self._model.region.from_user(self._first.user_x)
-        return min(self._distance(last), self._depth(last)) > FAR_AFTER_FAILURE and not self._is_blocked(last, way)
+        way = last.x - self._first.user_x / last.scaling
+        slope = last.objective_gradients[last.objectives.argmax()].dot(way)
+        has_levelled_off = abs(slope) < UNLEVELLED * (self._first.objective - last.objective)
+        is_far = min(self._distance(last), self._depth(last)) > FAILURE_REACH
+        return is_far and not has_levelled_off and not self._is_blocked(last, way)
 
     def _depth(self, iterate: Iterate) -> float:
         return (self._first.objective - iterate.objective) / max(abs(self._first.objective), 1.0)
 
     def _distance(self, iterate: Iterate) -> float:
         first = self._first
-        # A unit that was only guessed from a steep slope says nothing of how far the solution is.
-        units = 1.0 if first.units is None else np.maximum(first.units, self._model.region.is_guessed)
-        return largest(np.abs(iterate.user_x) / units) / max(first.size, 1.0)
+        # A short scale for a variable that starts at 0 says nothing of how far the solution is.
+        scales = np.maximum(first.scales * first.scaling, self._model.region.has_no_hint)
+        return largest(np.abs(iterate.user_x - first.user_x) / scales)
 
     def _is_blocked(self, iterate: Iterate, step: Array) -> bool:
         """Whether a bound, a linear row or an inequality that is still far off lies ahead, and will end the fall."""

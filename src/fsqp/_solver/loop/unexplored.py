@@ -9,23 +9,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fsqp._arrays import TINY, Array, Mask, norm, row_norms, sizes_of
+from fsqp._arrays import TINY, Array, Mask, norm, row_norms
 from fsqp._solver.model.iterate import Direction, Iterate
 from fsqp._solver.model.model import Model
 
-# The relative length of a step that counts as exploring a direction. A row that is held weighs as much as so many.
+# A step of this part of the scales counts as exploring its direction.
 EXPLORED = 1e-5
-HELD = 1e7
-# A row presses if its share of the gradient is above this.
-PRESSING = 1e-7
-# After steps in more directions than this, a run is unlikely to have been confined.
+# Active normals are multiplied by this, so that the SVD always counts them as explored.
+ACTIVE_WEIGHT = 1e7
+# A row is strongly active if its multiplier times its normal is above this part of the objective's gradient.
+STRONGLY_ACTIVE = 1e-7
+# After steps in more directions than this, a run is unlikely to have been confined to a subspace.
 MOST_DIRECTIONS = 5
-# A direction that is this near to a variable's own is taken to be that.
+# A direction whose cosine with a variable's own is above this is taken to be that variable's.
 ALONG_A_VARIABLE = 0.9995
 
 
 class Unexplored(NamedTuple):
-    """In variables that are relative to x."""
+    """In variables that are divided by their scales."""
 
     # Some orthonormal directions, one in each row, and how many there are in all.
     directions: Array
@@ -33,6 +34,7 @@ class Unexplored(NamedTuple):
     # The variables that may move, and an orthonormal basis of what is known among them.
     free: Mask
     known: Array
+    # Whether the steps have spanned so few directions that symmetry may have confined them.
     is_suspect: bool
 
     def part_of(self, vector: Array) -> Array:
@@ -44,25 +46,25 @@ class Unexplored(NamedTuple):
 def unexplored(
     model: Model, current: Iterate, direction: Direction, path: Sequence[Array], keeps_bounds: bool
 ) -> Unexplored | None:
-    """The directions along the rows that press and across the steps of ``path``, if there are any."""
+    """The directions along the strongly active rows and across the steps of ``path``, if there are any."""
     n, multipliers, region = current.x.size, direction.multipliers, model.region
-    sizes = sizes_of(current.x)
-    normals = np.concatenate((region.matrix, current.constraint_gradients)) * sizes
+    scales = current.scales
+    normals = np.concatenate((region.matrix, current.constraint_gradients)) * scales
     lengths = row_norms(normals) + TINY
-    least = PRESSING * norm(direction.gradient * sizes)
-    presses = np.abs(multipliers[n:]) * lengths > least
-    presses[: len(region.matrix)] |= region.row_lower == region.row_upper
-    presses[presses.size - model.equalities :] = True
-    free = (np.abs(multipliers[:n]) * sizes <= least) & (region.lower < region.upper)
+    least = STRONGLY_ACTIVE * norm(direction.gradient * scales)
+    is_active = np.abs(multipliers[n:]) * lengths > least
+    is_active[: len(region.matrix)] |= region.row_lower == region.row_upper
+    is_active[is_active.size - model.equalities :] = True
+    free = (np.abs(multipliers[:n]) * scales <= least) & (region.lower < region.upper)
     if keeps_bounds:
         free &= (region.lower < current.x) & (current.x < region.upper)
     if not free.any():
         return None
-    leaders = current.objective_gradients[direction.weights > PRESSING] * sizes
+    leaders = current.objective_gradients[direction.weights > STRONGLY_ACTIVE] * scales
     ties = leaders[1:] - leaders[0]
-    held = np.concatenate((normals[presses] / lengths[presses, None], ties / (row_norms(ties) + TINY)[:, None]))
-    points = region.from_user(np.array(path)) / (EXPLORED * sizes if current.errors is None else current.errors.steps)
-    known = _span(np.concatenate((held * HELD, points[1:] - points[:-1]))[:, free])
+    held = np.concatenate((normals[is_active] / lengths[is_active, None], ties / (row_norms(ties) + TINY)[:, None]))
+    points = region.from_user(np.array(path)) / (EXPLORED * scales if current.errors is None else current.errors.steps)
+    known = _span(np.concatenate((held * ACTIVE_WEIGHT, points[1:] - points[:-1]))[:, free])
     is_suspect = len(known) - len(held) <= MOST_DIRECTIONS
     if not (dimension := known.shape[1] - len(known)):
         return None

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fsqp._arrays import Array
 from fsqp._solver.interface.snapshot import Counts, Gradients, Multipliers, Snapshot
+from fsqp._solver.loop.certificate import Certificate
 from fsqp._solver.model.iterate import Direction, Iterate
 from fsqp._solver.model.model import Model
 
@@ -16,8 +16,9 @@ _UNCOUNTED = Counts()
 class Visit:
     steps: int
     iterate: Iterate
-    # None only if no QP could be solved.
+    # Both are None only if no QP could be solved.
     direction: Direction | None
+    certificate: Certificate | None
     window_maximum: float | None
     is_last: bool
 
@@ -44,10 +45,9 @@ class Visit:
     def _derivatives(self, model: Model) -> Gradients:
         iterate = self.iterate
         constraints = model.constraints.with_signs(iterate.constraint_gradients)
-        objectives = iterate.objective_gradients
-        if iterate.units is not None:
-            objectives, constraints = objectives / iterate.units, constraints / iterate.units
-        return Gradients(objectives, constraints, self._multipliers(model))
+        return Gradients(
+            iterate.objective_gradients / iterate.scaling, constraints / iterate.scaling, self._multipliers(model)
+        )
 
     def _multipliers(self, model: Model) -> Multipliers | None:
         iterate, direction = self.iterate, self.direction
@@ -55,25 +55,13 @@ class Visit:
             return None
         n, region = iterate.x.size, model.region
         end = n + len(region.matrix)
-        bounds = (
-            direction.multipliers[:n].copy() if iterate.units is None else direction.multipliers[:n] / iterate.units
-        )
+        bounds = direction.multipliers[:n] / iterate.scaling
         if model.uses_differences:
             # No probe may move a fixed variable, so the slope that its bounds hold back is unknown.
             bounds[region.lower == region.upper] = np.nan
         return Multipliers(
             bounds,
             direction.multipliers[n:end],
-            _of_constraints(model, direction.multipliers[end:], iterate.constraint_outputs.size),
+            model.constraints.output_multipliers(direction.multipliers[end:], iterate.constraint_outputs.size),
             model.objectives.output_multipliers(direction.weights, iterate.objective_outputs.size),
         )
-
-
-def _of_constraints(model: Model, multipliers: Array, count: int) -> Array:
-    if model.twins is None:
-        return model.constraints.output_multipliers(multipliers, count)
-    # An inequality cannot pull, so a negative multiplier belongs to its twin.
-    dropped, ratios = model.twins
-    pulls = np.minimum(multipliers[-ratios.size :], 0.0)
-    kept = np.concatenate((multipliers[: -ratios.size], multipliers[-ratios.size :] - pulls))
-    return model.constraints.output_multipliers(kept, count) + dropped.output_multipliers(pulls / ratios, count)

@@ -7,7 +7,7 @@ import numpy as np
 from fsqp._arrays import Array, norm
 from fsqp._solver.derivatives.noisy_differences import CURVATURE_SIGNAL
 
-# Values that differ by no more than this many errors cannot be told apart.
+# A value is taken to be within this many times its estimated error of the true one.
 NOISE_BOUND = 3.0
 
 
@@ -18,14 +18,14 @@ class Errors:
     objectives: Array
     constraints: Array
     steps: Array
-    # That of the weighted sum which the steps were chosen for; 0 unless every gradient is differenced.
+    # The noise of the weighted sum that the steps were chosen for; 0 unless every gradient is differenced.
     weighted: float
-    # The steps, or longer ones where they showed less curvature than they were meant to.
-    reaches: Array
+    # For each variable, the length over which the measured curvature changes that sum by 200 times its noise.
+    curvature_lengths: Array
 
     def hessian(self, noise: float) -> Array:
-        """The curvature that the steps were chosen for. Unlike that of BFGS, it cannot be far too large."""
-        return np.diag(CURVATURE_SIGNAL * noise / self.reaches**2)
+        """The diagonal curvature that the differences measured. Unlike that of BFGS, it cannot be far too large."""
+        return np.diag(CURVATURE_SIGNAL * noise / self.curvature_lengths**2)
 
 
 @dataclass(slots=True)
@@ -33,7 +33,10 @@ class Iterate:
     """A point that meets the bounds, the linear constraints and the nonlinear inequalities."""
 
     x: Array
-    # |x|, by which the length of a step is judged.
+    # The user's variables are ``scaling * x``.
+    scaling: Array
+    # Each variable's scale here, and the distance from the variables' origin. Steps are judged relative to these.
+    scales: Array
     size: float
     # As the user's functions gave them.
     objective_outputs: Array
@@ -46,56 +49,54 @@ class Iterate:
     # The largest objective, and the summed violation of the nonlinear equalities.
     objective: float
     violation: float
-    # The part of the violation that is more than noise.
     violation_beyond_noise: float
-    # Those in which x and the gradients are given; None for the user's own.
-    units: Array | None
     # None while the functions count as right to the last bit.
     errors: Errors | None
 
     @property
     def user_x(self) -> Array:
-        return self.x if self.units is None else self.x * self.units
+        return self.x * self.scaling
 
     @property
-    def blur(self) -> float:
-        """By how much noise alone can make another objective differ from this one."""
+    def noise_bound(self) -> float:
+        """By how much noise alone can make another value of the objective differ from this one."""
         return 2 * NOISE_BOUND * self.errors.objectives[self.objectives.argmax()] if self.errors else 0.0
 
     def weighted_gradient(self, weights: Array) -> Array:
-        return self.objective_gradients[0] if weights.size == 1 else weights.dot(self.objective_gradients)
+        return self.objective_gradients[0] if weights.size == 1 else weights @ self.objective_gradients
+
+    def is_at_same_point(self, other: "Iterate") -> bool:
+        return self.user_x.tobytes() == other.user_x.tobytes()
 
 
 @dataclass(slots=True)
 class Direction:
-    """The SQP direction d0 at an iterate."""
+    """The SQP direction d0 at an iterate, with its multipliers."""
 
     step: Array
     norm: float
     # For the bounds, the linear rows and the nonlinear rows, in that order.
     multipliers: Array
+    # The multipliers of the objectives, which sum to 1.
     weights: Array
-    # The weighted gradient of the objectives, and that of the whole Lagrangian.
+    # The weighted gradient of the objectives, and the gradient of the whole Lagrangian.
     gradient: Array
-    residual: Array
-    residual_norm: float
+    lagrangian_gradient: Array
 
     @classmethod
     def at(cls, iterate: Iterate, matrix: Array, step: Array, multipliers: Array, weights: Array) -> "Direction":
-        n = step.size
-        gradient = iterate.weighted_gradient(weights)
-        residual = gradient + multipliers[:n]
-        residual += multipliers[n:].dot(matrix)
-        return cls(step, norm(step), multipliers, weights, gradient, residual, norm(residual))
+        """``matrix`` holds the gradients of the linear rows and then of the nonlinear ones."""
+        n, gradient = step.size, iterate.weighted_gradient(weights)
+        return cls(
+            step, norm(step), multipliers, weights, gradient, gradient + multipliers[:n] + multipliers[n:] @ matrix
+        )
 
     def nonlinear_multipliers(self, iterate: Iterate) -> Array:
         return self.multipliers[self.multipliers.size - iterate.constraints.size :]
 
     def user_norms(self, iterate: Iterate) -> tuple[float, float]:
-        """The norms of the step and of the residual in the user's variables."""
-        if iterate.units is None:
-            return self.norm, self.residual_norm
-        return norm(self.step * iterate.units), norm(self.residual / iterate.units)
+        """The norms of the step and of the Lagrangian's gradient, in the user's variables."""
+        return norm(self.step * iterate.scaling), norm(self.lagrangian_gradient / iterate.scaling)
 
     def noise(self, iterate: Iterate) -> float:
         """The error of the Lagrangian's value."""
@@ -108,5 +109,5 @@ class Direction:
         """How the gradient of the Lagrangian changed, with these multipliers at both points."""
         change = new.weighted_gradient(self.weights) - self.gradient
         if new.constraints.size:
-            change += self.nonlinear_multipliers(new).dot(new.constraint_gradients - old.constraint_gradients)
+            change += self.nonlinear_multipliers(new) @ (new.constraint_gradients - old.constraint_gradients)
         return change

@@ -1,52 +1,60 @@
-"""Finding the variables' units, so that the steps may take them to be of order 1."""
+"""Choosing the scaling, so that the steps may take every variable's scale to be about 1.
+
+The first guess at a scale is the variable's size in x0. The gradients may show that a guess is too small, and give
+reason to measure one that is too large.
+"""
 
 import numpy as np
 
-from fsqp._arrays import TINY, Array, largest, norm, sizes_of
+from fsqp._arrays import TINY, Array, largest
 from fsqp._solver.derivatives.noisy_differences import LONGEST
-from fsqp._solver.evaluation.scaled_region import powers_of_two
-from fsqp._solver.interface.region import Region
+from fsqp._solver.evaluation.scaled_region import ScaledRegion, powers_of_two
+from fsqp._solver.interface.problem import Method
 from fsqp._solver.model.iterate import NOISE_BOUND, Iterate
 from fsqp._solver.model.model import Model
 
-# While every size is within this factor of 1, the user's own variables serve. The wider one lets textbook problems
-# keep the published iterates.
+# While every guess is within this factor of 1, the user's own variables serve.
 ORDINARY = 50.0
+# For the published steps the factor is wider, so that textbook problems keep the published iterates.
 ORDINARY_WHEN_PUBLISHED = 2e3
-# A variable whose whole unit changes no function by this part is a stand-in for 0, such as 1e-10. Its unit grows
-# by up to the inverse at a time, and at most to 1.
+# A variable whose whole scale changes no function by this part of its size is taken for a stand-in for 0, as 1e-10
+# often is. Its scale grows by up to the inverse at a time, and at most to 1.
 INERT = 2.0**-10
-ALIKE = 50.0
-# A unit is too large if it changes the objective by this many times its size.
-STEEP = 1e5
+# The scales are measured if the objective's slope over one of them is this many times the objective's size.
+STEEP = 1e3
 MAX_REVISIONS = 6
-# Under noise: a unit grows if the step should be this many times longer, by at most so much at a time. It stays below
-# 1, or below the last where x0 was 0.
-FAINT = 3.0
+# Under noise, a scale grows if its differences call for a step this many times longer than it allows.
+SHORT_OF_STEP = 3.0
+# It then grows by at most this factor at a time.
 ENLARGEMENT = 30.0
+# The scale of a variable that starts at 0 grows to at most this.
 LARGEST_GUESS = 1e6
-# Beyond this, products of units would overflow.
+# Beyond this, products of scales would overflow.
 EXTREME = 1e50
 
 
-def first_units(region: Region, x0: Array, typical: Array | None, ordinary: float) -> Array | None:
-    """From x0, which is the user's only word on the sizes; where that is 0, from the bounds and the linear rows."""
-    inside = region.clip(x0)
-    listed = list(map(abs, inside.tolist() + x0.tolist()))
-    if typical is None and 1 / ordinary < min(listed) <= max(listed) < ordinary:
-        return None
-    inside = np.abs(inside)
-    sizes = inside * (x0 != 0) if typical is None else np.abs(typical)
+def guess_scales(region: ScaledRegion, x0: Array, typical: Array | None, method: Method) -> None:
+    """Scale the region by the sizes in x0; where that is 0, by what the bounds and the linear rows suggest."""
+    inside, ordinary = region.clip(x0), _ordinary(method)
+    sizes = np.abs(inside) * (x0 != 0) if typical is None else np.abs(typical)
     widths = region.upper - region.lower
-    is_unknown = sizes == 0
-    if is_unknown.any():
-        sizes = np.where(is_unknown, np.maximum(np.minimum(_sizes_from_rows(region, sizes), widths), inside), sizes)
-    sizes[widths == 0] = 1.0
-    is_ordinary = 1 / ordinary < sizes.min() <= sizes.max() < ordinary
-    return None if is_ordinary and typical is None else np.clip(sizes, 1 / EXTREME, EXTREME)
+    if (is_unknown := sizes == 0).any():
+        suggested = np.maximum(np.minimum(_sizes_from_rows(region, sizes), widths), np.abs(inside))
+        sizes = np.where(is_unknown, suggested, sizes)
+    # In a box that is narrow for its distance from 0, that distance says nothing of the scale.
+    is_far = ORDINARY * widths < np.abs(inside)
+    region.origin, region.is_measured = np.where(is_far, inside, 0.0), is_far & (widths > 0)
+    sizes = np.where(widths == 0, 1.0, np.where(is_far, np.minimum(widths, sizes), sizes))
+    if typical is not None or not 1 / ordinary < sizes.min() <= sizes.max() < ordinary:
+        region.rescale(np.clip(sizes, 1 / EXTREME, EXTREME))
+    region.lengths = np.where(region.is_measured, np.minimum(region.upper - region.lower, 1.0), 1.0)
 
 
-def _sizes_from_rows(region: Region, known: Array) -> Array:
+def _ordinary(method: Method) -> float:
+    return ORDINARY if method is Method.RESTORING else ORDINARY_WHEN_PUBLISHED
+
+
+def _sizes_from_rows(region: ScaledRegion, known: Array) -> Array:
     """The least size at which a variable would weigh as much as the rest of a linear row; 1 if there is none."""
     limits = np.abs(np.nan_to_num([region.row_lower, region.row_upper], posinf=0.0, neginf=0.0)).max(axis=0)
     entries = np.abs(region.matrix)
@@ -55,92 +63,108 @@ def _sizes_from_rows(region: Region, known: Array) -> Array:
     return np.where(np.isfinite(sizes), sizes, 1.0)
 
 
-def revised(model: Model, current: Iterate, floor: float = 1.0, is_start: bool = True) -> Iterate:
-    """The iterate in units that its gradients bear out. An objective counts as at least ``floor`` in size."""
-    may_grow = is_start
-    for _ in range(MAX_REVISIONS):
-        factors = _shrinkage(current, floor)
-        may_grow &= factors is None
-        if may_grow and current.units is not None:
-            factors = _growth(model, current, current.units)
-        if factors is None or (again := in_units(model, current, factors)) is current:
+def revised_at_start(model: Model, first: Iterate, method: Method) -> Iterate:
+    """The first iterate, in a scaling that its gradients bear out."""
+    if is_steep(first, 1.0):
+        model.derivatives.measure_scales(model.site(first))
+    current = with_measured_scales(model, first)
+    for _ in range(MAX_REVISIONS if (current.scaling != 1).any() else 0):
+        factors = _growth(model, current, _ordinary(method))
+        current = rescaled(model, current, factors)
+        if largest(factors) < 1 / INERT:
             break
-        current, may_grow = again, may_grow and largest(factors) >= 1 / INERT
-    # At the start, a variable may be idle only because others are still 0.
-    return enlarged(model, current, 1.0 if is_start else LARGEST_GUESS)
+    # A variable may have no effect yet only because others are still 0, so no scale grows beyond 1 here.
+    return enlarged(model, current, 1.0)
+
+
+def is_steep(current: Iterate, least_size: float) -> bool:
+    """Whether the objective's slope suggests that a scale is far too long."""
+    slopes = np.abs(current.objective_gradients[current.objectives.argmax()]) * current.scales
+    return largest(slopes) > STEEP * max(abs(current.objective), least_size)
+
+
+def with_measured_scales(model: Model, current: Iterate) -> Iterate:
+    """The iterate in a scaling that takes in any scales that were measured since the last one was chosen."""
+    if not model.region.has_new_scales:
+        return current
+    model.region.has_new_scales = False
+    return rescaled(model, current, model.region.scales(current.x))
+
+
+def guessed_again(model: Model, current: Iterate) -> Iterate:
+    """The iterate with each variable that was never measured scaled by its size here or in x0.
+
+    One that started at 0 gets the move that would meet an equality, if that is longer.
+    """
+    region = model.region
+    sizes = np.maximum(np.abs(region.from_user(np.where(region.has_no_hint, 1.0, region.hints))), np.abs(current.x))
+    if current.violation_beyond_noise > model.tolerance:
+        rows = slice(model.inequalities, None)
+        needed = np.abs(current.constraints[rows, None] / current.constraint_gradients[rows])
+        nearest = np.nan_to_num(needed, nan=np.inf, posinf=np.inf).min(axis=0)
+        sizes = np.where(region.has_no_hint & (nearest < LARGEST_GUESS), np.maximum(sizes, nearest), sizes)
+    return enlarged(model, rescaled(model, current, np.where(region.is_measured, current.scales, sizes)), LARGEST_GUESS)
 
 
 def enlarged(model: Model, current: Iterate, largest_guess: float) -> Iterate:
-    """The iterate in larger units, where noise hides what a variable does within its present one."""
-    region = model.region
-    for _ in range(MAX_REVISIONS if current.errors and model.uses_differences else 0):
-        if not current.errors or model.derivatives.noisy.lengths is None:
+    """The iterate with larger scales for the variables whose effect within the present ones is lost in the noise."""
+    region, noisy = model.region, model.derivatives.noisy
+    for _ in range(MAX_REVISIONS if model.uses_differences else 0):
+        if not current.errors or noisy.lengths is None:
             break
-        sizes = sizes_of(current.x)
-        largest_units = region.from_user(np.where(region.is_guessed, largest_guess, np.ones(sizes.size)))
-        room = np.minimum(largest_units, region.upper - region.lower) / sizes
-        factors = np.minimum(np.minimum(model.derivatives.noisy.shortfall, room), ENLARGEMENT)
-        is_faint = (factors > FAINT) & (current.errors.steps > 0.5 * LONGEST * sizes)
-        if (
-            not is_faint.any()
-            or (again := in_units(model, current, np.where(is_faint, factors * sizes, 1.0))) is current
-        ):
+        ceilings = region.from_user(np.where(region.has_no_hint, largest_guess, 1.0))
+        room = np.minimum(ceilings, region.upper - region.lower) * ~region.is_measured / current.scales
+        factors = np.minimum(np.minimum(noisy.shortfall, room), ENLARGEMENT)
+        is_faint = (factors > SHORT_OF_STEP) & (current.errors.steps > 0.5 * LONGEST * current.scales)
+        if (again := rescaled(model, current, np.where(is_faint, factors * current.scales, 1.0))) is current:
             break
         current = again
     return current
 
 
-def in_units(model: Model, current: Iterate, factors: Array) -> Iterate:
-    """The iterate after the units were multiplied by ``factors``, unless its gradients are then not finite."""
-    factors = powers_of_two(factors)
+def rescaled(model: Model, current: Iterate, factors: Array) -> Iterate:
+    """The iterate after the scaling was multiplied by ``factors``, unless its gradients are then not finite."""
+    region, factors = model.region, powers_of_two(factors)
     if (factors == 1).all():
         return current
-    model.rescale(factors)
-    # Differences bear a step that is somewhat too short, but not one that is too long or that noise has spoilt.
-    if not model.uses_differences or (
-        current.errors is None and 1 / ALIKE <= factors.min() <= factors.max() < 1 / INERT
-    ):
-        gradients = current.objective_gradients * factors, current.constraint_gradients * factors
-        return model.again(current, gradients) or current
-    if again := model.again(current):
-        return again
-    model.rescale(1 / factors)
-    return current
+    before, again = dict(vars(region)), None
+    region.rescale(factors)
+    change = region.scales(current.x / factors) * factors / current.scales
+    # Differences bear a step that is up to 1000 times too short, but not one that is much too long, or noisy.
+    is_usable = not model.uses_differences or (
+        not current.errors and 1 / ORDINARY <= change.min() <= change.max() < 1e3
+    )
+    gradients = current.objective_gradients * factors, current.constraint_gradients * factors
+    try:
+        model.derivatives.scales_changed(1 / change.min())
+        again = model.again(current, gradients if is_usable else None)
+    finally:
+        if again is None:
+            vars(region).update(before)
+            model.derivatives.scales_changed(1.0)
+    return again or current
 
 
-def _shrinkage(current: Iterate, floor: float) -> Array | None:
-    gradient = current.objective_gradients[current.objectives.argmax()]
-    if norm(gradient) <= STEEP * floor:
-        return None
-    slopes, sizes = np.abs(gradient), np.abs(current.x)
-    steepest = largest(slopes)
-    size = max(abs(current.objective), largest(slopes * sizes), floor)
-    if not STEEP * size < steepest < EXTREME * size:
-        return None
-    return np.where(slopes > STEEP * size, np.maximum(size / slopes, sizes), 1.0)
-
-
-def _growth(model: Model, current: Iterate, units: Array) -> Array:
-    """A start may be near 0 by chance. So a unit grows until its variable weighs as much as the others in some row."""
-    region, sizes = model.region, sizes_of(current.x)
+def _growth(model: Model, current: Iterate, ordinary: float) -> Array:
+    """A start may be near 0 by chance. So a scale grows until its variable weighs as much as the others in some row."""
+    region, scaling = model.region, current.scaling
     rows = np.abs(np.concatenate((current.objective_gradients, current.constraint_gradients, region.matrix)))
     if errors := current.errors:
         noise = np.concatenate((errors.objectives, errors.constraints, np.zeros(len(region.matrix))))
         rows = np.maximum(rows - NOISE_BOUND * noise[:, None] / errors.steps, 0.0)
-    rows *= sizes
+    rows *= current.scales
     values = np.concatenate((current.objectives, current.constraints, region.matrix.dot(current.x)))
     shares = (rows / (np.maximum(rows.max(axis=1), INERT * np.abs(values)) + TINY)[:, None]).max(axis=0)
-    if model.goal == 0 and shares.any():
-        # The objective may yet speak for a variable that no constraint knows.
+    if model.is_phase_1 and shares.any():
+        # In phase 1, keep the scale of a variable that appears in no constraint.
         shares[shares == 0] = 1.0
-    usual = max(1.0, float(np.median(units)))
-    room = np.minimum(usual / units, region.upper - region.lower)
+    shares[region.is_measured] = 1.0
+    room = np.minimum(max(1.0, float(np.median(scaling))) / scaling, region.upper - region.lower)
     factors = np.maximum(np.minimum(1 / np.maximum(shares, INERT), room), 1.0)
-    # Units that differ little are made equal, since the user's own metric is then the better guess.
-    wanted = units * factors
+    # Guesses that differ little are made equal, since the user's own metric is then the better one.
+    wanted = scaling * factors
     middle = float(np.median(wanted))
-    if 1 / ALIKE < middle < ALIKE:
+    if 1 / ORDINARY < middle < ORDINARY:
         middle = 1.0
-    if (wanted < region.ordinary * middle).all() and (wanted > middle / region.ordinary).all():
-        return middle / units
-    return factors
+    is_alike = (wanted < ordinary * middle).all() and (wanted > middle / ordinary).all()
+    return middle / scaling if is_alike and not region.is_measured.any() else factors

@@ -23,9 +23,9 @@ def forward_gradient(
     )
     base, *outputs = (one.values(x) for one in (evaluator, *evaluators))
     constraints, inequalities = Rows.of_constraints(evaluators, guards or [])
-    objectives, slopes = (
+    objectives, derivatives = (
         Rows.of_objective(evaluator, absolute=False),
         Derivatives(region, least_step, is_auditing=False),
     )
-    model = Model(region, objectives, constraints, inequalities, slopes, keep_feasible=guards is not None)
+    model = Model(region, objectives, constraints, inequalities, derivatives, keep_feasible=guards is not None)
     return model.gradients(x, base, np.concatenate([x[:0], *outputs]))[0][0]

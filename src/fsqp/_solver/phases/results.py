@@ -1,16 +1,18 @@
 """The one place where a `Result` is made: in the user's variables, with a message that fits what was found."""
 
+from contextlib import suppress
+
 import numpy as np
 
-from fsqp._arrays import Array
+from fsqp._arrays import Array, largest
 from fsqp._solver.evaluation.evaluator import Evaluator, count_calls
 from fsqp._solver.evaluation.scaled_region import ScaledRegion
 from fsqp._solver.interface.problem import Method, Options
 from fsqp._solver.interface.result import Result
-from fsqp._solver.interface.status import MESSAGES, STOPPED_BY_CALLBACK, UNBOUNDED, Status
+from fsqp._solver.interface.status import AT_KINK, MESSAGES, STOPPED_BY_CALLBACK, UNBOUNDED, UNCONFIRMED_KINK, Status
 from fsqp._solver.loop.driver import Driver
-from fsqp._solver.loop.visit import Visit
 from fsqp._solver.model.gradient_check import find_wrong_gradient
+from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.model.kinks import find_kink
 from fsqp._solver.model.model import Model
 from fsqp._solver.start.domain import require_sizes
@@ -37,11 +39,15 @@ class Results:
         )
 
     def linear_conflict(self, x: Array) -> Result:
-        result = self.infeasible(Status.LINEAR_INFEASIBLE, x)
+        result = self._infeasible(Status.LINEAR_INFEASIBLE, x)
         result.conflict = self._region.conflict(x)
-        return result
+        return self._naming_fixed(result, self._region.violation(x))
 
-    def infeasible(self, status: Status, x: Array) -> Result:
+    def nonlinear_infeasible(self, model: Model, x: Array) -> Result:
+        result = self._infeasible(Status.NONLINEAR_INFEASIBLE, x)
+        return self._naming_fixed(result, largest(model.constraints.signed(result.constraints)[: model.inequalities]))
+
+    def _infeasible(self, status: Status, x: Array) -> Result:
         # A lone NaN has not told how many outputs there are.
         require_sizes(self._evaluators, x)
         constraints = np.concatenate([evaluator.values(x) for evaluator in self._evaluators] or [x[:0]])
@@ -50,30 +56,35 @@ class Results:
 
     def of_run(self, driver: Driver, model: Model) -> Result:
         status = driver.status
-        wants_best = self._options.method is Method.RESTORING or status is Status.EQUALITY_UNMET
+        assert status is not None
         stopped = driver.log.stopped and status is Status.ITERATION_LIMIT
+        wants_best = self._options.method is Method.RESTORING or status is Status.EQUALITY_UNMET
         # A run that was stopped returns the point that its callback saw, unless the search may have risen to it.
         wants_best &= not stopped or model.objectives.size > 1
-        visit = (
-            driver.log.best
-            if wants_best and status is not Status.SOLVED and not driver.is_unbounded
-            else driver.log.last
-        )
-        iterate = visit.iterate
-        message, has_wrong_gradient = _failure(status, model, visit)
+        wants_best &= status is not Status.SOLVED and not driver.is_unbounded
+        visit = driver.log.best if wants_best else driver.log.last
+        message, has_wrong_gradient = _diagnosis(status, model, visit.iterate)
         message = STOPPED_BY_CALLBACK if stopped else UNBOUNDED if driver.is_unbounded else message
         snapshot = visit.snapshot(model, with_derivatives=True, with_counts=False)
         result = self._at(snapshot.x, status, message, snapshot.objectives, snapshot.constraints)
         snapshot.linear, snapshot.counts = result.linear, result.counts
-        result.steps, result.snapshot = driver.steps, snapshot
-        result.hessian = self._region.users_hessian(driver.hessian)
+        result.steps, result.snapshot, result.hessian = driver.steps, snapshot, driver.users_hessian
         result.stopped, result.unbounded, result.has_wrong_gradient = stopped, driver.is_unbounded, has_wrong_gradient
-        if model.derivatives.noise_model.is_noisy:
-            leader = model.objectives.take[iterate.objectives.argmax()]
-            result.noise = float(model.output_errors(model.objectives, iterate.objective_outputs)[leader])
-            result.constraint_noise = model.output_errors(model.constraints, iterate.constraint_outputs)
-            result.noise_note = _about_noise(result.noise, result.constraint_noise)
-            result.message += f" {result.noise_note}"
+        result.grade, result.is_at_kink = driver.grade, driver.is_at_kink
+        result.optimality = visit.certificate.error if visit.certificate else np.nan
+        notes = [AT_KINK] if result.is_at_kink else []
+        notes += _note_noise(result, model, visit.iterate)
+        result.relaxation = _relaxed_amounts(model, result.constraints.size)
+        result.note = " ".join(notes)
+        result.message = " ".join([result.message, *notes])
+        return self._naming_fixed(result, visit.iterate.violation) if status is Status.EQUALITY_UNMET else result
+
+    def _naming_fixed(self, result: Result, violation: float) -> Result:
+        """No other start can help where the bounds allow only one point."""
+        if (self._region.lower == self._region.upper).all():
+            result.message = (
+                f"All variables are fixed by their bounds, and there a constraint is violated by {violation:.3g}."
+            )
         return result
 
     def _at(self, x: Array, status: Status, message: str, objectives: Array | None, constraints: Array) -> Result:
@@ -86,16 +97,34 @@ class Results:
         return Result(status, message, x, objectives, constraints, linear, sizes, counts)
 
 
-def _failure(status: Status, model: Model, visit: Visit) -> tuple[str, bool]:
-    """The message, and whether it names a wrong gradient."""
-    if status not in _SIGNS_OF_A_WRONG_GRADIENT:
-        return MESSAGES[status], False
-    if status is not Status.EQUALITY_UNMET and (kink := find_kink(model, visit.iterate)):
-        return kink, False
-    finding = find_wrong_gradient(model, visit.iterate)
-    return (f"{MESSAGES[status]} {finding}", True) if finding else (MESSAGES[status], False)
+def _diagnosis(status: Status, model: Model, iterate: Iterate) -> tuple[str, bool]:
+    """The message, and whether it names a wrong gradient. A probe that raises only leaves the cause unnamed."""
+    if status in _SIGNS_OF_A_WRONG_GRADIENT:
+        if status is not Status.EQUALITY_UNMET and (kink := find_kink(model, iterate)):
+            return UNCONFIRMED_KINK.format(kink), False
+        with suppress(Exception):
+            if finding := find_wrong_gradient(model, iterate):
+                return f"{MESSAGES[status]} {finding}", True
+    return MESSAGES[status], False
 
 
-def _about_noise(objective: float, constraints: Array) -> str:
+def _note_noise(result: Result, model: Model, iterate: Iterate) -> list[str]:
+    """Enter any noise beyond rounding in the result, and return the sentence about it."""
+    if not model.derivatives.is_noisy:
+        return []
+    errors = model.derivatives.noise_model.reported_errors
+    leader = model.objectives.take[iterate.objectives.argmax()]
+    objective = result.noise = float(model.objectives.of_each(errors, iterate.objective_outputs)[leader])
+    constraints = result.constraint_noise = model.constraints.of_each(errors, iterate.constraint_outputs)
+    if not (objective or constraints.any()):
+        return []
     others = f", and up to {constraints.max():.1e} in the constraints" if constraints.size else ""
-    return f"The noise is about {objective:.1e} in the objective{others}; x is only as precise as that allows."
+    return [f"The noise is about {objective:.1e} in the objective{others}; x is only as precise as that allows."]
+
+
+def _relaxed_amounts(model: Model, outputs: int) -> Array | None:
+    if model.relaxation is None:
+        return None
+    amounts = np.zeros(outputs)
+    np.maximum.at(amounts, model.constraints.take[: model.inequalities], model.relaxation.amounts)
+    return amounts

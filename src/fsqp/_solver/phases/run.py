@@ -4,8 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fsqp._arrays import Array, Indices, largest
-from fsqp._solver.derivatives.noise import HARMLESS
+from fsqp._arrays import Array, Indices
 from fsqp._solver.derivatives.provider import Derivatives
 from fsqp._solver.evaluation.evaluator import Evaluator
 from fsqp._solver.evaluation.rows import Rows
@@ -14,20 +13,19 @@ from fsqp._solver.interface.calls import Runner, SerialRunner
 from fsqp._solver.interface.observer import Observer
 from fsqp._solver.interface.problem import Method, Options, Problem, Source, Trace
 from fsqp._solver.interface.result import Result
-from fsqp._solver.interface.status import BadInput, Status
+from fsqp._solver.interface.status import BadInput
 from fsqp._solver.loop.driver import Driver
 from fsqp._solver.model.gradient_check import find_wrong_gradient
 from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.model.model import Model
-from fsqp._solver.model.scaling import ORDINARY, ORDINARY_WHEN_PUBLISHED, first_units
+from fsqp._solver.model.scaling import guess_scales
 from fsqp._solver.phases.results import Results
 from fsqp._solver.start.domain import require_finite, sized_start
-from fsqp._solver.start.feasibility import find_feasible
+from fsqp._solver.start.feasibility import PhaseOne
 from fsqp._solver.start.first_iterate import first_iterate
 from fsqp._solver.start.linear_phase import enter_region
 from fsqp._solver.start.linear_rows import LinearRows
 from fsqp._solver.start.resume import recalled_hessian
-from fsqp._solver.start.twins import TWIN_TOLERANCE
 
 
 class _Zero:
@@ -62,11 +60,8 @@ class Run:
         if linear:
             problem = replace(problem, region=linear.region, linear=None)
         self._observer.begin(problem)
-        region = ScaledRegion(problem.region)
-        region.ordinary = ORDINARY if options.method is Method.RESTORING else ORDINARY_WHEN_PUBLISHED
-        region.hints = problem.x0 if problem.typical is None else problem.typical
-        if (units := first_units(region, problem.x0, problem.typical, region.ordinary)) is not None:
-            region.rescale(units)
+        region = ScaledRegion(problem.region, problem.x0 if problem.typical is None else problem.typical)
+        guess_scales(region, problem.x0, problem.typical, options.method)
         evaluators = [Evaluator(constraint.source, runner, region) for constraint in problem.constraints]
         if problem.objective is None:
             objective = Evaluator(Source(_Zero(False), _Zero(True)), SerialRunner(), region)
@@ -79,21 +74,20 @@ class Run:
             return results.linear_conflict(region.clip(region.from_user(self._start)))
         x = sized_start(evaluators, x, region)
         constraints, inequalities = Rows.of_constraints(evaluators, problem.constraints)
-        slopes = Derivatives(region, options.least_difference_step, options.noise)
+        derivatives = Derivatives(region, options.least_difference_step, options.noise)
         # The objective stays uncalled, and so of unknown size, until a feasible point is found.
-        model = Model(
-            region, constraints, constraints, inequalities, slopes, options.keep_feasible, options.equality_tolerance
-        )
-        if inequalities and not largest(constraints.values(x)[:inequalities]) <= 0:
-            x, found = find_feasible(model, x, problem.x0, options.method)
+        model = Model(region, constraints, constraints, inequalities, derivatives, options.keep_feasible)
+        model.tolerance, model.has_objective = options.constraint_tolerance, problem.objective is not None
+        if not model.meets_inequalities(x):
+            x, found = PhaseOne(model, options.method, self._observer).find_feasible(x)
             if not found:
                 require_finite(evaluators, x)
-                return results.infeasible(Status.NONLINEAR_INFEASIBLE, x)
+                return results.nonlinear_infeasible(model, x)
             # Where phase 1 had to sharpen its differences says nothing about phase 2.
             for evaluator in evaluators:
                 evaluator.central = evaluator.source.central
         # Differences that no step will use need checking only if they show a solution.
-        slopes.is_auditing = options.max_steps > 0
+        derivatives.is_auditing = options.max_steps > 0
         self._reach(feasible := region.to_user(x))
         first = first_iterate(model, objective, x, problem, options.method)
         if first.user_x.tobytes() != feasible.tobytes():
@@ -107,19 +101,16 @@ class Run:
     def _descend(self, model: Model, first: Iterate) -> Driver:
         problem, options = self._problem, self._options
         model.may_rise = options.method is Method.RESTORING and model.objectives.size > 1
-        if model.twins:
-            model.equality_tolerance = options.equality_tolerance or TWIN_TOLERANCE
-            options = replace(options, method=Method.RESTORING, equality_tolerance=model.equality_tolerance)
         if options.check_gradients and find_wrong_gradient(model, first):
             # Noise would spoil the differences that the gradients are checked by.
-            model.measure_noise(first, HARMLESS)
+            model.measure_noise(first)
             if finding := find_wrong_gradient(model, first):
                 raise BadInput(finding)
         observer = InUsersVariables(self._observer, model.region)
-        driver = self._driver = Driver(model, first, problem.x0, options, observer, problem.objective is None)
+        driver = self._driver = Driver(model, first, options, observer)
         if problem.trail:
-            units = model.region.to_user(np.ones(first.x.size))
-            trail = [Trace(x / units, slopes * units, rows * units, f) for x, slopes, rows, f in problem.trail]
+            scaling = first.scaling
+            trail = [Trace(x / scaling, slopes * scaling, rows * scaling, f) for x, slopes, rows, f in problem.trail]
             driver.resume(recalled_hessian(model, first, trail), problem.trail)
         driver.run()
         return driver

@@ -85,7 +85,7 @@ def _daqp(
 
 
 def _is_accurate(step: Array, multipliers: Array, matrix: Array, lower: Array, upper: Array) -> bool:
-    """Whether the active limits hold to well within the step's size. Their errors speak for the others too.
+    """Whether the active limits hold to well within the step's size. Their errors stand for those of the others.
 
     Active bounds are made exact, so that x + d lands on them.
     """

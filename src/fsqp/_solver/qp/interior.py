@@ -14,7 +14,7 @@ HUGE = 1e25
 def solve_by_interior(
     hessian: Array, gradient: Array, matrix: Array, lower: Array, upper: Array
 ) -> tuple[Array, Array] | None:
-    """The problem must be of order 1. Limits that are further away than they press get a multiplier of 0."""
+    """The problem must be of order 1. A limit whose slack exceeds its multiplier counts as inactive."""
     # Most runs never need it.
     import piqp
 

@@ -12,10 +12,12 @@ Solution = tuple[Array, Array, Array]
 MAX_EXCHANGES = 200
 # Up to about this many operations, DAQP on all rows is quicker than several exchanges.
 WORK_OF_A_WHOLE = 4e5
-# The level's curvature, relative to the Hessian's. It is cut to this part while the weights sum to less than the third.
+# The epigraph variable gets this much curvature, relative to the Hessian's.
 LEVEL_CURVATURE = 0.01
-FLATTENING = 0.01
+# While the objectives' multipliers sum to less than this,
 LEAST_TOTAL = 0.9
+# that curvature is multiplied by this, and the QP is solved again.
+FLATTENING = 0.01
 MAX_FLATTENINGS = 8
 _NO_FLOOR, _NO_CEILING, _NO_MULTIPLIER = np.array([[-np.inf], [np.inf], [0.0]])
 _SOLE_WEIGHT = np.ones(1)
@@ -69,7 +71,7 @@ def _solve_whole(
     guess: Solution | None,
     exact: bool,
 ) -> Solution | None:
-    """Minimise a level that lies above every row.
+    """Minimise an epigraph variable, the level, that lies above every row.
 
     A little curvature on the level makes that QP strictly convex. The weights then sum to slightly less than 1, and
     the answer is exact for the Hessian divided by their sum.
@@ -95,19 +97,19 @@ def _solve_whole(
         found = solve_qp(curvature, pull, rows, floor, ceiling, known, is_sparse=False)
         if found is None:
             return None
-        total, bend = float(np.add.reduce(found[1][-values.size :])), curvature.item(n, n)
+        total, level_curvature = float(np.add.reduce(found[1][-values.size :])), curvature.item(n, n)
         if exact and abs(total - 1) > EPS:
             curvature[n, n] = 0.0
             if polished := polish(curvature, pull, rows, floor, ceiling, found[1]):
                 found, total = polished, polished[1][-values.size :].sum()
         if total > (1 - 1e-12 if exact and attempt < 2 else LEAST_TOTAL):
-            step, row_multipliers = found[0][:n], found[1] / total
+            step, multipliers = found[0][:n], found[1] / total
             return (
                 step,
-                np.concatenate((row_multipliers[:n], row_multipliers[n + 1 : n + 1 + count])),
-                row_multipliers[n + 1 + count :],
+                np.concatenate((multipliers[:n], multipliers[n + 1 : n + 1 + count])),
+                multipliers[n + 1 + count :],
             )
-        curvature[n, n], known = bend * FLATTENING, found[1]
+        curvature[n, n], known = level_curvature * FLATTENING, found[1]
     return None
 
 
@@ -164,7 +166,7 @@ def _solve_by_exchange(
 
 
 def _peaks(values: Array, level: float, most: int) -> Indices:
-    """The highest local maxima above ``level``. Rows usually sample a curve, where one speaks for a hill."""
+    """The highest local maxima above ``level``. Rows usually sample a curve, where a peak stands for its neighbours."""
     is_peak = values > level
     is_peak[1:] &= values[1:] >= values[:-1]
     is_peak[:-1] &= values[:-1] >= values[1:]

@@ -8,11 +8,13 @@ import numpy as np
 
 from fsqp._arrays import TINY, Array, all_finite, largest, norm, row_norms
 
+# A limit must hold to this part of the step's length, plus the absolute accuracy.
 RELATIVE_ACCURACY = 1e-10
 ABSOLUTE_ACCURACY = 3e-16
 # A multiplier may have the wrong sign by this part of the largest.
 SIGN_ACCURACY = 1e-9
-PASSED_OVER = 0.01
+# An inactive row is taken in if the step breaks it by this part of the row's own terms.
+OVERLOOKED = 0.01
 
 
 def excess(step: Array, matrix: Array, lower: Array, upper: Array) -> float:
@@ -34,7 +36,7 @@ def polish(
     reached = matrix.dot(step)
     overshoots = np.maximum(reached - upper[n:], lower[n:] - reached) / (np.abs(matrix).dot(np.abs(step)) + TINY)
     row = int((overshoots * (multipliers[n:] == 0)).argmax())
-    if not overshoots[row] > PASSED_OVER or multipliers[n + row]:
+    if not overshoots[row] > OVERLOOKED or multipliers[n + row]:
         return found
     sides = np.sign(multipliers)
     sides[n + row] = 1.0 if reached[row] > upper[n + row] else -1.0

@@ -8,73 +8,98 @@ import numpy as np
 from fsqp._arrays import Array, largest, row_norms
 from fsqp._solver.interface.observer import Observer
 from fsqp._solver.interface.problem import Method, Options
+from fsqp._solver.interface.snapshot import Snapshot
 from fsqp._solver.loop.driver import Driver
 from fsqp._solver.loop.restarts import RADII, restart_points
 from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.model.model import GoalReached, Model
-from fsqp._solver.model.scaling import revised
-from fsqp._solver.start.twins import join_twins
+from fsqp._solver.model.no_interior import Inequalities
+from fsqp._solver.model.scaling import revised_at_start
 from fsqp._solver.steps.newton import approach
 
-# Phase 1 has steps of its own, so that even a low iteration limit ends at a feasible point.
+# Phase 1 has this many steps of its own, and two more for each variable, so that even a run with a low iteration
+# limit ends at a feasible point.
 MAX_STEPS = 200
 STEP_TOLERANCE = 1e-8
 
 
-def find_feasible(model: Model, x: Array, x0: Array, method: Method) -> tuple[Array, bool]:
-    """A feasible point and True, or the least infeasible point found and False. The units may change on the way."""
-    search, region = model.violation_model(), model.region
-    options = Options(Method.RESTORING, MAX_STEPS + 2 * x.size, STEP_TOLERANCE, 0.0)
-    centre = best = region.to_user(x)
-    least = np.inf
-    try:
-        first = search.iterate(x)
-        if first and _joins_twins(model, first):
-            return _after_joining(model, first, x0, method)
-        tested = first = first and revised(search, first)
-        if first and method is not Method.RESTORING and not first.errors:
-            driver = Driver(
-                search, first, x0, replace(options, method=Method.MONOTONE, has_recoveries=False), Observer()
-            )
-            driver.run()
-            first = driver.current
-            best, least = first.user_x, first.objective
-        # The violation may be stationary where it is not zero, so the search starts again from points around.
-        others = (restart_points(region, region.from_user(centre), k, k + 1) for k in range(len(RADII)))
-        for start in chain([first], map(search.iterate, chain.from_iterable(others))):
-            if start and start is not tested and _joins_twins(model, start):
-                return _after_joining(model, start, x0, method)
-            end = _descend(search, start, x0, options)
-            if end is not None and (violation := largest(search.objectives.values(end))) < least:
-                best, least = region.to_user(end), violation
-    except GoalReached as goal:
-        return goal.x, True
-    return region.from_user(best), False
+class _Reports(Observer):
+    """Tells the run's observer of each point of phase 1."""
+
+    wants_counts = False
+
+    def __init__(self, model: Model, observer: Observer) -> None:
+        self._model, self._observer, self._last = model, observer, b""
+
+    def iteration(self, snapshot: Snapshot) -> bool:
+        self._tell(snapshot.x, snapshot.objectives)
+        return False
+
+    def reached(self, iterate: Iterate) -> None:
+        self._tell(iterate.user_x, iterate.objective_outputs)
+
+    def _tell(self, x: Array, outputs: Array) -> None:
+        if x.tobytes() != self._last:
+            self._last, rows = x.tobytes(), self._model.constraints.first(self._model.inequalities)
+            self._observer.infeasible(x, largest(rows.signed(outputs)), self._model.constraint_evaluations)
 
 
-def _joins_twins(model: Model, violation: Iterate) -> bool:
-    errors = violation.errors.objectives if violation.errors else None
-    return join_twins(model, violation.x, violation.objectives, violation.objective_gradients, errors)
+class PhaseOne:
+    """Minimises the largest violation, until `GoalReached` ends that. The scaling may change on the way."""
 
+    def __init__(self, model: Model, method: Method, observer: Observer) -> None:
+        self._model, self._method, self._reports = model, method, _Reports(model, observer)
+        self._search = model.violation_model()
+        self._options = Options(Method.RESTORING, MAX_STEPS + 2 * model.region.lower.size, STEP_TOLERANCE, 0.0)
 
-def _after_joining(model: Model, violation: Iterate, x0: Array, method: Method) -> tuple[Array, bool]:
-    x = violation.x
-    is_feasible = not model.inequalities or largest(model.constraints.values(x)[: model.inequalities]) <= 0
-    return (x, True) if is_feasible else find_feasible(model, x, x0, method)
+    def find_feasible(self, x: Array) -> tuple[Array, bool]:
+        """A feasible point and True, or the least infeasible point found and False."""
+        search, region = self._search, self._model.region
+        centre = best = region.to_user(x)
+        least = np.inf
+        try:
+            if first := search.iterate(x):
+                first = revised_at_start(search, first, self._method)
+            if first and self._method is not Method.RESTORING and not first.errors:
+                first = self._run(search, first, replace(self._options, method=Method.MONOTONE, has_recoveries=False))
+            # The violation may be stationary where it is not zero, so the search starts again from points around.
+            others = (restart_points(region, region.from_user(centre), k, k + 1) for k in range(len(RADII)))
+            for start in chain([first], map(search.iterate, chain.from_iterable(others))):
+                if start and (end := self._descend(start)).objective < least:
+                    best, least = end.user_x, end.objective
+        except GoalReached as goal:
+            return goal.x, True
+        return region.from_user(best), False
 
+    def _descend(self, first: Iterate) -> Iterate:
+        """Newton's steps, and where those fail, SQP steps on the largest violation."""
+        search = self._search
+        near = self._by_newton(first)
+        # A row in large units would otherwise block every step while seeming far from active.
+        lengths = row_norms(near.objective_gradients)
+        scaled = replace(search, objectives=search.objectives.times(1 / np.maximum(lengths, 1.0)))
+        start = scaled.again(near)
+        end = search.again(self._run(scaled, start, self._options) if start else near)
+        # Those steps approach a least violation of 0 but never reach it. Newton's step may land on it.
+        return self._by_newton(end) if end else near
 
-def _descend(search: Model, first: Iterate | None, x0: Array, options: Options) -> Array | None:
-    """Newton's steps, and where those fail the least largest violation. None if nothing is finite at the start."""
-    near = approach(search, first)
-    if near is None:
-        return None
-    # A row in large units would otherwise block every step while seeming far from active.
-    lengths = row_norms(near.objective_gradients)
-    scaled = replace(search, objectives=search.objectives.times(1 / np.maximum(lengths, 1.0)))
-    first = scaled.iterate(near.x)
-    if first is None:
-        return near.x
-    driver = Driver(scaled, first, x0, options, Observer())
-    driver.run()
-    # With no interior, the least violation is approached but never reached; Newton's step may land on it.
-    return (approach(search, search.iterate(driver.current.x)) or driver.current).x
+    def _run(self, search: Model, first: Iterate, options: Options) -> Iterate:
+        driver = Driver(search, first, options, self._reports)
+        driver.run()
+        return driver.current
+
+    def _by_newton(self, first: Iterate) -> Iterate:
+        """Where Newton's steps end within the tolerance but never inside, there is no interior: relax those rows."""
+        model = self._model
+        self._reports.reached(first)
+        near = approach(self._search, first, self._reports.reached) or first
+        rows = Inequalities(model, near, in_phase_1=True)
+        if (amounts := rows.allowances_to_hold()) is None:
+            return near
+        if rows.relax_if_no_room(amounts):
+            relaxed = model.violation_model()
+            approach(relaxed, relaxed.again(near))
+        # The normals do not show every lack of room: a row may have no slope where it holds.
+        values = model.constraints.signed(near.objective_outputs)[: model.inequalities]
+        model.relax(np.where(values > 0, amounts, 0.0))
+        raise GoalReached(near.x)

@@ -8,9 +8,9 @@ from fsqp._solver.evaluation.rows import Rows
 from fsqp._solver.interface.problem import Method, Problem
 from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.model.model import Model
-from fsqp._solver.model.scaling import revised
+from fsqp._solver.model.no_interior import Inequalities
+from fsqp._solver.model.scaling import revised_at_start
 from fsqp._solver.start.domain import bad_gradient, feasible_points_around, require_finite, require_sizes
-from fsqp._solver.start.twins import join_twins
 
 
 def first_iterate(model: Model, objective: Evaluator, x: Array, problem: Problem, method: Method) -> Iterate:
@@ -21,13 +21,12 @@ def first_iterate(model: Model, objective: Evaluator, x: Array, problem: Problem
         first = next(filter(None, others), None)
         if first is None:
             raise fault
-    values, gradients = first.constraints[: model.inequalities], first.constraint_gradients[: model.inequalities]
-    # At a feasible point, both twins are on their limits.
-    errors = first.errors.constraints[: model.inequalities] if first.errors else None
-    may_have_twins = values.size > 1 and (errors is not None or np.count_nonzero(values == 0) > 1)
-    if may_have_twins and join_twins(model, first.x, values, gradients, errors):
-        first = model.again(first) or first
-    return revised(model, first)
+    first = revised_at_start(model, first, method)
+    if model.inequalities:
+        rows = Inequalities(model, first)
+        if rows.relax_if_no_room(rows.allowances()):
+            return model.again(first) or first
+    return first
 
 
 def _iterate_at(model: Model, objective: Evaluator, x: Array, problem: Problem, method: Method) -> Iterate | None:
@@ -38,7 +37,8 @@ def _iterate_at(model: Model, objective: Evaluator, x: Array, problem: Problem, 
         model.objectives = Rows([objective], *problem.terms(objective.size))
     else:
         model.objectives = Rows.of_objective(objective, problem.absolute)
-    if model.equalities and method is not Method.RESTORING and not model.twins:
+    if model.equalities and method is not Method.RESTORING and not model.relaxation:
+        # The published steps keep each equality on the side where it starts.
         model.constraints = model.constraints.times(np.where(model.constraints.values(x) > 0, -1.0, 1.0))
     return model.iterate(x)
 

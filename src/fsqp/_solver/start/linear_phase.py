@@ -9,7 +9,7 @@ BALANCING_ROUNDS = 8
 
 
 def enter_region(region: ScaledRegion, x0: Array) -> Array | None:
-    """The nearest such point to the user's x0. If none is found, the units may be to blame, and are changed."""
+    """The nearest such point to the user's x0. If none is found, the scaling may be to blame, and is changed."""
     x = region.admit(region.from_user(x0))
     if x is None and region.has_rows:
         region.rescale(_balancing_factors(region.matrix))

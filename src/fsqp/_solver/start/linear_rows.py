@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from fsqp._arrays import TINY, Array, all_finite, sizes_of
-from fsqp._solver.derivatives.noise import NoiseModel
+from fsqp._arrays import TINY, Array, all_finite
+from fsqp._solver.derivatives.noise import HARMLESS, NoiseModel
+from fsqp._solver.derivatives.noise_lines import USUAL_LENGTH
 from fsqp._solver.evaluation.evaluator import Evaluator, evaluate_probes
 from fsqp._solver.evaluation.scaled_region import ScaledRegion
 from fsqp._solver.interface.calls import Runner
@@ -11,11 +12,13 @@ from fsqp._solver.interface.problem import DeclaredLinear, Noise
 from fsqp._solver.interface.region import Region
 from fsqp._solver.interface.status import BadInput
 
+# A value may differ from the linear function's by this part of its terms,
 LINEARITY_TOLERANCE = 1e-8
+# plus this many times its noise.
 NOISE_ALLOWED = 10.0
-# A second pass is made when the constraints lie this many steps away, and have drowned the differences,
-# or when a variable in large units changes them only by this part.
+# The coefficients are read again over longer moves when the constraints lie this many moves away,
 DISTANT = 64.0
+# or when a variable changes them only by this part of their size. Rounding has then spoilt the first differences.
 SLIGHT = 1e-4
 GOLDEN_RATIO = (1 + 5**0.5) / 2
 
@@ -31,7 +34,7 @@ class LinearRows:
         values = evaluator.values(base)
         self._require_finite(values, base)
         # A linear function allows a long step, which makes the coefficients right to rounding.
-        moves = self._moves(sizes_of(base))
+        moves = self._moves(np.maximum(np.abs(base), 1.0))
         if evaluator.source.gradient is not None:
             self.matrix = evaluator.gradients(base)
         else:
@@ -62,7 +65,7 @@ class LinearRows:
         if not (np.abs(found - expected) <= allowed).all():
             # The noise of the values is in the coefficients too, and grows with the distance from where they were read.
             if not self._noise_model.knows(self._evaluator):
-                self._noise_model.measure(x, [self._evaluator], evaluate_probes, None)
+                self._noise_model.measure(x, {self._evaluator: found}, evaluate_probes, None, USUAL_LENGTH, HARMLESS)
             errors = self._noise_model.errors(self._evaluator, np.maximum(self._sizes, np.abs(found)))
             allowed += NOISE_ALLOWED * errors * (1 + (np.abs(x - self._base) / self._lengths).sum())
         for row in np.flatnonzero(~(np.abs(found - expected) <= allowed)):

@@ -29,8 +29,8 @@ def recalled_hessian(model: Model, first: Iterate, trail: Sequence[Trace]) -> Ar
             break
         weights = model.objectives.output_multipliers(found[2], first.objective_outputs.size)
         nonlinear = found[1][found[1].size - first.constraints.size :]
-        row_multipliers = model.constraints.output_multipliers(nonlinear, first.constraint_outputs.size)
-        slopes = [weights.dot(one.objective_gradients) + row_multipliers.dot(one.constraint_gradients) for one in trail]
+        multipliers = model.constraints.output_multipliers(nonlinear, first.constraint_outputs.size)
+        slopes = [weights.dot(one.objective_gradients) + multipliers.dot(one.constraint_gradients) for one in trail]
         steps = [
             (new.x - old.x, after - before) for (old, before), (new, after) in pairwise(zip(trail, slopes, strict=True))
         ]
@@ -40,8 +40,8 @@ def recalled_hessian(model: Model, first: Iterate, trail: Sequence[Trace]) -> Ar
 
 def _learnt(steps: list[tuple[Array, Array]], default: Array) -> Array:
     """From steps and the changes of the gradient over them."""
-    bends = [step.dot(change) / (step.dot(step) + TINY) for step, change in steps]
-    if not (upward := [bend for bend in bends if 0 < bend < np.inf]):
+    curvatures = [step.dot(change) / (step.dot(step) + TINY) for step, change in steps]
+    if not (upward := [curvature for curvature in curvatures if 0 < curvature < np.inf]):
         return default
     # Directions that no step has tried get the latest curvature.
     hessian = np.eye(len(default)) * upward[-1]

@@ -5,12 +5,11 @@ Where the objective falls faster away from them than their penalty grows, the me
 
 import numpy as np
 
-from fsqp._arrays import sizes_of
 from fsqp._solver.model.iterate import Iterate
 
-# The violation may grow this many times from the first, or by what a move as long as x would add to it at the last
-# iterate where it was below this part of that.
+# The violation may grow to this many times the first, or to what a move of one scale would add to it.
 GROWTH = 3.0
+# That second limit is renewed at any iterate whose violation is below this part of it.
 NEARLY_MET = 0.1
 
 
@@ -31,4 +30,4 @@ class Funnel:
 
     def _reach(self, iterate: Iterate) -> float:
         normals = iterate.constraint_gradients[self._inequalities :]
-        return sum(np.abs(normals).dot(sizes_of(iterate.x)).tolist())
+        return sum(np.abs(normals).dot(iterate.scales).tolist())

@@ -1,5 +1,7 @@
 """Newton's method for a system of inequalities: the quick way to a feasible point, where it works."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from fsqp._arrays import EPS, TINY, Array, largest, norm, row_norms
@@ -11,13 +13,18 @@ MAX_STEPS = 25
 # From outside a convex set, Newton's steps never quite arrive. So they aim inside by this part of the
 # distance, and by twice as much after each full step that fell short.
 FIRST_AIM = 0.3
-# A step is tried at these lengths, no further than this relative to 1 + |x|, and must gain this part.
+# A step is tried at these parts of its length.
 LENGTHS = (1.0, 0.4, 0.16, 0.064)
+# It goes no further than this many times 1 + |x|.
 LONGEST_STEP = 10.0
+# It must lower the violation by this part, times the part of its length.
 LEAST_GAIN = 0.1
+# Where the rows leave no room, only the errors of their gradients make them meet inside, and far away. So a step
+# that aims inside is not believed if it is this many times longer than the distance to the furthest row.
+LONGEST_DETOUR = 1e3
 
 
-def approach(search: Model, first: Iterate | None) -> Iterate | None:
+def approach(search: Model, first: Iterate | None, report: Callable[[Iterate], None] | None = None) -> Iterate | None:
     """Lower the objectives of ``search`` towards 0. Return the last iterate, unless `GoalReached` is raised."""
     current, aim = first, FIRST_AIM
     for attempt in range(MAX_STEPS):
@@ -38,6 +45,8 @@ def approach(search: Model, first: Iterate | None) -> Iterate | None:
         if (reached := search.iterate(trial)) is None:
             break
         current = reached
+        if report:
+            report(current)
     return current
 
 
@@ -49,15 +58,21 @@ def _step(search: Model, current: Iterate, aim: float, rounding: float) -> Array
     """The shortest step to inside the linearised inequalities, by as much of the aim as there is room for."""
     values, jacobian, n = current.objectives, current.objective_gradients, current.x.size
     lengths = row_norms(jacobian) + TINY
-    depth = aim * largest(values / lengths) * lengths
+    distance = largest(values / lengths)
+    depth = aim * distance * lengths
     noise = rounding * np.abs(jacobian).dot(np.abs(current.x))
     if current.errors:
         noise += current.errors.objectives
     lower, upper = search.region.step_limits(current.x)
     lower = np.concatenate((lower, np.full(values.size, -np.inf)))
     matrix = np.concatenate((search.region.matrix, jacobian))
-    for margin in (depth + noise, 0.01 * depth + noise, 0.0):
+    step = None
+    # The last aim stops just short of the rows, so that there is room for it even where they leave none.
+    for margin in (depth + noise, 0.01 * depth + noise, 0.0, -1e-4 * distance * lengths):
         ceiling = np.concatenate((upper, -values - margin))
-        if (step := solve_for_step(np.eye(n), np.zeros(n), matrix, lower, ceiling)) is not None:
-            return step
-    return None
+        found = solve_for_step(np.eye(n), np.zeros(n), matrix, lower, ceiling)
+        if found is not None:
+            if norm(found) <= LONGEST_DETOUR * (distance + largest(noise / lengths)):
+                return found
+            step = found if step is None else step
+    return step

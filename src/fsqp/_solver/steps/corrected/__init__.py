@@ -1,1 +1,1 @@
-"""The restoring step: follow d0 itself, and return to the feasible set by the constraints' values alone."""
+"""The corrected step: follow d0 itself, and return to the feasible set by the constraints' values alone."""

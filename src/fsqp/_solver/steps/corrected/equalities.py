@@ -7,17 +7,22 @@ from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.model.model import Limits
 from fsqp._solver.qp.minimax import Solution, solve_for_step
 
-# Relative to 1 + |x|: a direction this long is not believed, and a nearer aim lies within this.
-FAR = 100.0
-NEAR = 10.0
-# A step that is cut below this sets the radius to this many times its length; a full step widens it.
+# A direction longer than this many times 1 + |x| is not believed.
+LONGEST_DIRECTION = 100.0
+# The step to a nearer aim is then within this many times 1 + |x|.
+LONGEST_AIM = 10.0
+# A step that is cut below this part of d0 sets the radius,
 SHORT_STEP = 0.05
+# to this many times its own length.
 RADIUS_AFTER_SHORT_STEP = 3.0
+# A full step multiplies the radius by this.
 RADIUS_GROWTH = 4.0
-# The aim stops a little short, which leaves the next QP some room.
+# The aim is this part of what can be attained, which leaves the next QP some room.
 SHORTFALL = 0.99
 MAX_DAMPINGS = 12
+# A multiplier runs away if it exceeds this many times the objective's size and slope.
 RUNAWAY_MULTIPLIER = 1e3
+# x touches an equality if its distance from it is below this many times 1 + |x|.
 TOUCHING = 1e-4
 
 
@@ -42,9 +47,9 @@ class TrustRadius:
             return np.zeros(count)
         step = found and found[0]
         size = 1 + current.size
-        if step is not None and norm(step) <= min(self._radius, FAR * size):
+        if step is not None and norm(step) <= min(self._radius, LONGEST_DIRECTION * size):
             return None
-        aim = _attainable_change(current, count, limits, min(self._radius, NEAR * size))
+        aim = _attainable_change(current, count, limits, min(self._radius, LONGEST_AIM * size))
         whole = limits.upper[-count:]
         return aim if step is None or norm(aim - whole) > 2 * (1 - SHORTFALL) * norm(whole) else None
 

@@ -13,20 +13,22 @@ from fsqp._solver.qp.minimax import solve_for_step
 from fsqp._solver.steps.corrected.quasi_newton import QuasiNewton
 
 MAX_CORRECTIONS = 5
+# Between relaxed rows a point must land within their tolerance, which takes more.
+MAX_CORRECTIONS_WHEN_RELAXED = 12
 # Each correction must cut the distance to the feasible set to this part.
 CONTRACTION = 0.4
 # A move aims inside by this part of the linearisation's error, be that measured or only predicted.
 MARGIN = 0.5
-# Margins may cost at most this part of the decrease that the step promises.
+# Margins may cost at most this part of the step's predicted reduction.
 MARGIN_BUDGET = 0.2
 # A correction also aims inside by this many roundings, and by four times more at each further try.
 ROUNDING_MARGIN = 8 * EPS
-# A bend that is only predicted may move the step by at most this part.
+# Curvature that is only predicted may move the step by at most this part of its length.
 PREDICTION_REACH = 0.7
-# Rounding matters beside a bend only when the squared step, relative to x, is below this.
+# Rounding matters beside the curvature only when |step|^2 / |x|^2 is below this.
 FINE_STEP = 1e-8
 # The metric's diagonal is raised by this part. A move would otherwise slide far along a flat direction, and the
-# constraints would bend anew.
+# constraints would curve away again.
 STIFFENING = 0.1
 
 
@@ -56,20 +58,26 @@ class FeasibilityCorrection:
         self._planned, self._multipliers = limits.upper[start:], direction.multipliers[start : start + self._count]
 
     def anticipate(self) -> Array:
-        """Bend a full step as the last one had to be bent, which usually saves a correction."""
-        move, bends, current, count = self._direction.step, self._curvature.bends, self._current, self._count
+        """Correct a full step for the curvature that the last one showed, which usually saves a correction."""
+        move, curvature, current, count = (
+            self._direction.step,
+            self._curvature.of_constraints,
+            self._current,
+            self._count,
+        )
         length = self._direction.norm
-        prediction = bends.expected(move, length) if bends else None
+        prediction = curvature.expected(move, length) if curvature else None
         if prediction is None:
             return move
         exact = self._planned - prediction[0]
-        inside = exact[:count] - self._affordable(prediction[1][:count], 1.0)
-        if length * length < FINE_STEP * current.size * current.size or current.errors:
-            inside = inside - self._rounding(current.x)
+        margins = self._affordable(prediction[1][:count], 1.0)
+        if length * length < FINE_STEP * current.x.dot(current.x) or current.errors:
+            margins = margins + self._rounding(current.x)
+        inside = exact[:count] - self._fitting(margins)
         if not largest(current.constraint_gradients.dot(move)[:count] - inside) > 0:
             return move
-        bent = self._nearest(move, self._limits.matrix, inside, exact[count:], checked=False)
-        return bent if bent is not None and norm(bent - move) < PREDICTION_REACH * length else move
+        corrected = self._nearest(move, self._limits.matrix, inside, exact[count:], checked=False)
+        return corrected if corrected is not None and norm(corrected - move) < PREDICTION_REACH * length else move
 
     def feasible_point(self, move: Array, length: float) -> FeasiblePoint | None:
         """A feasible point near ``x + move``, which is meant to go the part ``length`` of the way."""
@@ -83,18 +91,20 @@ class FeasibilityCorrection:
         goals[:count] = 0.0
         move = point.x - current.x
         reach = norm(move) + TINY
-        resolution = 1e3 * EPS * (current.size + reach)
+        resolution = 1e3 * EPS * (norm(current.x) + reach)
         if current.errors:
             resolution += 4 * self._distance(np.where(point.constraints > 0, current.errors.constraints, 0))
         # Each row's value at the iterate, if its gradient there were right all the way.
         origins = point.constraints - jacobian.dot(move)
         error = origins - current.constraints
-        for attempt in range(MAX_CORRECTIONS):
+        for attempt in range(MAX_CORRECTIONS_WHEN_RELAXED if self._model.relaxation else MAX_CORRECTIONS):
             if not all_finite(error):
                 return None
             exact = goals - origins
             edge, targets = exact[:count], exact[count:]
-            inside = edge - (self._affordable(np.abs(error[:count]), length) + self._rounding(point.x, 4**attempt))
+            inside = edge - self._fitting(
+                self._affordable(np.abs(error[:count]), length) + self._rounding(point.x, 4**attempt)
+            )
             # Give up the equalities, and then the margin, where there is no room for them.
             for ceiling, aim in ((inside, targets), (inside, None), (edge, None)):
                 corrected = self._nearest(move, matrix, ceiling, aim, checked=attempt > 0)
@@ -135,6 +145,9 @@ class FeasibilityCorrection:
         cost = float(errors.dot(self._multipliers))
         budget = -MARGIN_BUDGET * length * self._slope
         return errors * (budget / cost if MARGIN * cost > budget else MARGIN)
+
+    def _fitting(self, margins: Array) -> Array:
+        return self._model.relaxation.limited(margins) if self._model.relaxation else margins
 
     def _rounding(self, x: Array, times: int = 1) -> Array:
         current, count = self._current, self._count

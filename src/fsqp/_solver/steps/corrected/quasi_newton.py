@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fsqp._arrays import TINY, TINY_ROOT, Array, identity, norm
+from fsqp._arrays import TINY, TINY_ROOT, Array, norm
 from fsqp._solver.model.iterate import Direction, Iterate
 from fsqp._solver.steps.corrected.constraint_curvature import ConstraintCurvature
 
@@ -12,40 +12,43 @@ from fsqp._solver.steps.corrected.constraint_curvature import ConstraintCurvatur
 # and is otherwise left alone. Powell's damping would take the gradient's change at its word there, and on a Lagrangian
 # that is not convex it drives the eigenvalues apart until no QP can be solved.
 LEAST_CURVATURE = 0.1
-# After so many updates this part of the diagonal is added, which bounds the condition of the scaled Hessian.
+# After every so many updates,
 SAFETY_PERIOD = 6
+# this part of the diagonal is added, which bounds the condition of the scaled Hessian.
 SAFETY = 1e-8
-# The least and the greatest factor by which a step's curvature rescales the whole Hessian: the first step, a later one
-# (BFGS is slow to lower a Hessian that is too large: Al-Baali), and a later one that the search had to cut.
+# Before an update, the whole Hessian is multiplied by (observed curvature) / (expected curvature), within limits.
+# These are the limits for the first step,
 FIRST_RESCALING = (0.1, 1e3)
+# for a later one, since BFGS is slow to lower a Hessian that is too large (Al-Baali),
 LATER_RESCALING = (0.8, 1.0)
+# and for a later one that the search had to cut.
 RESCALING_AFTER_CUT = (0.8, 2.0)
-# Where an uncut step shows no positive curvature, only the Hessian has held it back, in whatever direction it went.
+# Where an uncut step shows no positive curvature, only the Hessian has held it back, so that is multiplied by this.
 RESCALING_WITHOUT_CURVATURE = 0.5
-# The rank-one update needs its vector this near the step: otherwise it stiffens directions that were not tried.
+# The rank-one update needs this cosine between its vector and the step, or it stiffens directions that were not tried.
 LEAST_COSINE = 0.3
 # Below this slope the identity would make a first step too short to learn from.
 SLIGHT_SLOPE = 1e-4
 
 
 class QuasiNewton:
-    """``hessian`` estimates the Lagrangian's. ``bends`` serves to keep the inequalities."""
+    """``hessian`` estimates the Lagrangian's. ``of_constraints`` serves to keep the inequalities."""
 
     def __init__(self, first: Iterate, inequalities: int, is_scaled: bool) -> None:
-        """``is_scaled`` says that the variables' units were just chosen, so that the first step is to be one unit."""
+        """``is_scaled`` says that the scales were just chosen, so that the first step is to be one scale long."""
         gradient = first.objective_gradients[first.objectives.argmax()]
         if is_scaled and first.errors and first.errors.weighted:
             self.hessian = first.errors.hessian(first.errors.weighted)
         elif is_scaled:
-            self.hessian = identity(gradient.size) * (norm(gradient) or 1.0)
+            self.hessian = np.eye(gradient.size) * (norm(gradient) or 1.0)
         else:
             slope = norm(gradient) / max(1.0, first.size)
-            self.hessian = identity(gradient.size)
+            self.hessian = np.eye(gradient.size)
             if 0 < slope < SLIGHT_SLOPE and not first.violation > SLIGHT_SLOPE:
                 # The first step is as long as x, or shorter if that would take a parabola down to 0.
                 to_zero = 2 * abs(first.objective) / (norm(gradient) * max(1.0, first.size))
                 self.hessian *= slope / min(max(to_zero, 0.1), 1.0)
-        self.bends = ConstraintCurvature(are_many=inequalities > 1) if inequalities else None
+        self.of_constraints = ConstraintCurvature(are_many=inequalities > 1) if inequalities else None
         self._has_learnt, self._updates = False, 0
 
     def adopt(self, hessian: Array) -> None:
@@ -59,10 +62,10 @@ class QuasiNewton:
             return
         change = new.weighted_gradient(direction.weights) - direction.gradient
         if new.constraints.size:
-            turns = new.constraint_gradients - old.constraint_gradients
-            change += direction.nonlinear_multipliers(new).dot(turns)
-            if self.bends:
-                self.bends.update(turns, step, length)
+            gradient_changes = new.constraint_gradients - old.constraint_gradients
+            change += direction.nonlinear_multipliers(new).dot(gradient_changes)
+            if self.of_constraints:
+                self.of_constraints.update(gradient_changes, step, length)
         hessian = self.hessian
         predicted = hessian.dot(step)
         observed, expected = float(step.dot(change)), float(step.dot(predicted))

@@ -17,33 +17,39 @@ from fsqp._solver.steps.corrected.quasi_newton import QuasiNewton
 from fsqp._solver.steps.corrected.step_limit import StepLimit
 from fsqp._solver.steps.funnel import Funnel
 
+# A step must achieve this part of the reduction that it predicts.
 ARMIJO = 1e-4
 # Along a curved ridge the largest objective rises after a good step, and the next one mends that. So a minimax search
-# must only beat the worst of this many earlier iterates, by this part of what it predicted.
+# must only beat the worst of this many earlier iterates,
 WINDOW = 7
+# by this part of the predicted reduction.
 WINDOW_ARMIJO = 0.01
 MAX_TRIALS = 40
-# How a step is shortened when no feasible point is near, when a value is not finite, and at the most.
+# A step is multiplied by this when no feasible point is near its end,
 INFEASIBLE_CUT = 0.4
+# by this when a value there is not finite,
 UNDEFINED_CUT = 0.25
+# and by no less than this when the merit there is too high.
 DEEPEST_CUT = 0.1
-# A second-order correction may move the step by at most this part.
+# A second-order correction may move the step by at most this part of its length.
 CORRECTION_REACH = 0.7
-# In a narrow curved valley one is seldom enough, and a cut would lose most of the step. So they go on while each
-# leaves less than this part of the gap between the merit and its promise.
+# In a narrow curved valley one correction is seldom enough, and a cut would lose most of the step. So they go on while
+# each leaves less than this part of the difference between the actual and the predicted change in the merit.
 CORRECTION_CONTRACTION = 0.8
-# The search has stalled after this many steps in a row that gain only noise, or are cut to below this.
+# The search has stalled after this many steps in a row that gain only noise,
 MAX_IDLE_STEPS = 4
+# or that are cut to below this part of d0.
 IDLE_LENGTH = 1e-6
-# So many short steps in a row show that the Hessian is not learning.
+# This many short steps in a row show that the Hessian is not learning.
 MAX_SHORT_STEPS = 10
-# A change in the merit above this part of its size is no noise, and need not be examined.
+# A change in the merit above this part of its size cannot be rounding.
 CLEAR_CHANGE = 1e-9
 
 
 class CorrectedStep:
     """The equalities are linearised as equalities, so they may be approached from either side."""
 
+    is_published = False
     _limits: Limits
 
     def __init__(
@@ -54,9 +60,9 @@ class CorrectedStep:
         if hessian is not None:
             self._curvature.adopt(hessian)
         self._merit = Merit(model.inequalities, model.equalities)
-        self._trust = TrustRadius(model.equality_tolerance)
+        self._trust = TrustRadius(model.tolerance)
         self._step_limit, self._funnel = StepLimit(), Funnel(first, model.inequalities)
-        self._is_relaxed = False
+        self._is_aim_short = False
         self._idle_steps = self._short_steps = 0
         self._solution: Solution | None = None
         self._earlier: deque[tuple[float, Array]] = deque(maxlen=WINDOW)
@@ -72,11 +78,11 @@ class CorrectedStep:
         count = self._model.equalities
         limits = self._limits = self._model.linearise(current, count)
         found = self._solve(current, current.objectives, limits.lower, limits.upper)
-        self._is_relaxed = False
+        self._is_aim_short = False
         if count and (aim := self._trust.nearer_aim(current, count, limits, found)) is not None:
             limits.lower[-count:] = limits.upper[-count:] = aim
             found = self._solve(current, current.objectives, limits.lower, limits.upper)
-            self._is_relaxed = True
+            self._is_aim_short = True
             if found is None:
                 limits.lower[-count:] = limits.upper[-count:] = 0.0
                 found = self._solve(current, current.objectives, limits.lower, limits.upper)
@@ -91,12 +97,13 @@ class CorrectedStep:
         model, merit, observer = self._model, self._merit, self._observer
         if observer.wants_details:
             observer.detail("d0", direction.step)
-        merit.begin(current, direction, self._is_relaxed)
-        allowance = self._allowance(current) if model.may_rise else 0.0
+        merit.begin(current, direction, self._is_aim_short)
+        allowance = self._allowed_rise() if model.may_rise else 0.0
+        self._earlier.append((current.objective, current.constraints))
         correction = FeasibilityCorrection(model, current, direction, self._limits, self._curvature, merit.slope)
         length = self._step_limit.first_length(current.size, direction.norm)
         move = correction.anticipate() if length == 1 else length * direction.step
-        may_correct = not self._is_relaxed and current.constraints.size + current.objectives.size > 1
+        may_correct = not self._is_aim_short and current.constraints.size + current.objectives.size > 1
         last_gap = math.inf
         for trial in range(MAX_TRIALS):
             point, cut = correction.feasible_point(move, length), INFEASIBLE_CUT
@@ -111,8 +118,8 @@ class CorrectedStep:
                     self._report_trial(length, point, outputs)
                 is_allowed = 0 < rise < allowance + WINDOW_ARMIJO * length * merit.slope
                 if not (is_allowed or rise <= ARMIJO * length * merit.slope):
-                    is_allowed = merit.is_only_bent(current, direction, objective, point.constraints, length)
-                if is_allowed or self._is_enough(current, direction, rise, length):
+                    is_allowed = merit.is_maratos_effect(current, direction, objective, point.constraints, length)
+                if is_allowed or self._test_decrease(current, direction, rise, length):
                     if new := model.iterate(point.x, (point.outputs, outputs), (point.constraints, objectives)):
                         self._learn(current, new, direction, length, rise, is_first_trial=not trial)
                         return new
@@ -131,16 +138,14 @@ class CorrectedStep:
                     predicted = length * merit.slope
                     cut = min(max(0.5 * predicted / (predicted - rise), DEEPEST_CUT), 0.5)
             length *= cut
-            if model.is_too_fine(current, length * direction.step):
+            if model.is_below_resolution(current, length * direction.step):
                 break
             move, last_gap = length * direction.step, math.inf
         self._stall(Status.LINE_SEARCH_FAILED)
 
-    def _allowance(self, current: Iterate) -> float:
-        """By how much the merit may rise."""
+    def _allowed_rise(self) -> float:
         merit = self._merit
         highest = max([objective + merit.penalty(rows) for objective, rows in self._earlier], default=merit.value)
-        self._earlier.append((current.objective, current.constraints))
         return highest - merit.value if highest - merit.value > CLEAR_CHANGE * abs(merit.value) else 0.0
 
     def _learn(
@@ -154,8 +159,8 @@ class CorrectedStep:
         if self._observer.wants_details:
             self._observer.detail("hess", self._curvature.hessian)
 
-    def _is_enough(self, current: Iterate, direction: Direction, rise: float, length: float) -> bool:
-        """Armijo's test, for as long as rounding lets it decide."""
+    def _test_decrease(self, current: Iterate, direction: Direction, rise: float, length: float) -> bool:
+        """Apply Armijo's test, and count the steps that gain only noise. Stall where rounding decides the test."""
         merit = self._merit
         predicted = length * merit.slope
         if (
@@ -184,7 +189,7 @@ class CorrectedStep:
     def _second_order(
         self, current: Iterate, direction: Direction, point: FeasiblePoint, objectives: Array, length: float
     ) -> Array | None:
-        """The direction again, for the functions as they turned out to bend, if that promises a lower merit.
+        """The direction again, for the functions as they turned out to curve, if that predicts a lower merit.
 
         A good step can raise the merit only because it leaves the active rows (Maratos).
         """

@@ -4,12 +4,15 @@ import math
 
 from fsqp._arrays import TINY
 
-# At most this far, relative to 1 + |x|. That grows while the steps that it cuts still gain this part of their promise.
+# The first trial goes at most this many times 1 + |x|.
 LONGEST = 2.0
+# That limit is multiplied by this after each step that it has cut,
 GROWTH = 2.0
-AS_PROMISED = 0.8
-# After a step that was cut, at most this many times as far as that one went, unless this part of d0 is within it.
+# if the step achieved this part of its predicted reduction.
+AS_PREDICTED = 0.8
+# After a search that had to cut its step, the next goes at most this many times as far as that one went,
 RADIUS = 3.0
+# unless that is more than this part of d0.
 NEARLY_WHOLE = 0.7
 
 
@@ -22,6 +25,6 @@ class StepLimit:
         return self._radius / step_norm if self._radius < NEARLY_WHOLE * length * step_norm else length
 
     def note(self, length: float, step_norm: float, is_first_trial: bool, rise: float, slope: float) -> None:
-        is_held_back = is_first_trial and length < 1 and rise < AS_PROMISED * length * slope
+        is_held_back = is_first_trial and length < 1 and rise < AS_PREDICTED * length * slope
         self._longest = self._longest * GROWTH if is_held_back else LONGEST
         self._radius = RADIUS * length * step_norm if length < 1 and not is_held_back else math.inf

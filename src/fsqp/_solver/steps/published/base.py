@@ -11,24 +11,30 @@ from fsqp._solver.interface.status import Stall, Status
 from fsqp._solver.model.iterate import Direction, Iterate
 from fsqp._solver.model.model import Model
 from fsqp._solver.qp.minimax import Solution, solve_minimax
+from fsqp._solver.steps.funnel import Funnel
 from fsqp._solver.steps.hessian import bfgs
 from fsqp._solver.steps.published.correction import correction
+from fsqp._solver.steps.published.stagnation import StagnationTest
 from fsqp._solver.steps.published.trial import TrialTest
 
+# The papers' first penalty, the part of the predicted reduction that a step must achieve, and Powell's damping.
 FIRST_PENALTY = 2.0
 ARMIJO = 0.1
 DAMPING = 0.2
 # Damping drives the eigenvalues apart where curvature is negative. This part of the diagonal is then added.
 SAFETY = 1e-6
-# A step shorter than this, after more than so many updates for each variable, resets the Hessian.
+# A step that is cut below this part of its length resets the Hessian,
 SHORT_STEP = 0.1
+# if that has had more than this many updates for each variable.
 UPDATES_BEFORE_RESET = 5
 
 
 class PublishedStep(ABC):
     """Each equality is kept on the side ``h <= 0`` and drawn to 0 by the merit ``max F - penalties @ h``."""
 
-    def __init__(self, model: Model, observer: Observer, penalty_limit: float) -> None:
+    is_published = True
+
+    def __init__(self, model: Model, observer: Observer, first: Iterate, penalty_limit: float) -> None:
         self.model, self.observer = model, observer
         self.hessian = np.eye(model.region.lower.size)
         self.penalties = np.full(model.equalities, FIRST_PENALTY)
@@ -36,6 +42,7 @@ class PublishedStep(ABC):
         self._penalty_limit = penalty_limit
         self._updates = 0
         self._trial_test = TrialTest(model, observer)
+        self._funnel, self._stagnation = Funnel(first, model.inequalities), StagnationTest()
         self._solution: Solution | None = None
 
     @abstractmethod
@@ -84,27 +91,34 @@ class PublishedStep(ABC):
 
     def advance(self, current: Iterate, direction: Direction) -> Iterate:
         assert self._solution is not None
+        if self._stagnation.is_stagnant:
+            raise Stall(Status.LINE_SEARCH_FAILED)
         self.observer.detail("d0", direction.step)
         self._trial_test.begin(current, self._solution, self.penalties)
         for x, length in self.trials(current, direction):
             if new := self.model.iterate(x):
                 self.last_length = length
                 self._update(current, new, direction)
+                if not self._funnel.admits(current, new.violation):
+                    raise Stall(Status.EQUALITY_UNMET)
+                self._stagnation.note(
+                    self.merit(current) - self.merit(new), -self.slope(current, direction.step), direction
+                )
                 return new
         raise Stall(Status.LINE_SEARCH_FAILED)
 
     def arc_search(self, current: Iterate, step: Array, reference: float) -> Iterator[tuple[Array, float]]:
         assert self._solution is not None
-        bend = correction(self.model, current, step, self._solution, self.hessian, self.merit_gradients(current))
-        self.observer.detail("dtilde", bend)
+        arc = correction(self.model, current, step, self._solution, self.hessian, self.merit_gradients(current))
+        self.observer.detail("dtilde", arc)
         decrease = min(self.predicted_change(current, step), 0.0)
         length = 1.0
         while length > EPS:
-            x = self.model.region.admit(current.x + length * step + length**2 * bend)
+            x = self.model.region.admit(current.x + length * step + length**2 * arc)
             if x is not None and self._trial_test.accepts(x, length, reference + ARMIJO * length * decrease):
                 yield x, length
             length /= 2
-            if self.model.is_too_fine(current, length * step):
+            if self.model.is_below_resolution(current, length * step):
                 return
 
     def _update(self, old: Iterate, new: Iterate, direction: Direction) -> None:
@@ -118,7 +132,7 @@ class PublishedStep(ABC):
                 self.hessian = self.hessian + np.diag(SAFETY * self.hessian.diagonal())
         if self.penalties.size:
             normals = new.constraint_gradients[self.model.inequalities :]
-            others = direction.residual + change
+            others = direction.lagrangian_gradient + change
             others -= direction.multipliers[-self.penalties.size :].dot(normals)
             estimate = np.linalg.lstsq(normals.T, -others)[0]
             raised = np.maximum(1 - estimate, 2 * self.penalties)

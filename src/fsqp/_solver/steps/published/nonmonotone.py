@@ -22,8 +22,8 @@ LONG_STEP = 5.0
 
 
 class NonmonotoneStep(PublishedStep):
-    def __init__(self, model: Model, observer: Observer, penalty_limit: float) -> None:
-        super().__init__(model, observer, penalty_limit)
+    def __init__(self, model: Model, observer: Observer, first: Iterate, penalty_limit: float) -> None:
+        super().__init__(model, observer, first, penalty_limit)
         # With the current iterate, the window holds four points, or three with no nonlinear constraint.
         self._earlier: deque[Iterate] = deque(maxlen=3 if model.constraints.size else 2)
         self._margin_factor = LEAST_MARGIN_FACTOR

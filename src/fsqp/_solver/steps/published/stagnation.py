@@ -2,31 +2,26 @@
 
 import math
 
-from fsqp._solver.interface.status import Stall, Status
-from fsqp._solver.model.iterate import Direction, Iterate
-from fsqp._solver.steps.funnel import Funnel
-from fsqp._solver.steps.published.base import PublishedStep
+from fsqp._solver.model.iterate import Direction
 
-# It crawls if this many steps in a row each win less than this part of what d0 predicted,
+# A step is poor if it achieves less than this part of the reduction that d0 predicted.
+POOR_REDUCTION = 0.05
+# The iteration stagnates after this many poor steps in a row,
 POOR_STEPS = 6
-POOR_GAIN = 0.05
-# or if d0 has not halved in this many steps, and one more for each variable.
+# or when d0 has not halved in this many steps, and one more for each variable.
 PATIENCE = 15
 
 
 class StagnationTest:
-    def __init__(self, first: Iterate, inequalities: int) -> None:
-        self._funnel = Funnel(first, inequalities)
+    def __init__(self) -> None:
         self.is_stagnant = False
         self._poor_steps = self._waited = 0
         self._shortest = math.inf
 
-    def note(self, step: PublishedStep, old: Iterate, direction: Direction, new: Iterate) -> None:
-        if not self._funnel.admits(old, new.violation):
-            raise Stall(Status.EQUALITY_UNMET)
-        is_poor = step.merit(old) - step.merit(new) < -POOR_GAIN * step.slope(old, direction.step)
-        self._poor_steps = self._poor_steps + 1 if is_poor else 0
+    def note(self, actual: float, predicted: float, direction: Direction) -> None:
+        """Take in one step's actual and predicted reduction of the merit."""
+        self._poor_steps = self._poor_steps + 1 if actual < POOR_REDUCTION * predicted else 0
         self._waited += 1
         if direction.norm < 0.5 * self._shortest:
             self._shortest, self._waited = direction.norm, 0
-        self.is_stagnant = self._poor_steps >= POOR_STEPS or self._waited >= PATIENCE + new.x.size
+        self.is_stagnant = self._poor_steps >= POOR_STEPS or self._waited >= PATIENCE + direction.step.size

@@ -1,0 +1,148 @@
+"""Measuring noise: what a cubic leaves of a function's values along a short line (Moré and Wild, 2011)."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from fsqp._arrays import EPS, TINY, Array, Mask
+from fsqp._solver.evaluation.evaluator import Evaluator, Probe
+from fsqp._solver.evaluation.scaled_region import ScaledRegion
+
+# The line is sampled at these parts of its length. They are irrational, so that the rounding of a linear function
+# does not repeat itself. The start is left out, since it may sit on a kink.
+PLACES = np.sqrt([0.013, 0.067, 0.137, 0.271, 0.401, 0.607, 0.781, 0.997])
+# The usual length of the line, relative to the variables' scales.
+USUAL_LENGTH = 1e-3
+# While rounding hides all change along the line, it is made this many times longer, up to half a scale.
+STRETCH = 22.0
+# If a piece of the line leaves less than a third of what the whole line left, that was shape and not noise.
+SHAPE_DROP = 3.0
+# At most this many ever shorter pieces are sampled.
+MAX_PIECES = 4
+# An error below 100 eps of the terms that make up a value is the rounding of double precision.
+ROUNDING = 100 * EPS
+# The error bound is this many standard deviations.
+DEVIATIONS = 2.0
+
+
+class Measurement(NamedTuple):
+    """For each output. The errors are NaN where the function has no values along the line."""
+
+    sizes: Array
+    ranges: Array
+    errors: Array
+    # The change over one scale, by the line's slope and curvature.
+    variations: Array
+
+    def replaced(self, outputs: Mask, other: "Measurement") -> "Measurement":
+        return Measurement(*np.where(outputs, other, self))
+
+
+class NoiseLines:
+    """One measurement of all the evaluators' outputs, end to end, around x."""
+
+    def __init__(self, region: ScaledRegion, x: Array, evaluators: list[Evaluator], probe: Probe, seed: int) -> None:
+        self._region, self._x, self._evaluators, self._probe, self._seed = region, x, evaluators, probe, seed
+        # Rounding x changes a value by eps |x| / scale times its variation.
+        self._distance = float((np.abs(x) / region.scales(x)).max(initial=1.0))
+
+    def rounding(self, found: Measurement) -> Array:
+        """The largest error that double precision alone explains."""
+        return ROUNDING * (found.sizes + self._distance * found.variations)
+
+    def measure(self, length: float, inward: Array | None, believed: Array) -> Measurement:
+        """``inward`` is the direction to try first. An error up to ``believed`` needs no confirmation."""
+        pending = np.ones(believed.size, dtype=bool)
+        found = Measurement(*np.full((4, believed.size), np.nan))
+        while pending.any() and length <= 0.5:
+            move, places, table = self._first_line(length, inward)
+            line = _fit(places, table, length)
+            is_flat = np.count_nonzero(np.diff(table, axis=0), axis=0) < PLACES.size // 2
+            is_last = STRETCH * length > 0.5
+            limits = np.where(pending & (is_last | ~is_flat), believed, np.inf)
+            line = self._confirmed(line, move, places, table, length, limits)
+            found = found.replaced(pending & np.isfinite(line.errors), line)
+            pending &= is_flat
+            length *= STRETCH
+        return found
+
+    def _confirmed(
+        self, line: Measurement, move: Array, places: Array, table: Array, length: float, believed: Array
+    ) -> Measurement:
+        """Take out what is only the function's shape. Noise is as large on a piece of the line, and shape is not."""
+        start = self._x
+        for _ in range(MAX_PIECES):
+            excess = np.nan_to_num(line.errors / (np.maximum(self.rounding(line), believed) + TINY))
+            worst = int(excess.argmax())
+            if excess[worst] <= 1:
+                break
+            begin, end = _roughest_piece(places, table[:, worst], line.errors[worst] > 0.01 * line.sizes[worst])
+            start, move, length = start + begin * move, (end - begin) * move, (end - begin) * length
+            places, table = self._values(start, move, np.linspace(0, 1, PLACES.size) ** 1.1 if begin else PLACES)
+            piece = _fit(places, table, length)
+            if not SHAPE_DROP * piece.errors[worst] < line.errors[worst]:
+                return line.replaced((SHAPE_DROP**3 * piece.errors < line.errors) & (piece.ranges > 0), piece)
+            line = line.replaced(np.isfinite(piece.errors) & (piece.ranges > 0), piece)
+        return line
+
+    def _first_line(self, length: float, inward: Array | None) -> tuple[Array, Array, Array]:
+        """The move at whose far end most outputs are finite, with the places and values along it."""
+        best, end = self._x, np.empty(0)
+        for move in self._moves(length, inward):
+            values = self._at(self._x + PLACES[-1:, None] * move)
+            if not end.size or np.isfinite(values).sum() > np.isfinite(end).sum():
+                best, end = move, values
+            if np.isfinite(end).all():
+                break
+        if not np.isfinite(end).any():
+            return best, PLACES, end.repeat(PLACES.size, axis=0)
+        places, table = self._values(self._x, best, PLACES[:-1])
+        return best, np.append(places, PLACES[-1]), np.concatenate((table, end))
+
+    def _moves(self, length: float, inward: Array | None) -> Iterator[Array]:
+        region, x = self._region, self._x
+        if inward is not None:
+            yield region.clip(x + length * inward) - x
+        for number in range(3):
+            move = region.generic_move(x, self._seed + number, length)
+            yield move
+            yield region.clip(x - move) - x
+
+    def _values(self, start: Array, move: Array, places: Array) -> tuple[Array, Array]:
+        """A simulation may fail at scattered points, so up to three times a point beside such a one takes its place."""
+        places = places.copy()
+        table = self._at(start + places[:, None] * move)
+        for _ in range(3):
+            is_finite = np.isfinite(table)
+            if not (failed := ~is_finite[:, is_finite.any(axis=0)].all(axis=1)).any():
+                break
+            places[failed] -= 0.01
+            table[failed] = self._at(start + places[failed, None] * move)
+        return places, table
+
+    def _at(self, points: Array) -> Array:
+        return np.hstack(self._probe(self._region.clip(points), self._evaluators))
+
+
+def _fit(places: Array, table: Array, length: float) -> Measurement:
+    # Row k of ``terms`` is the part of the values that an orthonormal polynomial of degree k explains.
+    terms = np.linalg.qr(np.vander(places, increasing=True))[0].T.dot(table - table[0])
+    after_quadratic, after_cubic, after_quartic = (np.sqrt((terms[k:] ** 2).mean(axis=0)) for k in (3, 4, 5))
+    # Where the cubic term is 20 times what it leaves, the quartic term is likely to be shape as well.
+    errors = DEVIATIONS * np.where(20 * after_cubic < after_quadratic, after_quartic, after_cubic)
+    variations = np.abs(terms[1]) / length + np.maximum(np.abs(terms[2]) - errors, 0.0) / length**2
+    return Measurement(np.abs(table).mean(axis=0), np.ptp(table, axis=0), errors, variations)
+
+
+def _roughest_piece(places: Array, values: Array, is_wild: bool) -> tuple[float, float]:
+    """Where the slope between two neighbouring places is least like the others: that piece holds any jump.
+
+    A line that is wild, with errors above 1% of its values, may have left the neighbourhood of its start.
+    """
+    if is_wild:
+        return 0.0, 1 / STRETCH
+    slopes, middles = np.diff(values) / np.diff(places), (places[1:] + places[:-1]) / 2
+    trend = np.polyval(np.polyfit(middles, slopes, 1), middles)
+    piece = int((np.abs(slopes - trend) * np.diff(places)).argmax())
+    return places[piece], places[piece + 1]

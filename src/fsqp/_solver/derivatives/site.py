@@ -1,0 +1,64 @@
+"""A point at which gradients are wanted, with what is known there."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fsqp._arrays import TINY, Array, largest, row_norms
+from fsqp._solver.derivatives.feasible_probes import FeasibleProbes
+from fsqp._solver.evaluation.evaluator import Evaluator, Probe, evaluate_probes
+from fsqp._solver.evaluation.rows import Rows
+
+# A row counts as nearly active if a move of this part of the scales could make it active.
+NEARLY_ACTIVE = 0.1
+
+
+class Site(NamedTuple):
+    x: Array
+    # The outputs of every evaluator at x.
+    bases: dict[Evaluator, Array]
+    objectives: Rows
+    constraints: Rows
+    inequalities: int
+    # Keeps the objective from points that break an inequality, if that is asked for.
+    guard: FeasibleProbes | None
+
+    @property
+    def probe(self) -> Probe:
+        return self.guard.evaluate if self.guard else evaluate_probes
+
+    def values(self, rows: Rows) -> Array:
+        return rows.signed(np.concatenate([self.x[:0], *(self.bases[evaluator] for evaluator in rows.evaluators)]))
+
+    def distances(self, objective_scale: float) -> dict[Evaluator, Array]:
+        """How far each output is from mattering: from its nearest limit, or from being the largest objective.
+
+        For an objective that is at least ``objective_scale``.
+        """
+        found = {evaluator: np.full(base.size, np.inf) for evaluator, base in self.bases.items()}
+        objectives = self.values(self.objectives)
+        margins = np.maximum(largest(objectives) - objectives, objective_scale)
+        for rows, of_rows in ((self.objectives, margins), (self.constraints, np.abs(self.values(self.constraints)))):
+            of_outputs = np.full(sum(self.bases[evaluator].size for evaluator in rows.evaluators), np.inf)
+            np.minimum.at(of_outputs, rows.take, of_rows / np.abs(rows.sign))
+            for evaluator, part in rows.split(of_outputs).items():
+                found[evaluator] = np.minimum(found[evaluator], part)
+        return found
+
+    def likely_multipliers(self, gradients: dict[Evaluator, Array], scales: Array) -> dict[Evaluator, Array]:
+        """The size of each output's multiplier, guessed as |grad f| / |grad c| for the nearly active rows."""
+        objectives, constraints = self.values(self.objectives), self.values(self.constraints)
+        slopes, normals = (
+            row_norms(np.nan_to_num(rows.stack(gradients, scales.size)) * scales)
+            for rows in (self.objectives, self.constraints)
+        )
+        is_leading = objectives + NEARLY_ACTIVE * slopes >= largest(objectives)
+        weights = is_leading / is_leading.sum()
+        is_near = (constraints + NEARLY_ACTIVE * normals >= 0) | (np.arange(constraints.size) >= self.inequalities)
+        multipliers = is_near * (weights.dot(slopes) or 1.0) / (normals + np.abs(constraints) + TINY) * (normals > 0)
+        sizes = {evaluator: np.zeros(base.size) for evaluator, base in self.bases.items()}
+        for rows, of_rows in ((self.objectives, weights), (self.constraints, multipliers)):
+            count = sum(self.bases[evaluator].size for evaluator in rows.evaluators)
+            for evaluator, part in rows.split(rows.output_multipliers(of_rows * np.sign(rows.sign), count)).items():
+                sizes[evaluator] += part
+        return sizes

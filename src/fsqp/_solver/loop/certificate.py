@@ -1,0 +1,105 @@
+"""How nearly an iterate meets the first-order conditions. Nothing here calls a function or changes any state."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fsqp._arrays import EPS, TINY, largest
+from fsqp._solver.loop.noise_floor import feigned_reduction, remaining_reduction
+from fsqp._solver.model.iterate import NOISE_BOUND, Direction, Iterate
+from fsqp._solver.model.model import Model
+from fsqp._solver.model.no_interior import Inequalities
+
+# Distrust the multipliers when sum(|lambda| * noise(h)) exceeds this part of the objective's scale.
+SUSPECT_NOISE = 1e-3
+# x is too coarse for the objective if its last bit changes that by this part of its scale.
+COARSE = 1e-5
+
+
+class Certificate(NamedTuple):
+    """r is the Lagrangian's gradient, g the objective's, s the variables' scales and V the objective's."""
+
+    # Of all the user's own constraints, beyond what their noise or rounding explains.
+    violation: float
+    scale: float
+    # max |r_i| s_i / max(|g_i| s_i, V). A steep variable excuses its own error only.
+    stationarity: float = 0.0
+    # What closing in on the active constraints and objectives would gain, over V.
+    complementarity: float = 0.0
+    # |g . d0| / V.
+    predicted_reduction: float = 0.0
+    # Those of d0 and r in the user's variables, for the user's own rules.
+    step_norm: float = 0.0
+    gradient_norm: float = 0.0
+    # What a step could still gain, and what the errors of the gradients could feign, in multiples of the noise.
+    reduction_in_noise: float = math.inf
+    feigned_in_noise: float = 0.0
+    # False where the multipliers only balance the noise in the constraints' gradients.
+    is_reliable: bool = True
+    is_x_too_coarse: bool = False
+
+    @property
+    def error(self) -> float:
+        return max(self.stationarity, self.complementarity)
+
+
+def certify(model: Model, current: Iterate, direction: Direction, scale: float) -> Certificate:
+    """``scale`` is the objective's: see `progress.Tracker.objective_scale`."""
+    violation, scale = _violation(model, current), scale + TINY
+    if not model.has_objective:
+        # Any feasible point is stationary, with multipliers of 0.
+        return Certificate(violation, scale)
+    slopes = np.abs(direction.gradient)
+    stationarity = largest(np.abs(direction.lagrangian_gradient) / np.maximum(slopes, scale / current.scales))
+    certificate = Certificate(
+        violation,
+        scale,
+        stationarity,
+        _complementarity(model, current, direction) / scale,
+        abs(direction.gradient.dot(direction.step)) / scale,
+        *direction.user_norms(current),
+    )
+    if current.errors is None:
+        return certificate
+    return certificate._replace(
+        reduction_in_noise=remaining_reduction(model, current, direction)[0],
+        feigned_in_noise=feigned_reduction(model, current, direction),
+        is_reliable=not _rests_on_noise(model, current, direction, scale),
+        is_x_too_coarse=EPS * slopes.dot(np.abs(current.x)) > COARSE * max(scale, abs(current.objective)),
+    )
+
+
+def _violation(model: Model, current: Iterate) -> float:
+    """The larger of the equalities' summed violation and the worst violation of any other row."""
+    violation = max(current.violation_beyond_noise, model.region.violation(current.x))
+    if model.relaxation:
+        rows = Inequalities(model, current)
+        return max(violation, largest(rows.values + model.relaxation.amounts - 2 * rows.uncertainties()))
+    return max(violation, largest(current.constraints[: model.inequalities])) if model.inequalities else violation
+
+
+def _complementarity(model: Model, current: Iterate, direction: Direction) -> float:
+    """``F - w . F_i - lambda . c``, or the change that d0 makes in all rows times their multipliers if that is more.
+
+    The second covers the bounds and the linear rows. The room that a relaxation adds is not worth closing.
+    """
+    multipliers = direction.nonlinear_multipliers(current)[: model.inequalities]
+    slack = current.objective - direction.weights.dot(current.objectives)
+    slack -= multipliers.dot(current.constraints[: model.inequalities])
+    closing = abs((direction.lagrangian_gradient - direction.gradient).dot(direction.step))
+    added = multipliers.dot(model.relaxation.amounts) if model.relaxation else 0.0
+    return max(max(slack, closing) - added, 0.0)
+
+
+def _rests_on_noise(model: Model, current: Iterate, direction: Direction, scale: float) -> bool:
+    """Whether the equalities hold the objective back only by the noise in their differences.
+
+    Where they repeat each other or have no slope, the multipliers grow until that noise balances any gradient.
+    """
+    count = model.equalities
+    if current.errors is None or not count or not model.uses_differences:
+        return False
+    noise = np.abs(direction.multipliers[-count:]).dot(current.errors.constraints[-count:])
+    changes = np.abs(direction.gradient) * current.errors.steps
+    return noise > SUSPECT_NOISE * scale and NOISE_BOUND * noise > largest(changes)

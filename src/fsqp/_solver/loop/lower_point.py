@@ -1,0 +1,99 @@
+"""Looking for a lower point near one that meets the first-order conditions: a saddle, a plateau, or a noisy valley."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from fsqp._arrays import Array, largest
+from fsqp._solver.loop.negative_curvature import NegativeCurvatureSearch
+from fsqp._solver.loop.noise_floor import remaining_reduction
+from fsqp._solver.loop.sampler import Sampler
+from fsqp._solver.loop.unexplored import unexplored
+from fsqp._solver.model.iterate import Direction, Iterate
+from fsqp._solver.model.model import Model
+from fsqp._solver.model.scaling import rescaled
+
+# A lower point counts if it gains this part of the acceptable error times the objective's scale.
+WORTHWHILE = 0.1
+# Under noise, the best remaining step is tried at these multiples of the differences' steps, until the objective
+# changes by more than its noise.
+RAYS = (1.0, 4.0, 16.0)
+# A run of more steps than this may be following a valley that no single variable shows.
+LONG_RUN = 15
+# Its way over this last part of a scale is then drawn out.
+LAST_STRETCH = 0.2
+# A run with no more iterates than this has seen next to nothing, and is searched thoroughly.
+FEW_POINTS = 3
+# A lower point this many scales away shows that the scales were too short.
+FAR_MOVE = 10.0
+# Noise is measured along such a move, over at most this part of the scales.
+LONGEST_LINE = 0.3
+
+
+class LowerPointSearch:
+    def __init__(self, model: Model, first: Iterate, acceptable_error: float) -> None:
+        self._model, self._first, self._acceptable = model, first, acceptable_error
+        # The last move that this search has found, in the user's variables.
+        self._last_escape: Array | None = None
+
+    def find(
+        self, current: Iterate, direction: Direction, scale: float, path: Sequence[Array], is_published: bool
+    ) -> Iterate | None:
+        """``path`` holds the last iterates, in the user's variables."""
+        model = self._model
+        # The published results include points on a weakly active bound, and on a plateau. They must stay.
+        is_faithful = is_published and len(path) > 1 and not model.uses_differences
+        unknown = unexplored(model, current, direction, path, is_faithful)
+        if not (unknown or current.errors):
+            return None
+        sampler, worthwhile = Sampler(model, current, direction), WORTHWHILE * self._acceptable * scale
+        search = NegativeCurvatureSearch(sampler, direction, scale, worthwhile, follows_slight_falls=not is_faithful)
+        if current.errors:
+            self._try_rays(search, sampler, current, direction)
+            self._try_valley(search, current, path)
+        if unknown and not search.lower:
+            is_unscaled = model.region.has_no_hint & ~model.region.is_measured & (np.abs(current.x) < 1)
+            # The sampler forgives errors at its own points; this covers the gradients that the search takes.
+            with suppress(Exception):
+                search.search(unknown, is_unscaled, is_thorough=len(path) <= FEW_POINTS)
+        lower = sampler.iterate(search.lower) if search.lower else None
+        return lower and self._settled(current, lower)
+
+    def _try_rays(
+        self, search: NegativeCurvatureSearch, sampler: Sampler, current: Iterate, direction: Direction
+    ) -> None:
+        assert current.errors
+        step = remaining_reduction(self._model, current, direction)[1]
+        if not step.any():
+            return
+        lengths = current.errors.steps if current.errors.weighted else current.errors.curvature_lengths
+        ray = step / largest(np.abs(step) / lengths) / current.scales
+        for length in RAYS:
+            rise = search.rise(length * ray)
+            if rise is None or abs(rise) > sampler.noise:
+                break
+
+    def _try_valley(self, search: NegativeCurvatureSearch, current: Iterate, path: Sequence[Array]) -> None:
+        """Go on the way that last led lower, and the way that a long run has come."""
+        if self._last_escape is not None and not search.lower:
+            search.rise(self._last_escape / current.scaling / current.scales)
+        ways = (current.x - np.array(path) / current.scaling) / current.scales
+        long = np.flatnonzero(np.abs(ways).max(axis=1) > LAST_STRETCH)
+        has_come_far = len(ways) > LONG_RUN or current.size > FAR_MOVE**2 * max(self._first.size, 1.0)
+        if has_come_far and long.size and not search.lower:
+            search.rise(ways[long[-1]])
+
+    def _settled(self, old: Iterate, lower: Iterate) -> Iterate:
+        """The lower point, in scales that suit the move to it. If differences see no slope there, rounding hides it."""
+        model = self._model
+        self._last_escape = lower.user_x - old.user_x
+        factors = np.maximum(np.abs(lower.x - old.x) / old.scales, 1.0)
+        if largest(factors) > FAR_MOVE:
+            lower = rescaled(model, lower, factors)
+        move = self._last_escape / lower.scaling
+        if model.uses_differences and not lower.errors and not lower.objective_gradients.dot(move).any():
+            length = largest(np.abs(move) / lower.scales)
+            model.measure_noise(lower, min(length, LONGEST_LINE), -move / length)
+            return model.again(lower) or lower
+        return lower

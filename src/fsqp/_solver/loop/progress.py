@@ -1,0 +1,77 @@
+"""What the driver remembers of the run so far: how the objective has varied, and whether the steps still gain."""
+
+import math
+from collections import deque
+from collections.abc import Sequence
+
+import numpy as np
+
+from fsqp._arrays import largest
+from fsqp._solver.interface.problem import Options, Trace
+from fsqp._solver.loop.certificate import Certificate
+from fsqp._solver.loop.termination import COMPLEMENTARITY_SHARE, Pace, Progress
+from fsqp._solver.model.iterate import Direction, Iterate
+
+# Before a run has moved, its objective's scale is this part of what the value and the slopes suggest.
+UNSEEN = 1e-4
+# Convergence is slow if a step leaves more than this part of the stationarity error.
+SLOW = 0.1
+# Slow steps stagnate when this many together lower the objective by less than the tolerance times its scale.
+IDLE_STEPS = 3
+
+
+class Tracker:
+    def __init__(self, first: Iterate, options: Options) -> None:
+        self._options = options
+        self._start, self._start_objective = first.user_x, first.objective
+        self._total_change = 0.0
+        # The run is cut into stretches one scale long. These are the present one's start, and the last one's change.
+        self._anchor, self._last_change = first, 0.0
+        # The least objective so far, after each of the last moves.
+        self._lows = deque([first.objective], maxlen=IDLE_STEPS + 1)
+        self._previous_objective: float | None = None
+        self._previous_stationarity = math.inf
+
+    def recall(self, trail: Sequence[Trace]) -> None:
+        """Take in an earlier run, which this one continues."""
+        self._total_change = self._last_change = abs(trail[0].objective - self._start_objective)
+        self._start, self._start_objective = trail[0].x, trail[0].objective
+
+    def moved(self, old: Iterate, new: Iterate, certificate: Certificate | None) -> None:
+        """``certificate`` is the old iterate's if a step has led from there, and None after a restart."""
+        self._previous_objective = old.objective if certificate else None
+        self._previous_stationarity = certificate.stationarity if certificate else math.inf
+        self._lows.append(new.objective if new.violation else min(new.objective, self._lows[-1]))
+        self._total_change = max(self._total_change, abs(new.objective - self._start_objective))
+        if largest(np.abs(new.x - self._anchor.user_x / new.scaling) / new.scales) > 1:
+            self._anchor, self._last_change = new, abs(new.objective - self._anchor.objective)
+
+    def objective_scale(self, current: Iterate, direction: Direction) -> float:
+        """What the objective has been seen to vary by, so that neither its size nor an added constant matters.
+
+        It is the largest of:
+
+        - its change over the last one or two scales travelled, but at most |f|, which forgets a huge first value;
+        - its change over the whole run, but at most 1, which serves where f tends to 0;
+        - its slope in any variable times the way that this variable has come, up to one scale.
+        """
+        size = abs(current.objective)
+        recent = max(self._last_change, abs(current.objective - self._anchor.objective))
+        ways = np.minimum(np.abs(current.x - self._start / current.scaling) + UNSEEN * current.scales, current.scales)
+        by_slopes = largest(np.abs(direction.gradient) * ways)
+        return max(min(recent, size), min(max(self._total_change, UNSEEN * min(size, 1.0)), 1.0), by_slopes)
+
+    def progress(self, current: Iterate, certificate: Certificate, pace: Pace) -> Progress:
+        if pace is Pace.PROGRESSING and self._is_stagnant(certificate):
+            pace = Pace.STAGNANT
+        return Progress(pace, current.objective, self._previous_objective)
+
+    def _is_stagnant(self, certificate: Certificate) -> bool:
+        """Whether further digits would come slowly, and gain nothing."""
+        tolerance, lows = self._options.optimality_tolerance, self._lows
+        if not (tolerance and certificate.stationarity > SLOW * self._previous_stationarity):
+            return False
+        if max(certificate.predicted_reduction, certificate.complementarity) <= COMPLEMENTARITY_SHARE * tolerance:
+            return True
+        # Along a ridge that is all but level, or in a cusp, d0 goes on predicting what no step delivers.
+        return len(lows) > IDLE_STEPS and abs(lows[0] - lows[-1]) <= tolerance * certificate.scale
