@@ -16,6 +16,8 @@ HARMLESS = 1e3 * EPS
 AGREEMENT = 5.0
 # A value below twice its range on the line may be a difference of larger terms, whose error does not shrink with it.
 CLEAR_OF_ZERO = 2.0
+# The scales are in doubt if, over one of them, curvature changes an output this many times more than its slope does.
+CURVED = 5.0
 
 
 class Estimate(NamedTuple):
@@ -59,9 +61,8 @@ class NoiseModel:
         return self.errors(evaluator, values) * (self.is_stated or (estimate is not None and estimate.is_real))
 
     def forget(self) -> None:
+        """Have the noise measured again before it is next used."""
         self._estimates.clear()
-        self.is_noisy, self._surely_relative = self.is_stated, 0.0
-        self.worst = max(self._stated.relative, EPS) if self._stated else EPS
 
     def measure(
         self,
@@ -71,15 +72,18 @@ class NoiseModel:
         inward: Array | None,
         length: float,
         harmless: float,
-    ) -> None:
-        """Set ``is_noisy`` if an error is above ``harmless`` times its function's variation."""
+    ) -> bool:
+        """Set ``is_noisy`` if an error is above ``harmless`` times its function's variation.
+
+        Return whether the line gives reason to doubt the variables' scales.
+        """
         self.measured_at = self._region.to_user(x)
         bases = {evaluator: base for evaluator, base in bases.items() if base.size}
-        lines = NoiseLines(self._region, x, list(bases), probe, 1 + 3 * self._measurements)
+        lines = NoiseLines(self._region, x, bases, probe, 1 + 3 * self._measurements)
         self._measurements += 1
         believed = AGREEMENT * np.concatenate([self.errors(*pair) for pair in bases.items()])
         found = lines.measure(length, inward, believed)
-        sizes, ranges, errors, variations = found
+        sizes, ranges, errors, variations, curvature_ratios = found
         is_clear = sizes > CLEAR_OF_ZERO * ranges
         self._surely_relative = (errors / (sizes + TINY)).max(where=is_clear, initial=self._surely_relative)
         is_relative = is_clear | (errors < 2 * AGREEMENT * self._surely_relative * sizes)
@@ -90,9 +94,10 @@ class NoiseModel:
                 part = Measurement(*(column[outputs] for column in found))
                 self._take(evaluator, part, is_relative[outputs], is_real[outputs])
         self.is_noisy |= bool((errors > harmless * variations).any())
+        return not (curvature_ratios <= CURVED).all()
 
     def _take(self, evaluator: Evaluator, found: Measurement, is_relative: Mask, is_real: Mask) -> None:
-        sizes, _, errors, variations = found
+        sizes, _, errors, variations, _ = found
         relative = errors / (np.where(is_relative, sizes, np.maximum(sizes, variations)) + TINY)
         if old := self._estimates.get(evaluator):
             # Where the error has not shrunk with the value, the rest of it is absolute.

@@ -16,8 +16,11 @@ PLACES = np.sqrt([0.013, 0.067, 0.137, 0.271, 0.401, 0.607, 0.781, 0.997])
 USUAL_LENGTH = 1e-3
 # While rounding hides all change along the line, it is made this many times longer, up to half a scale.
 STRETCH = 22.0
-# If a piece of the line leaves less than a third of what the whole line left, that was shape and not noise.
-SHAPE_DROP = 3.0
+# If a piece of the line leaves less than a fifth of what the whole line left, that was shape and not noise.
+SHAPE_DROP = 5.0
+# A line whose errors exceed this part of its range may span many waves, and so may its pieces. It is cut from its
+# start until the values stop changing.
+WILD = 0.1
 # At most this many ever shorter pieces are sampled.
 MAX_PIECES = 4
 # An error below 100 eps of the terms that make up a value is the rounding of double precision.
@@ -30,10 +33,13 @@ class Measurement(NamedTuple):
     """For each output. The errors are NaN where the function has no values along the line."""
 
     sizes: Array
+    # How far the values get from the one at x.
     ranges: Array
     errors: Array
     # The change over one scale, by the line's slope and curvature.
     variations: Array
+    # How many times the change by the curvature exceeds that by the slope.
+    curvature_ratios: Array
 
     def replaced(self, outputs: Mask, other: "Measurement") -> "Measurement":
         return Measurement(*np.where(outputs, other, self))
@@ -42,8 +48,9 @@ class Measurement(NamedTuple):
 class NoiseLines:
     """One measurement of all the evaluators' outputs, end to end, around x."""
 
-    def __init__(self, region: ScaledRegion, x: Array, evaluators: list[Evaluator], probe: Probe, seed: int) -> None:
-        self._region, self._x, self._evaluators, self._probe, self._seed = region, x, evaluators, probe, seed
+    def __init__(self, region: ScaledRegion, x: Array, bases: dict[Evaluator, Array], probe: Probe, seed: int) -> None:
+        self._region, self._x, self._evaluators, self._probe, self._seed = region, x, list(bases), probe, seed
+        self._base = np.concatenate(list(bases.values()))
         # Rounding x changes a value by eps |x| / scale times its variation.
         self._distance = float((np.abs(x) / region.scales(x)).max(initial=1.0))
 
@@ -54,10 +61,10 @@ class NoiseLines:
     def measure(self, length: float, inward: Array | None, believed: Array) -> Measurement:
         """``inward`` is the direction to try first. An error up to ``believed`` needs no confirmation."""
         pending = np.ones(believed.size, dtype=bool)
-        found = Measurement(*np.full((4, believed.size), np.nan))
+        found = Measurement(*np.full((5, believed.size), np.nan))
         while pending.any() and length <= 0.5:
             move, places, table = self._first_line(length, inward)
-            line = _fit(places, table, length)
+            line = _fit(places, table - self._base, self._base, length)
             is_flat = np.count_nonzero(np.diff(table, axis=0), axis=0) < PLACES.size // 2
             is_last = STRETCH * length > 0.5
             limits = np.where(pending & (is_last | ~is_flat), believed, np.inf)
@@ -76,15 +83,18 @@ class NoiseLines:
             excess = np.nan_to_num(line.errors / (np.maximum(self.rounding(line), believed) + TINY))
             worst = int(excess.argmax())
             if excess[worst] <= 1:
-                break
-            begin, end = _roughest_piece(places, table[:, worst], line.errors[worst] > 0.01 * line.sizes[worst])
+                return line
+            is_wild = line.errors[worst] > WILD * np.ptp(table[:, worst])
+            begin, end = (0.0, 1 / STRETCH) if is_wild else _roughest_piece(places, table[:, worst])
             start, move, length = start + begin * move, (end - begin) * move, (end - begin) * length
             places, table = self._values(start, move, np.linspace(0, 1, PLACES.size) ** 1.1 if begin else PLACES)
-            piece = _fit(places, table, length)
-            if not SHAPE_DROP * piece.errors[worst] < line.errors[worst]:
-                return line.replaced((SHAPE_DROP**3 * piece.errors < line.errors) & (piece.ranges > 0), piece)
-            line = line.replaced(np.isfinite(piece.errors) & (piece.ranges > 0), piece)
-        return line
+            piece, is_changing = _fit(places, table - self._base, self._base, length), np.ptp(table, axis=0) > 0
+            was_shape = is_changing & (SHAPE_DROP * piece.errors < line.errors)
+            line = line.replaced(was_shape, piece._replace(curvature_ratios=np.full(believed.size, np.inf)))
+            if not (was_shape[worst] or (is_wild and is_changing[worst])):
+                return line
+        # What has gone on shrinking to the last piece was never confirmed.
+        return line._replace(errors=np.where(was_shape, 0.0, line.errors))
 
     def _first_line(self, length: float, inward: Array | None) -> tuple[Array, Array, Array]:
         """The move at whose far end most outputs are finite, with the places and values along it."""
@@ -125,23 +135,21 @@ class NoiseLines:
         return np.hstack(self._probe(self._region.clip(points), self._evaluators))
 
 
-def _fit(places: Array, table: Array, length: float) -> Measurement:
+def _fit(places: Array, changes: Array, base: Array, length: float) -> Measurement:
     # Row k of ``terms`` is the part of the values that an orthonormal polynomial of degree k explains.
-    terms = np.linalg.qr(np.vander(places, increasing=True))[0].T.dot(table - table[0])
+    terms = np.linalg.qr(np.vander(places, increasing=True))[0].T.dot(changes - changes[0])
     after_quadratic, after_cubic, after_quartic = (np.sqrt((terms[k:] ** 2).mean(axis=0)) for k in (3, 4, 5))
     # Where the cubic term is 20 times what it leaves, the quartic term is likely to be shape as well.
     errors = DEVIATIONS * np.where(20 * after_cubic < after_quadratic, after_quartic, after_cubic)
-    variations = np.abs(terms[1]) / length + np.maximum(np.abs(terms[2]) - errors, 0.0) / length**2
-    return Measurement(np.abs(table).mean(axis=0), np.ptp(table, axis=0), errors, variations)
+    by_slope, by_curvature = np.abs(terms[1]) / length, np.maximum(np.abs(terms[2]) - errors, 0.0) / length**2
+    ratios = by_curvature / (by_slope + errors / length + TINY)
+    return Measurement(
+        np.abs(base + changes).mean(axis=0), np.abs(changes).max(axis=0), errors, by_slope + by_curvature, ratios
+    )
 
 
-def _roughest_piece(places: Array, values: Array, is_wild: bool) -> tuple[float, float]:
-    """Where the slope between two neighbouring places is least like the others: that piece holds any jump.
-
-    A line that is wild, with errors above 1% of its values, may have left the neighbourhood of its start.
-    """
-    if is_wild:
-        return 0.0, 1 / STRETCH
+def _roughest_piece(places: Array, values: Array) -> tuple[float, float]:
+    """Where the slope between two neighbouring places is least like the others: that piece holds any jump."""
     slopes, middles = np.diff(values) / np.diff(places), (places[1:] + places[:-1]) / 2
     trend = np.polyval(np.polyfit(middles, slopes, 1), middles)
     piece = int((np.abs(slopes - trend) * np.diff(places)).argmax())

@@ -11,7 +11,7 @@ from fsqp._solver.derivatives.noise_lines import USUAL_LENGTH
 from fsqp._solver.derivatives.noisy_differences import NoisyDifferences
 from fsqp._solver.derivatives.scale_measurement import measure_scales
 from fsqp._solver.derivatives.site import Site
-from fsqp._solver.evaluation.evaluator import Evaluator, forgiving
+from fsqp._solver.evaluation.evaluator import Evaluator
 from fsqp._solver.evaluation.scaled_region import ScaledRegion
 from fsqp._solver.interface.problem import Noise
 
@@ -21,8 +21,6 @@ Jacobians = dict[Evaluator, Array]
 NOISE_DRIFT = 3e3
 # A measured scale replaces the present one only if they differ by more than this factor.
 SCALE_MISMATCH = 8.0
-# When scales are measured, a change below this many times an output's error counts as none.
-SIGNIFICANT = 1e3
 # After a stall under noise, the steps of differences are multiplied by this, at most twice in a run.
 SHORTENING = 0.25
 
@@ -30,8 +28,8 @@ SHORTENING = 0.25
 class Derivatives:
     """One serves a whole run, so that phase 2 knows what phase 1 has found.
 
-    Differences start as forward ones. If the first fail their audit, the variables' scales are measured; if those were
-    right, the noise is. Under noise, differences are central, with steps that suit it.
+    Differences start as forward ones. If the first fail their audit, the noise is measured, and unless that explains
+    all, so are the variables' scales. Under noise, differences are central, with steps that suit it.
     """
 
     def __init__(
@@ -93,21 +91,20 @@ class Derivatives:
 
     def measure_noise(
         self, site: Site, inward: Array | None, length: float = USUAL_LENGTH, harmless: float = HARMLESS
-    ) -> None:
+    ) -> bool:
+        """Return whether the measurement gives reason to doubt the scales."""
         self._measured_noise = 0.0
-        self.noise_model.measure(site.x, site.bases, site.probe, inward, length, harmless)
+        return self.noise_model.measure(site.x, site.bases, site.probe, inward, length, harmless)
 
-    def measure_scales(self, site: Site, objective_scale: float = 0.0) -> bool:
-        """Return whether the region's scales were changed. ``objective_scale`` is a change that counts as large."""
+    def measure_scales(self, site: Site, objective_scale: float = 0.0, constraint_scales: Array | float = 0.0) -> bool:
+        """Return whether the region's scales were changed. The arguments are changes that count as large."""
         region, x = self._region, site.x
-        floors = {one: SIGNIFICANT * self.noise_model.errors(one, base) for one, base in site.bases.items()}
-        for evaluator, distances in site.distances(objective_scale).items():
-            floors[evaluator] = np.maximum(floors[evaluator], distances)
+        errors = np.concatenate([self.noise_model.errors(*pair) for pair in site.bases.items()])
+        large = np.concatenate(list(site.large_changes(objective_scale, constraint_scales).values()))
         present = region.scales(x)
         guesses = np.maximum(present, np.maximum(np.abs(x), np.abs(region.from_user(region.hints))))
         guesses = np.minimum(guesses, np.where(region.lower < region.upper, region.upper - region.lower, np.inf))
-        probe = forgiving(site.probe)
-        scales = measure_scales(self.differences, x, site.bases, probe, guesses, np.concatenate(list(floors.values())))
+        scales = measure_scales(self.differences, site, guesses, large, errors)
         is_wrong: Mask = (SCALE_MISMATCH * scales < present) | (scales > SCALE_MISMATCH * present)
         if not is_wrong.any():
             return False
@@ -126,10 +123,11 @@ class Derivatives:
     def _add_audited(self, site: Site, bases: dict[Evaluator, Array], found: Jacobians) -> None:
         if self._add_and_audit(site, bases, found):
             return
-        if self.measure_scales(site) and self._add_and_audit(site, bases, found):
-            return
-        self.measure_noise(site, self._inward(site, found))
-        if not all(map(self.noise_model.knows, bases)):
+        is_doubtful = self.measure_noise(site, self._inward(site, found))
+        if (is_doubtful or not self.is_noisy) and self.measure_scales(site):
+            if self.is_noisy or not self._add_and_audit(site, bases, found):
+                self.measure_noise(site, self._inward(site, found))
+        elif not all(map(self.noise_model.knows, bases)):
             self._audit.reopen()
 
     def _add_and_audit(self, site: Site, bases: dict[Evaluator, Array], found: Jacobians) -> bool:

@@ -11,6 +11,8 @@ from fsqp._solver.evaluation.rows import Rows
 
 # A row counts as nearly active if a move of this part of the scales could make it active.
 NEARLY_ACTIVE = 0.1
+# Before a run has moved, its objective's scale is this part of what the value and the slopes suggest.
+UNSEEN = 1e-4
 
 
 class Site(NamedTuple):
@@ -30,15 +32,14 @@ class Site(NamedTuple):
     def values(self, rows: Rows) -> Array:
         return rows.signed(np.concatenate([self.x[:0], *(self.bases[evaluator] for evaluator in rows.evaluators)]))
 
-    def distances(self, objective_scale: float) -> dict[Evaluator, Array]:
-        """How far each output is from mattering: from its nearest limit, or from being the largest objective.
-
-        For an objective that is at least ``objective_scale``.
-        """
+    def large_changes(self, objective_scale: float, constraint_scales: Array | float) -> dict[Evaluator, Array]:
+        """For each output, the way to its nearest limit or to the largest objective, but at least its row's scale."""
         found = {evaluator: np.full(base.size, np.inf) for evaluator, base in self.bases.items()}
         objectives = self.values(self.objectives)
-        margins = np.maximum(largest(objectives) - objectives, objective_scale)
-        for rows, of_rows in ((self.objectives, margins), (self.constraints, np.abs(self.values(self.constraints)))):
+        top = largest(objectives)
+        gaps = np.maximum(top - objectives, max(objective_scale, UNSEEN * min(abs(top), 1.0)))
+        slacks = np.maximum(np.abs(self.values(self.constraints)), constraint_scales)
+        for rows, of_rows in ((self.objectives, gaps), (self.constraints, slacks)):
             of_outputs = np.full(sum(self.bases[evaluator].size for evaluator in rows.evaluators), np.inf)
             np.minimum.at(of_outputs, rows.take, of_rows / np.abs(rows.sign))
             for evaluator, part in rows.split(of_outputs).items():

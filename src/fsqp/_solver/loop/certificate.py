@@ -9,7 +9,7 @@ from fsqp._arrays import EPS, TINY, largest
 from fsqp._solver.loop.noise_floor import feigned_reduction, remaining_reduction
 from fsqp._solver.model.iterate import NOISE_BOUND, Direction, Iterate
 from fsqp._solver.model.model import Model
-from fsqp._solver.model.no_interior import Inequalities
+from fsqp._solver.model.no_interior import ROUNDING, Inequalities
 
 # Distrust the multipliers when sum(|lambda| * noise(h)) exceeds this part of the objective's scale.
 SUSPECT_NOISE = 1e-3
@@ -72,24 +72,22 @@ def certify(model: Model, current: Iterate, direction: Direction, scale: float) 
 
 def _violation(model: Model, current: Iterate) -> float:
     """The larger of the equalities' summed violation and the worst violation of any other row."""
-    violation = max(current.violation_beyond_noise, model.region.violation(current.x))
-    if model.relaxation:
-        rows = Inequalities(model, current)
-        return max(violation, largest(rows.values + model.relaxation.amounts - 2 * rows.uncertainties()))
-    return max(violation, largest(current.constraints[: model.inequalities])) if model.inequalities else violation
+    of_inequalities = Inequalities(model, current).violation() if model.inequalities else 0.0
+    return max(current.violation_beyond_noise, of_inequalities, model.region.violation(current.x))
 
 
 def _complementarity(model: Model, current: Iterate, direction: Direction) -> float:
     """``F - w . F_i - lambda . c``, or the change that d0 makes in all rows times their multipliers if that is more.
 
-    The second covers the bounds and the linear rows. The room that a relaxation adds is not worth closing.
+    The second covers the bounds and the linear rows. What rounding leaves, or a relaxation adds, cannot be closed.
     """
     multipliers = direction.nonlinear_multipliers(current)[: model.inequalities]
     slack = current.objective - direction.weights.dot(current.objectives)
     slack -= multipliers.dot(current.constraints[: model.inequalities])
     closing = abs((direction.lagrangian_gradient - direction.gradient).dot(direction.step))
     added = multipliers.dot(model.relaxation.amounts) if model.relaxation else 0.0
-    return max(max(slack, closing) - added, 0.0)
+    rounding = 2 * ROUNDING * np.abs(direction.gradient).dot(np.abs(current.x))
+    return max(max(slack, closing) - added - rounding, 0.0)
 
 
 def _rests_on_noise(model: Model, current: Iterate, direction: Direction, scale: float) -> bool:

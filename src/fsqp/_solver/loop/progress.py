@@ -7,13 +7,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from fsqp._arrays import largest
+from fsqp._solver.derivatives.site import UNSEEN
 from fsqp._solver.interface.problem import Options, Trace
 from fsqp._solver.loop.certificate import Certificate
 from fsqp._solver.loop.termination import COMPLEMENTARITY_SHARE, Pace, Progress
 from fsqp._solver.model.iterate import Direction, Iterate
 
-# Before a run has moved, its objective's scale is this part of what the value and the slopes suggest.
-UNSEEN = 1e-4
 # Convergence is slow if a step leaves more than this part of the stationarity error.
 SLOW = 0.1
 # Slow steps stagnate when this many together lower the objective by less than the tolerance times its scale.
@@ -49,17 +48,15 @@ class Tracker:
     def objective_scale(self, current: Iterate, direction: Direction) -> float:
         """What the objective has been seen to vary by, so that neither its size nor an added constant matters.
 
-        It is the largest of:
-
-        - its change over the last one or two scales travelled, but at most |f|, which forgets a huge first value;
-        - its change over the whole run, but at most 1, which serves where f tends to 0;
-        - its slope in any variable times the way that this variable has come, up to one scale.
+        That is its change over the last one or two scales travelled, or its slope in any variable times the way that
+        this has come, up to one scale. It is at most |f|, so that neither a huge first value nor one steep variable
+        excuses an error. Where f tends to 0, its change over the whole run serves, up to 1.
         """
         size = abs(current.objective)
         recent = max(self._last_change, abs(current.objective - self._anchor.objective))
         ways = np.minimum(np.abs(current.x - self._start / current.scaling) + UNSEEN * current.scales, current.scales)
-        by_slopes = largest(np.abs(direction.gradient) * ways)
-        return max(min(recent, size), min(max(self._total_change, UNSEEN * min(size, 1.0)), 1.0), by_slopes)
+        variation = max(recent, largest(np.abs(direction.gradient) * ways))
+        return max(min(variation, size), min(max(variation, self._total_change, UNSEEN * min(size, 1.0)), 1.0))
 
     def progress(self, current: Iterate, certificate: Certificate, pace: Pace) -> Progress:
         if pace is Pace.PROGRESSING and self._is_stagnant(certificate):

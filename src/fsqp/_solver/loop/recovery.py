@@ -56,6 +56,7 @@ class Recovery:
                     self.return_to_best,
                     self._leave_published_step,
                     self._relax_rows_without_room,
+                    self._tighten_relaxation,
                     self._central_differences,
                     self._fresh_hessian,
                     self._measure_scales,
@@ -135,7 +136,21 @@ class Recovery:
         if self._has_seen_interior or not self._model.inequalities:
             return None
         rows = Inequalities(self._model, situation.current)
-        return self._again(situation) if rows.relax_if_no_room(rows.allowances(), with_flat_rows=True) else None
+        return self._again(situation) if rows.relax_if_no_room(rows.allowances(), has_stalled=True) else None
+
+    def _tighten_relaxation(self, situation: Situation) -> Restart | None:
+        """Rows that were relaxed by their noise must come back within what that has since proved to be."""
+        model, current = self._model, situation.current
+        if not (model.relaxation and Inequalities(model, current).violation() > model.tolerance):
+            return None
+        before, allowances = model.relaxation.amounts, Inequalities(model, current).allowances()
+        model.withdraw_relaxation()
+        model.relax(np.minimum(before, allowances))
+        if inside := self._feasible_iterate(current.x):
+            self._stalled_at = None
+            return Restart(inside)
+        model.relax(before)
+        return None
 
     def _central_differences(self, situation: Situation) -> Restart | None:
         """Near a solution, the error of a forward difference can outweigh the gradient."""
@@ -150,7 +165,7 @@ class Recovery:
 
     def _measure_scales(self, situation: Situation) -> Restart | None:
         model, current = self._model, situation.current
-        if not model.derivatives.measure_scales(model.site(current), situation.objective_scale):
+        if not model.measure_scales(current, situation.objective_scale):
             return None
         return Restart(with_measured_scales(model, current), is_scaled=True)
 

@@ -92,7 +92,7 @@ class SolutionChecks:
         )
         if is_doubtful and not _is_near(current, self._scales_checked_at):
             self._scales_checked_at = current.user_x
-            if model.derivatives.measure_scales(model.site(current), scale):
+            if model.measure_scales(current, scale):
                 return with_measured_scales(model, current)
         again = enlarged(model, current, LARGEST_GUESS)
         return None if again is current else again

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fsqp._arrays import Array, all_finite, largest, norm
+from fsqp._arrays import TINY, Array, all_finite, largest, norm, row_norms
 from fsqp._solver.derivatives.feasible_probes import FeasibleProbes
 from fsqp._solver.derivatives.inward import inward_direction
 from fsqp._solver.derivatives.noise import HARMLESS
@@ -200,6 +200,13 @@ class Model:
                 self.region, current.x, current.constraints[rows], current.constraint_gradients[rows]
             )
         self.derivatives.measure_noise(site, along, length, harmless)
+
+    def measure_scales(self, current: Iterate, objective_scale: float) -> bool:
+        """A change in a constraint counts as large if it comes with one of ``objective_scale`` in the objective."""
+        slope = norm(current.objective_gradients[current.objectives.argmax()] * current.scales)
+        share = objective_scale / (max(slope, objective_scale) + TINY)
+        of_constraints = share * row_norms(current.constraint_gradients * current.scales)
+        return self.derivatives.measure_scales(self.site(current), objective_scale, of_constraints)
 
     def linearise(self, iterate: Iterate, equalities: int = 0) -> Limits:
         """The region at x + d and ``c + gradients @ d <= 0``, with equality in the last ``equalities`` rows."""

@@ -32,6 +32,12 @@ class Inequalities:
         rounding = ROUNDING * np.abs(self._gradients).dot(np.abs(self._iterate.x))
         return rounding if self._errors is None else np.maximum(rounding, NOISE_ALLOWANCE * self._errors)
 
+    def violation(self) -> float:
+        """The most by which a row breaks the user's own limit, beyond twice its uncertainty."""
+        if not self._model.relaxation:
+            return self.values.max(initial=0.0)
+        return (self.values + self._model.relaxation.amounts - 2 * self.uncertainties()).max(initial=0.0)
+
     def allowances(self) -> Array:
         """By how much each row is relaxed, if it has to be."""
         return self._within(0.5 * min(self._model.tolerance, USUAL_TOLERANCE))
@@ -46,15 +52,19 @@ class Inequalities:
         sizes = np.abs(self.values) + np.abs(self._gradients).dot(self._iterate.scales)
         return np.maximum(tolerance * np.where((sizes > 0) & (sizes < 1), sizes, 1.0), self.uncertainties())
 
-    def relax_if_no_room(self, allowances: Array, with_flat_rows: bool = False) -> bool:
+    def relax_if_no_room(self, allowances: Array, has_stalled: bool = False) -> bool:
         """Relax the active rows that leave no interior, and return whether there are any.
 
-        A row without a slope says nothing of its interior, so it counts only ``with_flat_rows``.
+        A row without a slope says nothing of its interior, and a very narrow one may still serve. So such rows count
+        only if the run ``has_stalled``.
         """
         model, iterate = self._model, self._iterate
         normals = self._gradients * iterate.scales
         lengths = row_norms(normals)
-        is_active = (self.values >= -model.inequalities * allowances) & (with_flat_rows | (lengths > 0))
+        # Rows whose sum is 0 are as far inside as the others are outside.
+        outside = (self.values / lengths).max(where=lengths > 0, initial=0.0) * lengths
+        margins = allowances if has_stalled else self.uncertainties() + ROUNDING * lengths + outside
+        is_active = (self.values >= -model.inequalities * margins) & (has_stalled | (lengths > 0))
         if model.relaxation:
             is_active &= model.relaxation.amounts == 0
         if not (rows := np.flatnonzero(is_active)).size:

@@ -112,8 +112,8 @@ def enlarged(model: Model, current: Iterate, largest_guess: float) -> Iterate:
     for _ in range(MAX_REVISIONS if model.uses_differences else 0):
         if not current.errors or noisy.lengths is None:
             break
-        ceilings = region.from_user(np.where(region.has_no_hint, largest_guess, 1.0))
-        room = np.minimum(ceilings, region.upper - region.lower) * ~region.is_measured / current.scales
+        ceilings = region.from_user(np.where(region.has_no_hint, largest_guess, np.maximum(np.abs(region.hints), 1.0)))
+        room = np.minimum(ceilings, region.upper - region.lower) / current.scales
         factors = np.minimum(np.minimum(noisy.shortfall, room), ENLARGEMENT)
         is_faint = (factors > SHORT_OF_STEP) & (current.errors.steps > 0.5 * LONGEST * current.scales)
         if (again := rescaled(model, current, np.where(is_faint, factors * current.scales, 1.0))) is current:
