@@ -14,8 +14,6 @@ from fsqp._solver.interface.problem import Noise
 HARMLESS = 1e3 * EPS
 # Two estimates of an error agree if they are within this factor of each other.
 AGREEMENT = 5.0
-# A value below twice its range on the line may be a difference of larger terms, whose error does not shrink with it.
-CLEAR_OF_ZERO = 2.0
 # The scales are in doubt if, over one of them, curvature changes an output this many times more than its slope does.
 CURVED = 5.0
 
@@ -36,13 +34,9 @@ class NoiseModel:
         self.is_noisy = self.is_stated = stated is not None
         # The largest error so far, relative to the function's size or variation.
         self.worst = max(stated.relative, EPS) if stated else EPS
-        # The last measurement's point, in the user's variables.
-        self.measured_at = region.lower
         self._region, self._stated = region, stated
         self._estimates: dict[Evaluator, Estimate] = {}
         self._measurements = 0
-        # The largest relative error that was found in a value clear of zero.
-        self._surely_relative = 0.0
 
     def knows(self, evaluator: Evaluator) -> bool:
         return self.is_stated or evaluator in self._estimates or not evaluator.size
@@ -59,6 +53,11 @@ class NoiseModel:
         """The errors, with 0 for those that are only rounding."""
         estimate = self._estimates.get(evaluator)
         return self.errors(evaluator, values) * (self.is_stated or (estimate is not None and estimate.is_real))
+
+    def is_absolute(self, evaluator: Evaluator, values: Array) -> bool:
+        """Whether an error is mostly a part that was taken not to shrink with the value."""
+        estimate = self._estimates.get(evaluator)
+        return estimate is not None and bool((estimate.absolute > estimate.relative * np.abs(values)).any())
 
     def forget(self) -> None:
         """Have the noise measured again before it is next used."""
@@ -77,27 +76,30 @@ class NoiseModel:
 
         Return whether the line gives reason to doubt the variables' scales.
         """
-        self.measured_at = self._region.to_user(x)
         bases = {evaluator: base for evaluator, base in bases.items() if base.size}
         lines = NoiseLines(self._region, x, bases, probe, 1 + 3 * self._measurements)
         self._measurements += 1
-        believed = AGREEMENT * np.concatenate([self.errors(*pair) for pair in bases.items()])
-        found = lines.measure(length, inward, believed)
-        sizes, ranges, errors, variations, curvature_ratios = found
-        is_clear = sizes > CLEAR_OF_ZERO * ranges
-        self._surely_relative = (errors / (sizes + TINY)).max(where=is_clear, initial=self._surely_relative)
-        is_relative = is_clear | (errors < 2 * AGREEMENT * self._surely_relative * sizes)
-        is_real, start = errors > lines.rounding(found), 0
+        earlier = [
+            self._estimates.get(evaluator, Estimate(0 * base, 0 * base, np.zeros(base.size, dtype=bool)))
+            for evaluator, base in bases.items()
+        ]
+        relative, absolute, _ = (AGREEMENT * np.concatenate(column) for column in zip(*earlier, strict=True))
+        found = lines.measure(length, inward, relative, absolute)
+        is_real, start = found.errors > lines.rounding(found), 0
         for evaluator, base in bases.items():
             outputs = slice(start, start := start + base.size)
-            if np.isfinite(errors[outputs]).all():
-                part = Measurement(*(column[outputs] for column in found))
-                self._take(evaluator, part, is_relative[outputs], is_real[outputs])
-        self.is_noisy |= bool((errors > harmless * variations).any())
-        return not (curvature_ratios <= CURVED).all()
+            if np.isfinite(found.errors[outputs]).all():
+                self._take(evaluator, Measurement._make(column[outputs] for column in found), is_real[outputs])
+        # The steps of differences allow for the rounding of x.
+        limits = harmless * found.variations + (harmless > 0) * lines.rounding_of_x(found)
+        self.is_noisy |= bool((found.errors > limits).any())
+        return (
+            bool(found.was_shape.any())
+            or not (found.curvatures <= CURVED * (found.slopes + found.errors / length)).all()
+        )
 
-    def _take(self, evaluator: Evaluator, found: Measurement, is_relative: Mask, is_real: Mask) -> None:
-        sizes, _, errors, variations, _ = found
+    def _take(self, evaluator: Evaluator, found: Measurement, is_real: Mask) -> None:
+        sizes, errors, variations, is_relative = found.sizes, found.errors, found.variations, found.is_relative
         relative = errors / (np.where(is_relative, sizes, np.maximum(sizes, variations)) + TINY)
         if old := self._estimates.get(evaluator):
             # Where the error has not shrunk with the value, the rest of it is absolute.

@@ -21,10 +21,14 @@ SHAPE_DROP = 5.0
 # A line whose errors exceed this part of its range may span many waves, and so may its pieces. It is cut from its
 # start until the values stop changing.
 WILD = 0.1
+# A piece from the start is this part of the line.
+FIRST_PIECE = 0.01
 # At most this many ever shorter pieces are sampled.
 MAX_PIECES = 4
 # An error below 100 eps of the terms that make up a value is the rounding of double precision.
 ROUNDING = 100 * EPS
+# A value below twice its change on the line may be a difference of larger terms, whose error does not shrink with it.
+CLEAR_OF_ZERO = 2.0
 # The error bound is this many standard deviations.
 DEVIATIONS = 2.0
 
@@ -33,16 +37,20 @@ class Measurement(NamedTuple):
     """For each output. The errors are NaN where the function has no values along the line."""
 
     sizes: Array
-    # How far the values get from the one at x.
-    ranges: Array
     errors: Array
-    # The change over one scale, by the line's slope and curvature.
-    variations: Array
-    # How many times the change by the curvature exceeds that by the slope.
-    curvature_ratios: Array
+    # The changes over one scale, by the line's slope and by its curvature.
+    slopes: Array
+    curvatures: Array
+    # Whether the error is taken to follow the value's size, and whether a longer line showed only shape.
+    is_relative: Mask
+    was_shape: Mask
+
+    @property
+    def variations(self) -> Array:
+        return self.slopes + self.curvatures
 
     def replaced(self, outputs: Mask, other: "Measurement") -> "Measurement":
-        return Measurement(*np.where(outputs, other, self))
+        return Measurement._make(np.where(outputs, new, old) for old, new in zip(self, other, strict=True))
 
 
 class NoiseLines:
@@ -56,18 +64,22 @@ class NoiseLines:
 
     def rounding(self, found: Measurement) -> Array:
         """The largest error that double precision alone explains."""
-        return ROUNDING * (found.sizes + self._distance * found.variations)
+        return ROUNDING * (found.sizes + found.variations) + self.rounding_of_x(found)
 
-    def measure(self, length: float, inward: Array | None, believed: Array) -> Measurement:
-        """``inward`` is the direction to try first. An error up to ``believed`` needs no confirmation."""
-        pending = np.ones(believed.size, dtype=bool)
-        found = Measurement(*np.full((5, believed.size), np.nan))
+    def rounding_of_x(self, found: Measurement) -> Array:
+        return ROUNDING / 10 * self._distance * found.slopes
+
+    def measure(self, length: float, inward: Array | None, relative: Array, absolute: Array) -> Measurement:
+        """``inward`` is the direction to try first. An error up to ``relative * |v| + absolute`` is believed at once."""
+        pending = np.ones(relative.size, dtype=bool)
+        found = _fit(PLACES, np.full((PLACES.size, relative.size), np.nan), self._base, length)
         while pending.any() and length <= 0.5:
             move, places, table = self._first_line(length, inward)
             line = _fit(places, table - self._base, self._base, length)
             is_flat = np.count_nonzero(np.diff(table, axis=0), axis=0) < PLACES.size // 2
             is_last = STRETCH * length > 0.5
-            limits = np.where(pending & (is_last | ~is_flat), believed, np.inf)
+            line = line._replace(is_relative=line.is_relative | (line.errors < relative * line.sizes))
+            limits = np.where(pending & (is_last | ~is_flat), relative * line.sizes + absolute, np.inf)
             line = self._confirmed(line, move, places, table, length, limits)
             found = found.replaced(pending & np.isfinite(line.errors), line)
             pending &= is_flat
@@ -77,7 +89,10 @@ class NoiseLines:
     def _confirmed(
         self, line: Measurement, move: Array, places: Array, table: Array, length: float, believed: Array
     ) -> Measurement:
-        """Take out what is only the function's shape. Noise is as large on a piece of the line, and shape is not."""
+        """Take out what is only the function's shape.
+
+        Noise is as large on a piece of the line, either in itself or relative to the values there. Shape is not.
+        """
         start = self._x
         for _ in range(MAX_PIECES):
             excess = np.nan_to_num(line.errors / (np.maximum(self.rounding(line), believed) + TINY))
@@ -85,16 +100,20 @@ class NoiseLines:
             if excess[worst] <= 1:
                 return line
             is_wild = line.errors[worst] > WILD * np.ptp(table[:, worst])
-            begin, end = (0.0, 1 / STRETCH) if is_wild else _roughest_piece(places, table[:, worst])
+            # Only a piece at the start tells whether the error shrinks with a value that is near 0 there.
+            is_from_start = is_wild or not line.is_relative[excess > 1].all()
+            begin, end = (0.0, FIRST_PIECE) if is_from_start else _roughest_piece(places, table[:, worst])
             start, move, length = start + begin * move, (end - begin) * move, (end - begin) * length
             places, table = self._values(start, move, np.linspace(0, 1, PLACES.size) ** 1.1 if begin else PLACES)
             piece, is_changing = _fit(places, table - self._base, self._base, length), np.ptp(table, axis=0) > 0
-            was_shape = is_changing & (SHAPE_DROP * piece.errors < line.errors)
-            line = line.replaced(was_shape, piece._replace(curvature_ratios=np.full(believed.size, np.inf)))
-            if not (was_shape[worst] or (is_wild and is_changing[worst])):
+            has_shrunk = is_changing & (SHAPE_DROP * piece.errors < line.errors)
+            is_shape = has_shrunk & (SHAPE_DROP * piece.errors * line.sizes < line.errors * piece.sizes)
+            line = line._replace(is_relative=line.is_relative | has_shrunk)
+            line = line.replaced(is_shape, piece._replace(was_shape=is_shape))
+            if not (is_shape[worst] or (is_wild and is_changing[worst])):
                 return line
         # What has gone on shrinking to the last piece was never confirmed.
-        return line._replace(errors=np.where(was_shape, 0.0, line.errors))
+        return line._replace(errors=np.where(is_shape, 0.0, line.errors))
 
     def _first_line(self, length: float, inward: Array | None) -> tuple[Array, Array, Array]:
         """The move at whose far end most outputs are finite, with the places and values along it."""
@@ -141,11 +160,10 @@ def _fit(places: Array, changes: Array, base: Array, length: float) -> Measureme
     after_quadratic, after_cubic, after_quartic = (np.sqrt((terms[k:] ** 2).mean(axis=0)) for k in (3, 4, 5))
     # Where the cubic term is 20 times what it leaves, the quartic term is likely to be shape as well.
     errors = DEVIATIONS * np.where(20 * after_cubic < after_quadratic, after_quartic, after_cubic)
-    by_slope, by_curvature = np.abs(terms[1]) / length, np.maximum(np.abs(terms[2]) - errors, 0.0) / length**2
-    ratios = by_curvature / (by_slope + errors / length + TINY)
-    return Measurement(
-        np.abs(base + changes).mean(axis=0), np.abs(changes).max(axis=0), errors, by_slope + by_curvature, ratios
-    )
+    slopes, curvatures = np.abs(terms[1]) / length, np.maximum(np.abs(terms[2]) - errors, 0.0) / length**2
+    sizes = np.abs(base + changes).mean(axis=0)
+    is_clear = sizes > CLEAR_OF_ZERO * np.abs(changes).max(axis=0)
+    return Measurement(sizes, errors, slopes, curvatures, is_clear, np.zeros(base.size, dtype=bool))
 
 
 def _roughest_piece(places: Array, values: Array) -> tuple[float, float]:

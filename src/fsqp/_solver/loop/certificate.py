@@ -9,7 +9,7 @@ from fsqp._arrays import EPS, TINY, largest
 from fsqp._solver.loop.noise_floor import feigned_reduction, remaining_reduction
 from fsqp._solver.model.iterate import NOISE_BOUND, Direction, Iterate
 from fsqp._solver.model.model import Model
-from fsqp._solver.model.no_interior import ROUNDING, Inequalities
+from fsqp._solver.model.no_interior import Inequalities
 
 # Distrust the multipliers when sum(|lambda| * noise(h)) exceeds this part of the objective's scale.
 SUSPECT_NOISE = 1e-3
@@ -66,7 +66,8 @@ def certify(model: Model, current: Iterate, direction: Direction, scale: float) 
         reduction_in_noise=remaining_reduction(model, current, direction)[0],
         feigned_in_noise=feigned_reduction(model, current, direction),
         is_reliable=not _rests_on_noise(model, current, direction, scale),
-        is_x_too_coarse=EPS * slopes.dot(np.abs(current.x)) > COARSE * max(scale, abs(current.objective)),
+        is_x_too_coarse=EPS * slopes.dot(np.abs(current.x))
+        > COARSE * max(scale, abs(current.objective), slopes.dot(current.scales)),
     )
 
 
@@ -86,8 +87,10 @@ def _complementarity(model: Model, current: Iterate, direction: Direction) -> fl
     slack -= multipliers.dot(current.constraints[: model.inequalities])
     closing = abs((direction.lagrangian_gradient - direction.gradient).dot(direction.step))
     added = multipliers.dot(model.relaxation.amounts) if model.relaxation else 0.0
-    rounding = 2 * ROUNDING * np.abs(direction.gradient).dot(np.abs(current.x))
-    return max(max(slack, closing) - added - rounding, 0.0)
+    rounding = current.rounding(direction.gradient) + multipliers.dot(
+        current.rounding(current.constraint_gradients[: model.inequalities])
+    )
+    return max(max(slack, closing) - added - 2 * rounding, 0.0)
 
 
 def _rests_on_noise(model: Model, current: Iterate, direction: Direction, scale: float) -> bool:

@@ -133,6 +133,7 @@ class Driver:
             self.steps += 1
             self._checks.moved_to(new)
             self._recovery.moved_to(new)
+            self._unbounded.note(new)
             if self._unbounded.is_unbounded(old, new):
                 self._direction = self._certificate = None
                 self.is_unbounded = True

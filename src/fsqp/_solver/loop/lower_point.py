@@ -78,9 +78,11 @@ class LowerPointSearch:
         """Go on the way that last led lower, and the way that a long run has come."""
         if self._last_escape is not None and not search.lower:
             search.rise(self._last_escape / current.scaling / current.scales)
+        first = self._first
         ways = (current.x - np.array(path) / current.scaling) / current.scales
         long = np.flatnonzero(np.abs(ways).max(axis=1) > LAST_STRETCH)
-        has_come_far = len(ways) > LONG_RUN or current.size > FAR_MOVE**2 * max(self._first.size, 1.0)
+        distance = largest(np.abs(current.user_x - first.user_x) / (first.scales * first.scaling))
+        has_come_far = len(ways) > LONG_RUN or distance > FAR_MOVE**2
         if has_come_far and long.size and not search.lower:
             search.rise(ways[long[-1]])
 

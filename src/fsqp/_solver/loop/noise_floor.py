@@ -30,7 +30,8 @@ def remaining_reduction(model: Model, current: Iterate, direction: Direction) ->
     margins = current.objective - current.objectives
     values = np.where(margins <= NOISE_BOUND * errors.objectives, 0.0, -margins)
     limits = model.linearise(current, model.equalities)
-    ceiling = np.where(-current.constraints <= 2 * NOISE_BOUND * errors.constraints, 0.0, -current.constraints)
+    margins = 2 * (NOISE_BOUND * errors.constraints + current.rounding(current.constraint_gradients))
+    ceiling = np.where(-current.constraints <= margins, 0.0, -current.constraints)
     lower, upper = limits.with_nonlinear(ceiling[: model.inequalities], np.zeros(model.equalities))
     # Far from a solution, the multipliers of d0 may make the noise seem much larger than it is.
     for _ in range(2):

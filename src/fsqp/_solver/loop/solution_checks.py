@@ -28,7 +28,8 @@ ZERO_CHECK = 1e-4
 SAME_PLACE = 0.1
 # If the constraints' noise, times their multipliers, is this many times the objective's, the grade rests on it.
 DOMINANT_NOISE = 20.0
-# Under noise, each slope times its variable's scale should be known to this part of the objective's scale.
+# Under noise, each slope times its variable's scale should be known to this part of the largest such product, or of
+# the objective's scale.
 SLOPE_ACCURACY = 2e-4
 
 
@@ -100,17 +101,17 @@ class SolutionChecks:
     def _check_noise(self, current: Iterate, direction: Direction, scale: float) -> Iterate | None:
         """Measure the noise again, if the grade rests on what was found elsewhere or at other values."""
         model, derivatives, assumed = self._model, self._model.derivatives, direction.noise(current)
-        if current.errors is None or derivatives.noise_model.is_stated:
+        noise_model, (objective,) = derivatives.noise_model, model.objectives.evaluators
+        if current.errors is None or noise_model.is_stated:
             return None
+        is_absolute = noise_model.is_absolute(objective, current.objective_outputs)
         is_dominated = assumed > DOMINANT_NOISE * direction.weights.dot(current.errors.objectives)
-        if is_dominated and not _is_near(current, self._noise_checked_at):
-            # The constraints' noise may shrink with their values, which only a short line shows.
-            self._noise_checked_at = current.user_x
-            model.measure_noise(current, short_line(current))
-        elif derivatives.noise_drift > AGREEMENT or not _is_near(current, derivatives.noise_model.measured_at):
-            model.measure_noise(current)
-        else:
+        is_unchecked = (is_dominated or is_absolute) and not _is_near(current, self._noise_checked_at)
+        if not (is_unchecked or derivatives.noise_drift > AGREEMENT):
             return None
+        # Noise may shrink with a value that is near 0, which only a short line shows.
+        self._noise_checked_at = current.user_x
+        model.measure_noise(current, short_line(current))
         again = model.again(current, (current.objective_gradients, current.constraint_gradients))
         is_confirmed = again is None or assumed / AGREEMENT <= direction.noise(again) <= AGREEMENT * assumed
         return None if is_confirmed else model.again(current)
@@ -121,7 +122,8 @@ class SolutionChecks:
         if current.errors is None or not model.uses_differences:
             return None
         uncertainty = direction.noise(current) / current.errors.steps * current.scales
-        is_uncertain = (uncertainty > SLOPE_ACCURACY * scale) & (direction.multipliers[: current.x.size] == 0)
+        size = max(scale, largest(np.abs(direction.gradient) * current.scales))
+        is_uncertain = (uncertainty > SLOPE_ACCURACY * size) & (direction.multipliers[: current.x.size] == 0)
         return model.again(current) if model.derivatives.noisy.widen(is_uncertain) else None
 
     def _check_zeros(self, current: Iterate, direction: Direction, scale: float) -> Iterate | None:

@@ -14,9 +14,9 @@ from fsqp._solver.model.model import Model
 CERTAIN_DISTANCE = 1e15
 # Nor is it at this depth.
 CERTAIN_DEPTH = 1e30
-# When both distance and depth exceed this, it is enough that the slope has stayed the same over the last step,
+# When both distance and depth exceed this, it is enough that the fall has not slowed since half that distance:
 STEADY_REACH = 1e10
-# which means that it has kept this part of its size.
+# the mean slope from the start must have kept this part of its size.
 KEPT_SLOPE = 0.9999
 # Differences, or the rounding of x, cannot follow a valley for ever. So after a failure this much is enough for both,
 FAILURE_REACH = 1e6
@@ -29,16 +29,22 @@ STILL = 1e-6
 class UnboundedTest:
     def __init__(self, model: Model, first: Iterate) -> None:
         self._model, self._first = model, first
+        # The distance and the depth at the last two iterates that doubled the distance.
+        self._marks = [(0.0, 0.0), (0.0, 0.0)]
+
+    def note(self, iterate: Iterate) -> None:
+        if (distance := self._distance(iterate)) > 2 * self._marks[1][0]:
+            self._marks = [self._marks[1], (distance, self._depth(iterate))]
 
     def is_unbounded(self, old: Iterate, new: Iterate) -> bool:
-        if new.size < STEADY_REACH and new.objective > -CERTAIN_DEPTH:
-            return False
-        distance, depth = self._distance(new), self._depth(new)
-        step = new.user_x - old.user_x
-        before, after = (one.objective_gradients[new.objectives.argmax()].dot(step / one.scaling) for one in (old, new))
-        is_steady = min(distance, depth) > STEADY_REACH and after < KEPT_SLOPE * before < 0
-        is_gone = is_steady or distance > CERTAIN_DISTANCE or depth > CERTAIN_DEPTH
-        return is_gone and new.objective < old.objective and not self._is_blocked(new, step / new.scaling)
+        """``new`` must have been noted."""
+        (distance, depth), (earlier_distance, earlier_depth) = self._marks[1], self._marks[0]
+        is_steady = (
+            min(distance, depth) > STEADY_REACH and depth * earlier_distance > KEPT_SLOPE * earlier_depth * distance
+        )
+        is_gone = is_steady or distance > CERTAIN_DISTANCE or self._depth(new) > CERTAIN_DEPTH
+        step = new.x - old.user_x / new.scaling
+        return is_gone and new.objective < old.objective and not self._is_blocked(new, step)
 
     def explains_failure(self, last: Iterate) -> bool:
         way = last.x - self._first.user_x / last.scaling

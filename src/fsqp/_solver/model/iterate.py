@@ -4,11 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fsqp._arrays import Array, norm
+from fsqp._arrays import EPS, Array, norm
 from fsqp._solver.derivatives.noisy_differences import CURVATURE_SIGNAL
 
 # A value is taken to be within this many times its estimated error of the true one.
 NOISE_BOUND = 3.0
+# A function is right to about this part of |gradient| . |x|, since x itself is rounded.
+ROUNDING = 8 * EPS
 
 
 @dataclass(slots=True)
@@ -61,6 +63,10 @@ class Iterate:
     def noise_bound(self) -> float:
         """By how much noise alone can make another value of the objective differ from this one."""
         return 2 * NOISE_BOUND * self.errors.objectives[self.objectives.argmax()] if self.errors else 0.0
+
+    def rounding(self, gradients: Array) -> Array:
+        """The error that the rounding of x leaves in the functions with these gradients."""
+        return ROUNDING * np.abs(gradients).dot(np.abs(self.x))
 
     def weighted_gradient(self, weights: Array) -> Array:
         return self.objective_gradients[0] if weights.size == 1 else weights @ self.objective_gradients

@@ -2,13 +2,11 @@
 
 import numpy as np
 
-from fsqp._arrays import EPS, TINY, Array, row_norms
-from fsqp._solver.model.iterate import Iterate
+from fsqp._arrays import TINY, Array, row_norms
+from fsqp._solver.model.iterate import ROUNDING, Iterate
 from fsqp._solver.model.model import Model
 from fsqp._solver.model.relaxation import normal_accuracy, rows_without_room
 
-# A row is right to about this part of |gradient| . |x|, since x itself is rounded.
-ROUNDING = 8 * EPS
 # A noisy row is relaxed by at least this many times its error.
 NOISE_ALLOWANCE = 2.0
 # Rows are relaxed by half the tolerance, but by no more than half of this unless they need it to hold at all.
@@ -29,7 +27,7 @@ class Inequalities:
 
     def uncertainties(self) -> Array:
         """By how much rounding or noise alone may put each row above its limit."""
-        rounding = ROUNDING * np.abs(self._gradients).dot(np.abs(self._iterate.x))
+        rounding = self._iterate.rounding(self._gradients)
         return rounding if self._errors is None else np.maximum(rounding, NOISE_ALLOWANCE * self._errors)
 
     def violation(self) -> float:

@@ -29,6 +29,8 @@ RESCALING_WITHOUT_CURVATURE = 0.5
 LEAST_COSINE = 0.3
 # Below this slope the identity would make a first step too short to learn from.
 SLIGHT_SLOPE = 1e-4
+# Above this slope the identity would cost the QP too many digits, since it starts from the unconstrained minimiser.
+STEEP_SLOPE = 1e6
 
 
 class QuasiNewton:
@@ -43,7 +45,7 @@ class QuasiNewton:
             self.hessian = np.eye(gradient.size) * (norm(gradient) or 1.0)
         else:
             slope = norm(gradient) / max(1.0, first.size)
-            self.hessian = np.eye(gradient.size)
+            self.hessian = np.eye(gradient.size) * max(slope / STEEP_SLOPE, 1.0)
             if 0 < slope < SLIGHT_SLOPE and not first.violation > SLIGHT_SLOPE:
                 # The first step is as long as x, or shorter if that would take a parabola down to 0.
                 to_zero = 2 * abs(first.objective) / (norm(gradient) * max(1.0, first.size))
