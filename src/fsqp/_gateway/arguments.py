@@ -101,7 +101,7 @@ class Arguments:
             # The last iteration only looks at d0, and takes no step.
             max_steps=int(min(max(self.miter - 1, 0), 1e18)),
             step_tolerance=self.tol1,
-            equality_tolerance=self.tol2 if self.neqn else 0.0,
+            equality_tolerance=self.tol2 if self.neqn or EPS < self.tol2 < 1e-8 else 0.0,
             objective_change=self.objeps,
             relative_objective_change=self.objrep,
             gradient_tolerance=self.gLgeps,

@@ -77,7 +77,7 @@ class NoiseModel:
         Return whether the line gives reason to doubt the variables' scales.
         """
         bases = {evaluator: base for evaluator, base in bases.items() if base.size}
-        lines = NoiseLines(self._region, x, bases, probe, 1 + 3 * self._measurements)
+        lines = NoiseLines(self._region, x, bases, probe, 1 + 3 * self._measurements, harmless)
         self._measurements += 1
         earlier = [
             self._estimates.get(evaluator, Estimate(0 * base, 0 * base, np.zeros(base.size, dtype=bool)))
@@ -85,18 +85,17 @@ class NoiseModel:
         ]
         relative, absolute, _ = (AGREEMENT * np.concatenate(column) for column in zip(*earlier, strict=True))
         found = lines.measure(length, inward, relative, absolute)
+        # A harmless error was not confirmed, and may be only the rounding of the values on the line.
+        is_harmless = lines.is_harmless(found)
+        found = found._replace(is_relative=found.is_relative | is_harmless)
         is_real, start = found.errors > lines.rounding(found), 0
         for evaluator, base in bases.items():
             outputs = slice(start, start := start + base.size)
             if np.isfinite(found.errors[outputs]).all():
                 self._take(evaluator, Measurement._make(column[outputs] for column in found), is_real[outputs])
-        # The steps of differences allow for the rounding of x.
-        limits = harmless * found.variations + (harmless > 0) * lines.rounding_of_x(found)
-        self.is_noisy |= bool((found.errors > limits).any())
-        return (
-            bool(found.was_shape.any())
-            or not (found.curvatures <= CURVED * (found.slopes + found.errors / length)).all()
-        )
+        self.is_noisy |= bool((~is_harmless & np.isfinite(found.errors)).any())
+        is_straight = found.curvatures <= CURVED * (found.slopes + found.errors / length)
+        return bool((found.was_shape | ~is_straight).any())
 
     def _take(self, evaluator: Evaluator, found: Measurement, is_real: Mask) -> None:
         sizes, errors, variations, is_relative = found.sizes, found.errors, found.variations, found.is_relative

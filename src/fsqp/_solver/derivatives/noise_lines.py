@@ -56,8 +56,11 @@ class Measurement(NamedTuple):
 class NoiseLines:
     """One measurement of all the evaluators' outputs, end to end, around x."""
 
-    def __init__(self, region: ScaledRegion, x: Array, bases: dict[Evaluator, Array], probe: Probe, seed: int) -> None:
+    def __init__(
+        self, region: ScaledRegion, x: Array, bases: dict[Evaluator, Array], probe: Probe, seed: int, harmless: float
+    ) -> None:
         self._region, self._x, self._evaluators, self._probe, self._seed = region, x, list(bases), probe, seed
+        self._harmless = harmless
         self._base = np.concatenate(list(bases.values()))
         # Rounding x changes a value by eps |x| / scale times its variation.
         self._distance = float((np.abs(x) / region.scales(x)).max(initial=1.0))
@@ -68,6 +71,10 @@ class NoiseLines:
 
     def rounding_of_x(self, found: Measurement) -> Array:
         return ROUNDING / 10 * self._distance * found.slopes
+
+    def is_harmless(self, found: Measurement) -> Mask:
+        """Whether the usual differences can bear these errors. Their steps allow for the rounding of x."""
+        return found.errors <= self._harmless * found.variations + (self._harmless > 0) * self.rounding_of_x(found)
 
     def measure(self, length: float, inward: Array | None, relative: Array, absolute: Array) -> Measurement:
         """``inward`` is the direction to try first. An error up to ``relative * |v| + absolute`` is believed at once."""
@@ -95,7 +102,9 @@ class NoiseLines:
         """
         start = self._x
         for _ in range(MAX_PIECES):
-            excess = np.nan_to_num(line.errors / (np.maximum(self.rounding(line), believed) + TINY))
+            excess = np.nan_to_num(line.errors / (believed + ROUNDING * np.abs(self._base) + TINY)) * ~self.is_harmless(
+                line
+            )
             worst = int(excess.argmax())
             if excess[worst] <= 1:
                 return line
@@ -107,8 +116,15 @@ class NoiseLines:
             places, table = self._values(start, move, np.linspace(0, 1, PLACES.size) ** 1.1 if begin else PLACES)
             piece, is_changing = _fit(places, table - self._base, self._base, length), np.ptp(table, axis=0) > 0
             has_shrunk = is_changing & (SHAPE_DROP * piece.errors < line.errors)
-            is_shape = has_shrunk & (SHAPE_DROP * piece.errors * line.sizes < line.errors * piece.sizes)
-            line = line._replace(is_relative=line.is_relative | has_shrunk)
+            ratios = piece.errors * line.sizes / (line.errors * piece.sizes)
+            # A power of the distance from x leaves exactly the same part of itself on every line from there.
+            is_shape = has_shrunk & ((SHAPE_DROP * ratios < 1) | np.isclose(ratios, 1.0, rtol=0.01))
+            pooled = np.where(
+                is_changing & ~has_shrunk & (piece.errors < SHAPE_DROP * line.errors),
+                np.hypot(line.errors, piece.errors) / 2**0.5,
+                line.errors,
+            )
+            line = line._replace(errors=pooled, is_relative=line.is_relative | has_shrunk)
             line = line.replaced(is_shape, piece._replace(was_shape=is_shape))
             if not (is_shape[worst] or (is_wild and is_changing[worst])):
                 return line

@@ -14,7 +14,7 @@ MAX_VARIABLES = 5_000
 MAX_GRADIENT_ENTRIES = 100_000_000
 MAX_FUNCTIONS = 5_000_000
 # How nearly relaxed inequalities must hold, where the user has given no tolerance for equalities.
-UNSTATED_TOLERANCE = 1e-10
+UNSTATED_TOLERANCE = 1e-8
 
 
 def size_complaint(variables: int, functions: int) -> str | None:

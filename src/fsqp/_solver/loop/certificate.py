@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fsqp._arrays import EPS, TINY, largest
+from fsqp._solver.derivatives.differences import FORWARD_STEP
 from fsqp._solver.loop.noise_floor import feigned_reduction, remaining_reduction
 from fsqp._solver.model.iterate import NOISE_BOUND, Direction, Iterate
 from fsqp._solver.model.model import Model
@@ -14,7 +15,7 @@ from fsqp._solver.model.no_interior import Inequalities
 # Distrust the multipliers when sum(|lambda| * noise(h)) exceeds this part of the objective's scale.
 SUSPECT_NOISE = 1e-3
 # x is too coarse for the objective if its last bit changes that by this part of its scale.
-COARSE = 1e-5
+COARSE = 1e-2
 
 
 class Certificate(NamedTuple):
@@ -32,6 +33,10 @@ class Certificate(NamedTuple):
     # Those of d0 and r in the user's variables, for the user's own rules.
     step_norm: float = 0.0
     gradient_norm: float = 0.0
+    # The stationarity that the objective's last bit leaves in forward differences.
+    resolution: float = 0.0
+    # The error against the equalities' largest multiplier, if a step would gain less than their tolerance is worth.
+    degenerate_error: float = math.inf
     # What a step could still gain, and what the errors of the gradients could feign, in multiples of the noise.
     reduction_in_noise: float = math.inf
     feigned_in_noise: float = 0.0
@@ -59,15 +64,19 @@ def certify(model: Model, current: Iterate, direction: Direction, scale: float) 
         _complementarity(model, current, direction) / scale,
         abs(direction.gradient.dot(direction.step)) / scale,
         *direction.user_norms(current),
+        resolution=EPS / FORWARD_STEP * abs(current.objective) / scale if model.forward_differenced else 0.0,
     )
+    # Where an equality's gradient vanishes there are no multipliers, only estimates that grow without limit.
+    multiplier = largest(np.abs(direction.multipliers[-model.equalities :])) if model.equalities else 0.0
+    if multiplier > scale and certificate.predicted_reduction * scale <= multiplier * model.tolerance:
+        certificate = certificate._replace(degenerate_error=certificate.error * scale / multiplier)
     if current.errors is None:
         return certificate
     return certificate._replace(
         reduction_in_noise=remaining_reduction(model, current, direction)[0],
         feigned_in_noise=feigned_reduction(model, current, direction),
         is_reliable=not _rests_on_noise(model, current, direction, scale),
-        is_x_too_coarse=EPS * slopes.dot(np.abs(current.x))
-        > COARSE * max(scale, abs(current.objective), slopes.dot(current.scales)),
+        is_x_too_coarse=EPS * slopes.dot(np.abs(current.x)) > COARSE * max(scale, abs(current.objective)),
     )
 
 

@@ -84,7 +84,9 @@ class Driver:
         current, direction = self.current, self._direction
         if direction is None:
             return None
-        certificate = certify(self._model, current, direction, self._tracker.objective_scale(current, direction))
+        certificate = certify(
+            self._model, current, direction, self._tracker.objective_scale(current, direction, self._step.is_published)
+        )
         if (error := self._recovery.kink_error(current)) is not None:
             certificate = certificate._replace(stationarity=error, complementarity=0.0)
         self._certificate = certificate

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from fsqp._arrays import Array, largest
+from fsqp._arrays import Array, Indices, Mask, largest
 from fsqp._solver.loop.negative_curvature import NegativeCurvatureSearch
 from fsqp._solver.loop.noise_floor import remaining_reduction
 from fsqp._solver.loop.sampler import Sampler
@@ -25,6 +25,8 @@ LONG_RUN = 15
 LAST_STRETCH = 0.2
 # A run with no more iterates than this has seen next to nothing, and is searched thoroughly.
 FEW_POINTS = 3
+# A variable has been inert if one scale of it never changed a function by this part of what the others do.
+INERT = 1e-5
 # A lower point this many scales away shows that the scales were too short.
 FAR_MOVE = 10.0
 # Noise is measured along such a move, over at most this part of the scales.
@@ -36,6 +38,13 @@ class LowerPointSearch:
         self._model, self._first, self._acceptable = model, first, acceptable_error
         # The last move that this search has found, in the user's variables.
         self._last_escape: Array | None = None
+        # The objective's greatest slope so far in each of the user's variables.
+        self._peak_slopes = np.zeros(first.x.size)
+        self.moved_to(first)
+
+    def moved_to(self, iterate: Iterate) -> None:
+        slopes = np.abs(iterate.objective_gradients[iterate.objectives.argmax()])
+        self._peak_slopes = np.maximum(self._peak_slopes, slopes / iterate.scaling)
 
     def find(
         self, current: Iterate, direction: Direction, scale: float, path: Sequence[Array], is_published: bool
@@ -45,7 +54,9 @@ class LowerPointSearch:
         # The published results include points on a weakly active bound, and on a plateau. They must stay.
         is_faithful = is_published and len(path) > 1 and not model.uses_differences
         unknown = unexplored(model, current, direction, path, is_faithful)
-        if not (unknown or current.errors):
+        is_unscaled = model.region.has_no_hint & ~model.region.is_measured
+        inert = np.arange(0) if is_faithful else self._inert_variables(current, direction, scale, is_unscaled)
+        if not (unknown or current.errors or inert.size):
             return None
         sampler, worthwhile = Sampler(model, current, direction), WORTHWHILE * self._acceptable * scale
         search = NegativeCurvatureSearch(sampler, direction, scale, worthwhile, follows_slight_falls=not is_faithful)
@@ -53,12 +64,22 @@ class LowerPointSearch:
             self._try_rays(search, sampler, current, direction)
             self._try_valley(search, current, path)
         if unknown and not search.lower:
-            is_unscaled = model.region.has_no_hint & ~model.region.is_measured & (np.abs(current.x) < 1)
             # The sampler forgives errors at its own points; this covers the gradients that the search takes.
             with suppress(Exception):
-                search.search(unknown, is_unscaled, is_thorough=len(path) <= FEW_POINTS)
+                search.search(unknown, is_unscaled & (np.abs(current.x) < 1), is_thorough=len(path) <= FEW_POINTS)
+        for variable in inert:
+            search.along_variable(variable)
         lower = sampler.iterate(search.lower) if search.lower else None
         return lower and self._settled(current, lower)
+
+    def _inert_variables(self, current: Iterate, direction: Direction, scale: float, is_unscaled: Mask) -> Indices:
+        """Free ones that started at 0 and have moved, but to no effect. Their true scale may be far longer than 1."""
+        is_inert = is_unscaled & (current.x != 0) & (direction.multipliers[: current.x.size] == 0)
+        is_inert &= self._peak_slopes * current.scaling * current.scales < INERT * scale
+        if is_inert.any():
+            rows = np.abs(np.concatenate((self._model.region.matrix, current.constraint_gradients))) * current.scales
+            is_inert &= (rows <= INERT * rows.max(axis=1, keepdims=True)).all(axis=0)
+        return np.flatnonzero(is_inert)
 
     def _try_rays(
         self, search: NegativeCurvatureSearch, sampler: Sampler, current: Iterate, direction: Direction

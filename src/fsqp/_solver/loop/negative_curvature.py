@@ -68,6 +68,11 @@ class NegativeCurvatureSearch:
         if unknown.dimension > 2 and unknown.is_suspect and not self.lower:
             self._by_gradients(unknown)
 
+    def along_variable(self, variable: int) -> None:
+        """Set ``lower``, unless it is set, if the function falls along a variable whose scale nothing has told."""
+        if not self.lower:
+            self._along(np.eye(1, self._gradient.size, variable)[0], (FAR, *IN_OTHER_UNITS), both_ways=True)
+
     def rise(self, move: Array) -> float | None:
         """The change in the Lagrangian. If it falls, follow it."""
         sample = self._look(move)

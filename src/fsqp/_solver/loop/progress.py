@@ -17,6 +17,8 @@ from fsqp._solver.model.iterate import Direction, Iterate
 SLOW = 0.1
 # Slow steps stagnate when this many together lower the objective by less than the tolerance times its scale.
 IDLE_STEPS = 3
+# An objective that has changed by this part of its size is not mostly a constant.
+NO_CONSTANT = 1e-3
 
 
 class Tracker:
@@ -45,7 +47,7 @@ class Tracker:
         if largest(np.abs(new.x - self._anchor.user_x / new.scaling) / new.scales) > 1:
             self._anchor, self._last_change = new, abs(new.objective - self._anchor.objective)
 
-    def objective_scale(self, current: Iterate, direction: Direction) -> float:
+    def objective_scale(self, current: Iterate, direction: Direction, is_published: bool) -> float:
         """What the objective has been seen to vary by, so that neither its size nor an added constant matters.
 
         That is its change over the last one or two scales travelled, or its slope in any variable times the way that
@@ -56,6 +58,9 @@ class Tracker:
         recent = max(self._last_change, abs(current.objective - self._anchor.objective))
         ways = np.minimum(np.abs(current.x - self._start / current.scaling) + UNSEEN * current.scales, current.scales)
         variation = max(recent, largest(np.abs(direction.gradient) * ways))
+        if is_published and self._total_change > NO_CONSTANT * size:
+            # The published results include points on a plateau that pass only against the size of f itself.
+            variation = max(variation, min(size, 1.0))
         return max(min(variation, size), min(max(variation, self._total_change, UNSEEN * min(size, 1.0)), 1.0))
 
     def progress(self, current: Iterate, certificate: Certificate, pace: Pace) -> Progress:
@@ -66,7 +71,8 @@ class Tracker:
     def _is_stagnant(self, certificate: Certificate) -> bool:
         """Whether further digits would come slowly, and gain nothing."""
         tolerance, lows = self._options.optimality_tolerance, self._lows
-        if not (tolerance and certificate.stationarity > SLOW * self._previous_stationarity):
+        is_slow = not certificate.resolution <= certificate.stationarity <= SLOW * self._previous_stationarity
+        if not (tolerance and is_slow):
             return False
         if max(certificate.predicted_reduction, certificate.complementarity) <= COMPLEMENTARITY_SHARE * tolerance:
             return True

@@ -54,6 +54,7 @@ class SolutionChecks:
             # The earlier steps say nothing about the surroundings of a point that a check has found.
             self._path.clear()
         self._path.append(iterate.user_x)
+        self._search.moved_to(iterate)
         self._has_left_path, self._checks = False, 0
 
     def objection(self, situation: Situation) -> Restart | None:
@@ -88,7 +89,7 @@ class SolutionChecks:
         """
         model = self._model
         has_fallen_far = abs(self._first.objective - current.objective) > STEEP * scale
-        is_doubtful = (model.uses_differences and is_steep(current, scale)) or (
+        is_doubtful = (model.uses_differences and is_steep(current, scale if len(self._path) > 1 else 1.0)) or (
             has_fallen_far and model.region.is_measured.any()
         )
         if is_doubtful and not _is_near(current, self._scales_checked_at):

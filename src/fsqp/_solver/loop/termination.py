@@ -16,6 +16,8 @@ ACCEPTABLE_MULTIPLE = 100.0
 LEAST_ACCEPTABLE = 1e-6
 # and to at most this, unless the tolerance itself is looser.
 MOST_ACCEPTABLE = 1e-4
+# The published test allows this much, as its published results need.
+MOST_ACCEPTABLE_WHEN_PUBLISHED = 1e-3
 # The least limit is this instead after the last recovery, or after a stall with a short d0.
 LAST_ACCEPTABLE = 1e-5
 # After a stall, a predicted reduction of up to this many times the noise is given up.
@@ -52,14 +54,16 @@ def grade(certificate: Certificate, options: Options, progress: Progress) -> Gra
         is_last_chance = progress.pace is Pace.OUT_OF_RECOVERIES or (is_short and progress.pace is Pace.STALLED)
         if has_settled and certificate.error <= acceptable_error(options, is_last_chance):
             return Grade.ACCEPTABLE
-        if is_within_noise(certificate, progress.pace):
+        is_degenerate = progress.pace is Pace.OUT_OF_RECOVERIES and certificate.degenerate_error <= LAST_ACCEPTABLE
+        if is_within_noise(certificate, progress.pace) or is_degenerate:
             return Grade.NOISE
     return Grade.RULE if _meets_users_rule(certificate, options, progress) else None
 
 
 def acceptable_error(options: Options, is_last_chance: bool = False) -> float:
     least = LAST_ACCEPTABLE if is_last_chance else LEAST_ACCEPTABLE
-    return max(options.tolerance, min(ACCEPTABLE_MULTIPLE * options.tolerance, MOST_ACCEPTABLE), least)
+    most = MOST_ACCEPTABLE if options.optimality_tolerance else MOST_ACCEPTABLE_WHEN_PUBLISHED
+    return max(options.tolerance, min(ACCEPTABLE_MULTIPLE * options.tolerance, most), least)
 
 
 def is_within_noise(certificate: Certificate, pace: Pace) -> bool:

@@ -38,11 +38,13 @@ class UnboundedTest:
 
     def is_unbounded(self, old: Iterate, new: Iterate) -> bool:
         """``new`` must have been noted."""
-        (distance, depth), (earlier_distance, earlier_depth) = self._marks[1], self._marks[0]
+        if self._marks[1][0] < STEADY_REACH / 2 and new.objective > -CERTAIN_DEPTH:
+            return False
+        distance, depth, (earlier_distance, earlier_depth) = self._distance(new), self._depth(new), self._marks[0]
         is_steady = (
             min(distance, depth) > STEADY_REACH and depth * earlier_distance > KEPT_SLOPE * earlier_depth * distance
         )
-        is_gone = is_steady or distance > CERTAIN_DISTANCE or self._depth(new) > CERTAIN_DEPTH
+        is_gone = is_steady or distance > CERTAIN_DISTANCE or depth > CERTAIN_DEPTH
         step = new.x - old.user_x / new.scaling
         return is_gone and new.objective < old.objective and not self._is_blocked(new, step)
 
