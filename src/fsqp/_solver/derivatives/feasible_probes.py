@@ -12,11 +12,14 @@ from fsqp._solver.qp.minimax import solve_for_step
 INWARD_AIMS = (1e-3, 0.1, 0.0)
 # A probe that gets less far than this along a direction shows that the feasible set has no width there.
 LEAST_REACH = 1e-5
+# A probe that curved inequalities put outside is corrected by their values there, at most this many times.
+MAX_CORRECTIONS = 3
 
 
 class FeasibleProbes:
-    def __init__(self, region: Region, objective: Evaluator, inequalities: Rows) -> None:
-        self._region = region
+    def __init__(self, region: Region, objective: Evaluator, inequalities: Rows, widest_margins: Array) -> None:
+        """``widest_margins`` is how far inside each inequality there is sure to be room."""
+        self._region, self._widest_margins = region, widest_margins
         self._objective, self._inequalities = objective, inequalities
 
     def evaluate(self, points: Array, evaluators: list[Evaluator]) -> list[Array]:
@@ -79,16 +82,34 @@ class FeasibleProbes:
         lower = np.concatenate((lower, np.full(values.size, -np.inf)))
         matrix = np.concatenate((region.matrix, jacobian)) * lengths
         normals = row_norms(jacobian * lengths)
+
+        def nearest(pull: Array, levels: Array) -> Array | None:
+            step = solve_for_step(np.eye(n), pull, matrix, lower, np.concatenate((upper, -levels)))
+            return step if step is not None and abs(step.dot(direction)) >= LEAST_REACH * max(1.0, norm(step)) else None
+
+        has_width = False
         for aim in INWARD_AIMS:
-            ceiling = np.concatenate((upper, -values - aim * normals))
-            pulls = (direction, -direction)
-            found = [solve_for_step(np.eye(n), pull, matrix, lower, ceiling) for pull in pulls]
-            for step in sorted((one for one in found if one is not None), key=lambda step: -abs(step.dot(direction))):
-                if abs(step.dot(direction)) < LEAST_REACH * max(1.0, norm(step)):
-                    break
-                point = region.clip(x + step * lengths)
-                change = self.evaluate(point[None], [self._objective])[0][0] - base
-                if all_finite(change):
-                    return point - x, change
-        # No feasible step has a part along this direction, so the slope there cannot matter.
-        return direction * lengths, np.zeros(base.size)
+            margins = np.minimum(aim * normals, self._widest_margins)
+            found = [
+                (pull, step)
+                for pull in (direction, -direction)
+                if (step := nearest(pull, values + margins)) is not None
+            ]
+            for pull, step in sorted(found, key=lambda pair: -abs(pair[1].dot(direction))):
+                has_width = True
+                for _ in range(MAX_CORRECTIONS + 1):
+                    point = region.clip(x + step * lengths)
+                    change, outputs = self._change(point, base)
+                    if all_finite(change):
+                        return point - x, change
+                    origins = outputs - jacobian.dot(point - x)
+                    if not (outputs > 0).any() or (step := nearest(pull, origins + margins)) is None:
+                        break
+        # Where no feasible step has a part along this direction, the slope there cannot matter.
+        return direction * lengths, np.full(base.size, np.nan if has_width else 0.0)
+
+    def _change(self, point: Array, base: Array) -> tuple[Array, Array]:
+        """The change in the objective, or NaN outside, and the values of the inequalities."""
+        guards = self._inequalities.evaluators if self._inequalities.size else []
+        change, *tables = self.evaluate(point[None], [self._objective, *guards])
+        return change[0] - base, self._inequalities.signed(np.concatenate([point[:0], *(table[0] for table in tables)]))

@@ -113,7 +113,7 @@ class NoiseLines:
             is_from_start = is_wild or not line.is_relative[excess > 1].all()
             begin, end = (0.0, FIRST_PIECE) if is_from_start else _roughest_piece(places, table[:, worst])
             start, move, length = start + begin * move, (end - begin) * move, (end - begin) * length
-            places, table = self._values(start, move, np.linspace(0, 1, PLACES.size) ** 1.1 if begin else PLACES)
+            places, table = self._values(start, move, (PLACES - PLACES[0]) / np.ptp(PLACES) if begin else PLACES)
             piece, is_changing = _fit(places, table - self._base, self._base, length), np.ptp(table, axis=0) > 0
             has_shrunk = is_changing & (SHAPE_DROP * piece.errors < line.errors)
             ratios = piece.errors * line.sizes / (line.errors * piece.sizes)

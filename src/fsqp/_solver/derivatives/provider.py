@@ -106,6 +106,8 @@ class Derivatives:
         guesses = np.minimum(guesses, np.where(region.lower < region.upper, region.upper - region.lower, np.inf))
         scales = measure_scales(self.differences, site, guesses, large, errors)
         is_wrong: Mask = (SCALE_MISMATCH * scales < present) | (scales > SCALE_MISMATCH * present)
+        # A function that is linear all the way says only that a measured scale may go back to its guess.
+        is_wrong &= (scales < guesses) | region.is_measured
         if not is_wrong.any():
             return False
         region.set_scales(x, scales, is_wrong)

@@ -222,7 +222,9 @@ class Model:
         objective, guard = self.objectives.evaluators[0], None
         # A function that gives constraints too must be called to tell whether a point is feasible.
         if self.keep_feasible and objective not in self.constraints.evaluators:
-            guard = FeasibleProbes(self.region, objective, self.constraints.first(self.inequalities))
+            widest = np.full(self.inequalities, np.inf)
+            widest = self.relaxation.limited(widest) if self.relaxation else widest
+            guard = FeasibleProbes(self.region, objective, self.constraints.first(self.inequalities), widest)
         bases = self.constraints.split(constraint_outputs) | self.objectives.split(objective_outputs)
         return Site(x, bases, self.objectives, self.constraints, self.inequalities, guard)
 

@@ -60,7 +60,7 @@ class Inequalities:
         normals = self._gradients * iterate.scales
         lengths = row_norms(normals)
         # Rows whose sum is 0 are as far inside as the others are outside.
-        outside = (self.values / lengths).max(where=lengths > 0, initial=0.0) * lengths
+        outside = ((self.values + self.uncertainties()) / lengths).max(where=lengths > 0, initial=0.0) * lengths
         margins = allowances if has_stalled else self.uncertainties() + ROUNDING * lengths + outside
         is_active = (self.values >= -model.inequalities * margins) & (has_stalled | (lengths > 0))
         if model.relaxation:

@@ -60,7 +60,8 @@ class PhaseOne:
         try:
             if first := search.iterate(x):
                 first = revised_at_start(search, first, self._method)
-            if first and self._method is not Method.RESTORING and not first.errors:
+            # The published search goes as far as the variables' scales allow, so it serves only where those are 1.
+            if first and self._method is not Method.RESTORING and not first.errors and (first.scaling == 1).all():
                 first = self._run(search, first, replace(self._options, method=Method.MONOTONE, has_recoveries=False))
             # The violation may be stationary where it is not zero, so the search starts again from points around.
             others = (restart_points(region, region.from_user(centre), k, k + 1) for k in range(len(RADII)))
