@@ -61,7 +61,10 @@ function [x, f, g, lambda, info, details] = fsqp(mode, iprint, obj, constr, grad
     %            8 two successive iterates are numerically the same
     %            9 a nonlinear equality cannot be met
     %   details  A struct: iterations, ncallf, ncallg, objmax, d0norm, ktnorm, snecv, message, noise
-    %            (the error found in the objective, or 0) and nfail (the points that nan_on forgave).
+    %            (the error found in the objective, or 0), nfail (the points that nan_on forgave),
+    %            optimality (the scaled first-order error), grade (the grounds for info 0: 'optimal',
+    %            'acceptable', 'noise' or 'rule'; empty on failure) and relaxation (how far each
+    %            constraint was allowed above 0 because the inequalities leave no room, or 0).
     %
     % Your functions run in this session, and an error in one reaches you unchanged. After an error
     % or Ctrl-C, "global fsqp_x" holds the last feasible iterate. The solver runs in a Python
@@ -114,4 +117,6 @@ function [x, f, g, lambda, info, details] = fsqp(mode, iprint, obj, constr, grad
     [x, f, g, lambda, info] = results{1:5};
     details = cell2struct(num2cell(results{7}), strsplit(fsqp_text(results{6}), ' '), 1);
     details.message = fsqp_text(results{8});
+    details.grade = fsqp_text(results{9});
+    details.relaxation = results{10};
 end

@@ -7,6 +7,7 @@ from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 from support import gateway
 
 import fsqp
+import fsqp.toolbox
 
 DOORS = [100, 110, 200, "minimize"]
 
@@ -27,6 +28,8 @@ def solve_at(
         constraints += [LinearConstraint(a_eq, b_eq, b_eq)] if len(a_eq) else []
         r = fsqp.minimize(fun, x0, jac=jac, bounds=Bounds(bl, bu), constraints=constraints, **options)
         return SimpleNamespace(**r, f=r.fun, info=r.status, iterations=r.nit, prices=-r.multipliers)
+    if door == "fmincon":
+        return _by_fmincon(fun, jac, x0, (a_ub, b_ub, a_eq, b_eq, bl, bu), ineq, eq)
     below, on = (
         [lambda x, a=a, b=b: np.dot(a, x) - b for a, b in zip(*rows, strict=True)]
         for rows in ((a_ub, b_ub), (a_eq, b_eq))
@@ -36,3 +39,18 @@ def solve_at(
     options |= {"constr": lambda x, j: rows[j - 1](x), "gradob": jac and (lambda x, j: jac(x)), "bigbnd": 1e30}
     r = gateway(lambda x, j: fun(x), x0, bl=bl, bu=bu, mode=door, **options)
     return SimpleNamespace(**r.details, x=r.x, f=r.f[0], info=r.info, prices=r.lambda_[n:])
+
+
+def _by_fmincon(fun, jac, x0, linear, ineq, eq):
+    x, f, flag, output, *_ = fsqp.toolbox.fmincon(
+        (lambda x: (fun(x), jac(x))) if jac else fun,
+        np.array(x0, float),
+        *linear,
+        (lambda x: ([g(x) for g in ineq], [h(x) for h in eq])) if len(ineq) + len(eq) else None,
+        Display="off",
+        SpecifyObjectiveGradient=bool(jac),
+        OptimalityTolerance=1e-8,
+        ConstraintTolerance=1e-8,
+    )
+    info = 0 if flag > 0 else {0: 3, -2: 2, -3: 5}[flag]
+    return SimpleNamespace(**output, x=x, f=f, info=info)

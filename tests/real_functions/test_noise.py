@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 import pytest
+from blurs import bowl, digits, noisy
 from doors import DOORS, solve_at
 from scipy.integrate import solve_ivp
 from scipy.optimize import NonlinearConstraint
@@ -17,24 +18,6 @@ import fsqp
 @pytest.fixture(params=DOORS)
 def solve(request):
     return partial(solve_at, request.param)
-
-
-def digits(function, count):
-    return lambda x: float(f"{function(x):.{count - 1}e}")
-
-
-def noisy(function, relative, absolute=0.0):
-    """The error depends on x alone."""
-
-    def blurred(x):
-        first, second = np.random.default_rng(zlib.crc32(x.tobytes())).uniform(-1, 1, 2)
-        return function(x) * (1 + relative * first) + absolute * second
-
-    return blurred
-
-
-def bowl(x):
-    return (x[0] - 1) ** 2 + (x[1] - 2) ** 2 + 1
 
 
 def test_single_precision(solve):

@@ -64,6 +64,9 @@ def refuse(arguments: Arguments, complaint: str) -> FullOutput:
     f, g, multipliers = (np.full(size, np.nan) for size in sizes)
     details = _details(arguments, None, Counts()) | {
         "noise": 0.0,
+        "optimality": np.nan,
+        "grade": "",
+        "relaxation": np.zeros(arguments.constraints),
         "message": f"Inconsistent input: {complaint}",
         "history": History(),
     }
@@ -111,7 +114,12 @@ def _finish(layout: Layout, report: Report | None, result: Result, history: Hist
         else result.objectives[: arguments.objectives].copy()
     )
     g = layout.constraints(result)
-    message = result.message
+    message = result.message + result.relaxation_note(
+        lambda output: f"constraint {arguments.nonlinear_rows[output] + 1}"
+    )
+    relaxation = np.zeros(arguments.constraints)
+    if result.relaxation is not None:
+        relaxation[arguments.nonlinear_rows] = result.relaxation
     if result.conflict:
         rows, variables = result.conflict
         parts = [f"constraint {j}" for j in arguments.linear_rows[rows] + 1]
@@ -120,6 +128,7 @@ def _finish(layout: Layout, report: Report | None, result: Result, history: Hist
         report.end(result, f, g, message)
     details = Details(_details(arguments, result.snapshot, result.counts))
     details.update(iterations=len(history), message=message, history=history, noise=result.noise)
+    details.update(optimality=result.optimality, grade=str(result.grade or ""), relaxation=relaxation)
     details.update(absolute=arguments.absolute, nineq=int(arguments.nineq))
     return FullOutput(result.x.copy(), f, g, layout.multipliers(result.multipliers), int(result.status), details)
 

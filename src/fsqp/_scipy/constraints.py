@@ -84,12 +84,12 @@ class Constraints:
         )
 
     def name_linear_rows(self, rows: Indices) -> list[str]:
-        names = [
-            f"constraints[{position}]" if size == 1 else f"row [{row}] of constraints[{position}]"
-            for position, size in enumerate(self._linear_sizes)
-            for row in range(size or 0)
-        ]
+        names = _row_names(self._linear_sizes)
         return [names[row] for row in rows]
+
+    def name_nonlinear_rows(self, part_sizes: list[tuple[int, ...]]) -> list[str]:
+        sizes = map(sum, part_sizes)
+        return _row_names([next(sizes) if size is None else 0 for size in self._linear_sizes])
 
     def _add_dict(self, label: str, given: Mapping[str, Any], default_scheme: Any) -> None:
         kind = given.get("type")
@@ -140,6 +140,14 @@ class Constraints:
         self._lower += lower * repeats
         self._upper += upper * repeats
         self._linear_sizes.append(len(matrix))
+
+
+def _row_names(sizes: list[int | None]) -> list[str]:
+    return [
+        f"constraints[{position}]" if size == 1 else f"row [{row}] of constraints[{position}]"
+        for position, size in enumerate(sizes)
+        for row in range(size or 0)
+    ]
 
 
 def _keeps_feasible(constraint: Any) -> bool:

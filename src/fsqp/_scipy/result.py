@@ -24,6 +24,10 @@ def final(
     message = result.message
     if result.status is Status.SOLVED:
         message = "Optimization terminated successfully" + (result.note and f". {result.note}")
+    if result.relaxation is not None:
+        message = (
+            message.removesuffix(".") + "." + result.relaxation_note(constraints.name_nonlinear_rows(sizes).__getitem__)
+        )
     if result.conflict:
         rows, variables = result.conflict
         parts = constraints.name_linear_rows(rows) + [f"the bounds on x[{i}]" for i in variables]
@@ -39,9 +43,10 @@ def final(
         jac = np.full((objectives.size, x.size), np.nan)
     if problem.objective and problem.objective.gradient is None:
         jac = np.where(region.lower == region.upper, np.nan, jac)
-    noise = np.zeros(values.size)
-    if result.constraint_noise is not None:
-        noise = constraints.in_user_order(np.zeros(result.linear.size), result.constraint_noise, sizes)
+    noise, relaxation = (
+        np.zeros(values.size) if one is None else constraints.in_user_order(np.zeros(result.linear.size), one, sizes)
+        for one in (result.constraint_noise, result.relaxation)
+    )
     answer = OptimizeResult(
         x=x.copy(),
         fun=fun,
@@ -49,6 +54,8 @@ def final(
         success=result.status is Status.SOLVED,
         status=STOPPED if result.stopped else int(result.status),
         message=message,
+        grade=str(result.grade or ""),
+        optimality=result.optimality,
         nit=result.steps,
         nfev=result.counts.objective_evaluations,
         njev=result.counts.objective_gradients,
@@ -62,6 +69,7 @@ def final(
         history=history,
         noise=result.noise,
         constr_noise=noise,
+        constr_relaxation=relaxation,
         nfail=result.counts.failures,
     )
     if is_minimax:

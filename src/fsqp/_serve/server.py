@@ -17,7 +17,18 @@ from fsqp._solver import UndefinedStart
 
 # fsqp_child.m expects this line. The number changes whenever the messages do.
 GREETING = "fsqp protocol 2"
-_NUMERIC_DETAILS = ("iterations", "ncallf", "ncallg", "objmax", "d0norm", "ktnorm", "snecv", "noise", "nfail")
+_NUMERIC_DETAILS = (
+    "iterations",
+    "ncallf",
+    "ncallg",
+    "objmax",
+    "d0norm",
+    "ktnorm",
+    "snecv",
+    "noise",
+    "nfail",
+    "optimality",
+)
 
 
 class _Console(io.TextIOBase):
@@ -74,4 +85,10 @@ def _solve(caller: Caller, request: list[Array]) -> FullOutput:
 
 def _results(output: FullOutput) -> list[wire.Item]:
     numbers = [output.details[name] for name in _NUMERIC_DETAILS]
-    return ["results", *output[:5], " ".join(_NUMERIC_DETAILS), numbers, output.details["message"]]
+    return [
+        "results",
+        *output[:5],
+        " ".join(_NUMERIC_DETAILS),
+        numbers,
+        *(output.details[name] for name in ("message", "grade", "relaxation")),
+    ]

@@ -106,7 +106,9 @@ class FeasibleProbes:
                     if not (outputs > 0).any() or (step := nearest(pull, origins + margins)) is None:
                         break
         # Where no feasible step has a part along this direction, the slope there cannot matter.
-        return direction * lengths, np.full(base.size, np.nan if has_width else 0.0)
+        # Between relaxed rows there is such a step, so the slope is then unknown.
+        is_unknown = has_width and np.isfinite(self._widest_margins).any()
+        return direction * lengths, np.full(base.size, np.nan if is_unknown else 0.0)
 
     def _change(self, point: Array, base: Array) -> tuple[Array, Array]:
         """The change in the objective, or NaN outside, and the values of the inequalities."""

@@ -21,6 +21,8 @@ SHAPE_DROP = 5.0
 # A line whose errors exceed this part of its range may span many waves, and so may its pieces. It is cut from its
 # start until the values stop changing.
 WILD = 0.1
+# What two lines leave is the same pattern if its cosine is above this. Noise passes that about once in 100 times.
+SAME_PATTERN = 0.95
 # A piece from the start is this part of the line.
 FIRST_PIECE = 0.01
 # At most this many ever shorter pieces are sampled.
@@ -100,7 +102,7 @@ class NoiseLines:
 
         Noise is as large on a piece of the line, either in itself or relative to the values there. Shape is not.
         """
-        start = self._x
+        start, pattern = self._x, _pattern(places, table)
         for _ in range(MAX_PIECES):
             excess = np.nan_to_num(line.errors / (believed + ROUNDING * np.abs(self._base) + TINY)) * ~self.is_harmless(
                 line
@@ -116,9 +118,10 @@ class NoiseLines:
             places, table = self._values(start, move, (PLACES - PLACES[0]) / np.ptp(PLACES) if begin else PLACES)
             piece, is_changing = _fit(places, table - self._base, self._base, length), np.ptp(table, axis=0) > 0
             has_shrunk = is_changing & (SHAPE_DROP * piece.errors < line.errors)
-            ratios = piece.errors * line.sizes / (line.errors * piece.sizes)
-            # A power of the distance from x leaves exactly the same part of itself on every line from there.
-            is_shape = has_shrunk & ((SHAPE_DROP * ratios < 1) | np.isclose(ratios, 1.0, rtol=0.01))
+            # A power of the distance from x leaves the same pattern on every line from there, as noise never does.
+            pattern, earlier = _pattern(places, table), pattern
+            is_repeated = np.abs(np.vecdot(pattern, earlier, axis=0)) > SAME_PATTERN
+            is_shape = has_shrunk & (is_repeated | (SHAPE_DROP * piece.errors * line.sizes < line.errors * piece.sizes))
             pooled = np.where(
                 is_changing & ~has_shrunk & (piece.errors < SHAPE_DROP * line.errors),
                 np.hypot(line.errors, piece.errors) / 2**0.5,
@@ -170,9 +173,19 @@ class NoiseLines:
         return np.hstack(self._probe(self._region.clip(points), self._evaluators))
 
 
+def _terms(places: Array, table: Array) -> Array:
+    """Row k is the part of the values that an orthonormal polynomial of degree k explains."""
+    return np.linalg.qr(np.vander(places, increasing=True))[0].T.dot(table - table[0])
+
+
+def _pattern(places: Array, table: Array) -> Array:
+    """What a cubic leaves of each output, as a unit vector."""
+    rest = _terms(places, table)[4:]
+    return rest / (np.linalg.norm(rest, axis=0) + TINY)
+
+
 def _fit(places: Array, changes: Array, base: Array, length: float) -> Measurement:
-    # Row k of ``terms`` is the part of the values that an orthonormal polynomial of degree k explains.
-    terms = np.linalg.qr(np.vander(places, increasing=True))[0].T.dot(changes - changes[0])
+    terms = _terms(places, changes)
     after_quadratic, after_cubic, after_quartic = (np.sqrt((terms[k:] ** 2).mean(axis=0)) for k in (3, 4, 5))
     # Where the cubic term is 20 times what it leaves, the quartic term is likely to be shape as well.
     errors = DEVIATIONS * np.where(20 * after_cubic < after_quadratic, after_quartic, after_cubic)

@@ -11,7 +11,7 @@ from fsqp._solver.derivatives.noise_lines import USUAL_LENGTH
 from fsqp._solver.derivatives.noisy_differences import NoisyDifferences
 from fsqp._solver.derivatives.scale_measurement import measure_scales
 from fsqp._solver.derivatives.site import Site
-from fsqp._solver.evaluation.evaluator import Evaluator
+from fsqp._solver.evaluation.evaluator import Evaluator, forgiving
 from fsqp._solver.evaluation.scaled_region import ScaledRegion
 from fsqp._solver.interface.problem import Noise
 
@@ -94,7 +94,7 @@ class Derivatives:
     ) -> bool:
         """Return whether the measurement gives reason to doubt the scales."""
         self._measured_noise = 0.0
-        return self.noise_model.measure(site.x, site.bases, site.probe, inward, length, harmless)
+        return self.noise_model.measure(site.x, site.bases, forgiving(site.probe), inward, length, harmless)
 
     def measure_scales(self, site: Site, objective_scale: float = 0.0, constraint_scales: Array | float = 0.0) -> bool:
         """Return whether the region's scales were changed. The arguments are changes that count as large."""

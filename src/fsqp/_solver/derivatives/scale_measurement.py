@@ -11,7 +11,7 @@ import numpy as np
 from fsqp._arrays import EPS, TINY, Array, Mask
 from fsqp._solver.derivatives.differences import Differences, Steps
 from fsqp._solver.derivatives.site import Site
-from fsqp._solver.evaluation.evaluator import forgiving
+from fsqp._solver.evaluation.evaluator import Evaluator, forgiving
 
 # A probe goes this part of the trial scale.
 REACH = 0.1
@@ -19,7 +19,9 @@ REACH = 0.1
 SLOPE_CHANGE = 3.0
 # Where the probes only show that a trial scale is far too long, the next one is this many times shorter.
 SHRINK = 30.0
-MAX_ROUNDS = 8
+MAX_ROUNDS = 10
+# Stands for an infinite value, with room to compute with it.
+OVERFLOW = 1e150
 # A second difference below this many times an output's error counts as none.
 SIGNIFICANT = 10.0
 # A trial scale within this factor of the one that its probes call for is kept.
@@ -48,7 +50,9 @@ def measure_scales(differences: Differences, site: Site, guesses: Array, large: 
         # long shrinks by a least factor, and none goes past the geometric middle of the interval.
         middles = np.sqrt(floors * ceilings)
         following = np.where(
-            is_too_long, np.maximum(np.fmin(wanted, trials / SHRINK), middles), np.minimum(wanted, middles)
+            is_too_long,
+            np.maximum(np.fmin(wanted, trials / SHRINK), np.maximum(middles, EPS * trials)),
+            np.minimum(wanted, middles),
         )
         is_stuck = is_too_long & (trials <= least)
         pending = (is_too_long & ~is_stuck) | (following > CLOSE_ENOUGH * trials)
@@ -61,7 +65,12 @@ def measure_scales(differences: Differences, site: Site, guesses: Array, large: 
 
 def _probe(differences: Differences, site: Site, steps: Array, variables: Mask, errors: Array) -> tuple[Array, Array]:
     """The sizes of all outputs' slopes and curvatures in these variables."""
-    x, probe, chosen = site.x, forgiving(site.probe), np.flatnonzero(variables).tolist()
+    x, chosen = site.x, np.flatnonzero(variables).tolist()
+
+    def probe(points: Array, evaluators: list[Evaluator]) -> list[Array]:
+        # An overflow or an error on one side shows that the step is too long, so the other side must not stand in.
+        return [np.clip(table, -OVERFLOW, OVERFLOW) for table in forgiving(site.probe, np.inf)(points, evaluators)]
+
     seconds = {evaluator: np.full((base.size, x.size), np.nan) for evaluator, base in site.bases.items()}
     firsts = differences.gradients(x, site.bases, Steps(steps, steps), probe, chosen, seconds)
     shorts = differences.gradients(x, site.bases, Steps(steps / SHRINK, None), probe, chosen)

@@ -163,14 +163,14 @@ def evaluate_probes(points: Array, evaluators: list[Evaluator]) -> list[Array]:
     return values
 
 
-def forgiving(probe: Probe) -> Probe:
-    """The same probes, but a point at which a function raises an error gives NaN.
+def forgiving(probe: Probe, fill: float = np.nan) -> Probe:
+    """The same probes, but a point at which a function raises an error gives ``fill``.
 
     This is for probes that only check something, at points that the steps have no need to visit.
     """
 
     def one_at_a_time(points: Array, evaluators: list[Evaluator]) -> list[Array]:
-        tables = [np.full((len(points), evaluator.size or 0), np.nan) for evaluator in evaluators]
+        tables = [np.full((len(points), evaluator.size or 0), fill) for evaluator in evaluators]
         for k, point in enumerate(points):
             with suppress(Exception):
                 for table, values in zip(tables, probe(point[None], evaluators), strict=True):

@@ -66,8 +66,11 @@ def certify(model: Model, current: Iterate, direction: Direction, scale: float) 
         *direction.user_norms(current),
         resolution=EPS / FORWARD_STEP * abs(current.objective) / scale if model.forward_differenced else 0.0,
     )
-    # Where an equality's gradient vanishes there are no multipliers, only estimates that grow without limit.
-    multiplier = largest(np.abs(direction.multipliers[-model.equalities :])) if model.equalities else 0.0
+    # Where equalities have no slope or nearly repeat each other, their multipliers grow without limit. Linear rows
+    # that rounding keeps from holding exactly are like them.
+    is_inexact = np.arange(direction.multipliers.size) >= direction.multipliers.size - model.equalities
+    is_inexact[current.x.size :][: len(model.region.row_lower)] = model.region.violation(current.x) > 0
+    multiplier = np.abs(direction.multipliers).max(where=is_inexact, initial=0.0)
     if multiplier > scale and certificate.predicted_reduction * scale <= multiplier * model.tolerance:
         certificate = certificate._replace(degenerate_error=certificate.error * scale / multiplier)
     if current.errors is None:

@@ -152,7 +152,7 @@ class Driver:
         self.log.enter(Visit(self.steps, current, self._direction, self._certificate, window_maximum, is_last))
 
     def _situation(self) -> Situation:
-        return Situation(self.current, self._direction, self._certificate, self.steps, self._step.is_published)
+        return Situation(self.current, self._direction, self._certificate, self.steps, self._step)
 
     def _quiet_run(self, start: Iterate) -> Iterate:
         """Where a plain run from that start ends. No observer is told, and it shares the limit on steps."""

@@ -129,7 +129,7 @@ class Recovery:
         return current.objective < before.objective - least
 
     def _leave_published_step(self, situation: Situation) -> Restart | None:
-        return Restart(situation.current) if situation.is_published else None
+        return Restart(situation.current) if situation.step.is_published else None
 
     def _relax_rows_without_room(self, situation: Situation) -> Restart | None:
         """Rows that meet in a cusp look the same from its tip, but there the run has come through their interior."""

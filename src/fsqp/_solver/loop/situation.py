@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from fsqp._solver.loop.certificate import Certificate
 from fsqp._solver.model.iterate import Direction, Iterate
+from fsqp._solver.steps.choice import Step
 
 
 class Situation(NamedTuple):
@@ -12,8 +13,7 @@ class Situation(NamedTuple):
     direction: Direction | None
     certificate: Certificate | None
     steps: int
-    # Whether the published iteration is still running.
-    is_published: bool
+    step: Step
 
     @property
     def objective_scale(self) -> float:

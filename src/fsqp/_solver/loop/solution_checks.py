@@ -24,6 +24,8 @@ from fsqp._solver.model.scaling import LARGEST_GUESS, STEEP, enlarged, is_steep,
 MAX_CHECKS = 3
 # Differences that are exactly zero are checked by a step of this part of the scales.
 ZERO_CHECK = 1e-4
+# Forward differences may cost this part of the acceptable error in the objective.
+TRUNCATION_SHARE = 0.001
 # A measurement of the noise or the scales holds within this part of the scales from where it was made.
 SAME_PLACE = 0.1
 # If the constraints' noise, times their multipliers, is this many times the objective's, the grade rests on it.
@@ -69,7 +71,10 @@ class SolutionChecks:
             with suppress(Exception):
                 if again := check(current, direction, scale):
                     return Restart(again, keeps_step=bool(current.errors and again.errors))
-        lower = self._search.find(current, direction, scale, self._path, situation.is_published)
+        with suppress(Exception):
+            if again := self._check_truncation(situation):
+                return Restart(again, keeps_step=True)
+        lower = self._search.find(current, direction, scale, self._path, situation.step.is_published)
         self._has_left_path = lower is not None
         return Restart(lower) if lower else None
 
@@ -81,6 +86,26 @@ class SolutionChecks:
         model.derivatives.is_auditing = True
         again = model.again(current)
         return again if again and (again.errors or model.region.has_new_scales) else None
+
+    def _check_truncation(self, situation: Situation) -> Iterate | None:
+        """Forward differences are off by ``b = h diag(H) / 2``, so their zero is ``b' inv(H) b / 2`` above the minimum.
+
+        Where that matters, change to central ones. The rows that hold x are left out, which errs on the safe side.
+        """
+        model, current, direction = self._model, situation.current, situation.direction
+        if not (direction and (coarse := model.forward_differenced)):
+            return None
+        free = np.flatnonzero(direction.multipliers[: current.x.size] == 0)
+        hessian = situation.step.hessian[np.ix_(free, free)]
+        bias = model.derivatives.differences.lengths(current.x)[free] * hessian.diagonal() / 2
+        if (
+            not bias.dot(np.linalg.solve(hessian, bias)) / 2
+            > TRUNCATION_SHARE * self._acceptable * situation.objective_scale
+        ):
+            return None
+        for evaluator in coarse:
+            evaluator.central = True
+        return model.again(current)
 
     def _check_scales(self, current: Iterate, direction: Direction, scale: float) -> Iterate | None:
         """A scale that is too long spoils differences, and one that is too short hides its variable's slope.

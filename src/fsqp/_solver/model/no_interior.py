@@ -48,7 +48,9 @@ class Inequalities:
     def _within(self, tolerance: float) -> Array:
         """The tolerance is relative for a row that varies by less than 1, so that one in small units keeps its meaning."""
         sizes = np.abs(self.values) + np.abs(self._gradients).dot(self._iterate.scales)
-        return np.maximum(tolerance * np.where((sizes > 0) & (sizes < 1), sizes, 1.0), self.uncertainties())
+        return np.maximum(
+            tolerance * np.where(self._gradients.any(axis=1), np.minimum(sizes, 1.0), 1.0), self.uncertainties()
+        )
 
     def relax_if_no_room(self, allowances: Array, has_stalled: bool = False) -> bool:
         """Relax the active rows that leave no interior, and return whether there are any.
@@ -64,7 +66,7 @@ class Inequalities:
         margins = allowances if has_stalled else self.uncertainties() + ROUNDING * lengths + outside
         is_active = (self.values >= -model.inequalities * margins) & (has_stalled | (lengths > 0))
         if model.relaxation:
-            is_active &= model.relaxation.amounts == 0
+            is_active &= model.relaxation.amounts < 0.1 * allowances
         if not (rows := np.flatnonzero(is_active)).size:
             return False
         noise = None if iterate.errors is None or self._errors is None else (self._errors[rows], iterate.errors.steps)

@@ -71,7 +71,7 @@ class Results:
         result.steps, result.snapshot, result.hessian = driver.steps, snapshot, driver.users_hessian
         result.stopped, result.unbounded, result.has_wrong_gradient = stopped, driver.is_unbounded, has_wrong_gradient
         result.grade, result.is_at_kink = driver.grade, driver.is_at_kink
-        result.optimality = visit.certificate.error if visit.certificate else np.nan
+        result.optimality = float(visit.certificate.error) if visit.certificate else np.nan
         notes = [AT_KINK] if result.is_at_kink else []
         notes += _note_noise(result, model, visit.iterate)
         result.relaxation = _relaxed_amounts(model, result.constraints.size)

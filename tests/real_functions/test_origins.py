@@ -1,0 +1,74 @@
+"""Variables far from 0, and scales that the start does not show."""
+
+import math
+from functools import partial
+
+import numpy as np
+import pytest
+from doors import DOORS, solve_at
+from scipy.special import logsumexp, xlogy
+from support import close, rosenbrock
+
+
+@pytest.fixture(params=[*DOORS, "fmincon"])
+def solve(request):
+    return partial(solve_at, request.param)
+
+
+@pytest.mark.parametrize("origin", [1e3, 1e5, -1e7])
+@pytest.mark.parametrize("exp", [math.exp, np.exp])
+@pytest.mark.filterwarnings("ignore:overflow")
+def test_shape_is_not_taken_for_noise(solve, origin, exp):
+    result = solve(lambda x: exp(x[0] - origin) - 2 * (x[0] - origin), [origin])
+    assert (result.info, result.noise) == (0, 0)
+    close(result.f, 2 - 2 * math.log(2), 1e-8)
+
+
+@pytest.mark.parametrize(
+    ("function", "least"),
+    [(np.cos, -1), (lambda u: np.hypot(1, u), 1), (lambda u: -np.exp(-(u**2)), -1), (lambda u: np.tanh(u) ** 2, 0)],
+)
+@pytest.mark.parametrize("origin", [1e4, 1e6])
+def test_features_far_smaller_than_x(solve, function, least, origin):
+    result = solve(lambda x: function(x[0] - origin), [origin + 0.7])
+    assert (result.info, result.noise) == (0, 0)
+    close(result.f, least, 1e-8)
+
+
+@pytest.mark.parametrize("origin", [1e3, 1e6])
+@pytest.mark.parametrize("reach", [3, np.inf])
+def test_a_distant_valley(solve, origin, reach):
+    result = solve(lambda x: rosenbrock(x - origin), origin + np.array([-1.2, 1]), origin - reach, origin + reach)
+    assert (result.info, result.noise) == (0, 0)
+    close(result.f, 0, 1e-7)
+
+
+def test_no_variable_is_scaled_away(solve):
+    t = np.arange(11) * 1e4
+    powers, slopes = np.vander(t, 5, increasing=True), np.vander(t, 4, increasing=True) * [1, 2, 3, 4]
+    rows = [lambda p, row=row: -row @ p[1:] for row in slopes]
+    result = solve(lambda p: ((powers @ p - 100 * np.sqrt(t / 1e5)) ** 2).sum(), np.zeros(5), ineq=rows)
+    assert result.info == 0
+    close(result.f, 20.025435, 1e-4)
+
+
+def test_a_huge_first_value_is_forgotten(solve):
+    t = np.arange(21) * 50.0
+    powers = np.vander(t, 6, increasing=True)
+    result = solve(lambda p: ((powers @ p - 100 * np.sqrt(t / 1000)) ** 2).sum(), np.ones(6))
+    assert result.info == 0
+    close(result.f, 23.890054, 1e-4)
+
+
+@pytest.mark.parametrize("potentials", [(0, 10, 14), (0, 6, 12, 13)])
+def test_a_trace_just_off_its_bound(solve, potentials):
+    m = np.array(potentials)
+    result = solve(lambda x: m @ x + xlogy(x, x).sum(), np.full(m.size, 1 / m.size), 0, eq=[lambda x: x.sum() - 1])
+    assert (result.info, result.noise) == (0, 0)
+    close(result.f, -logsumexp(-m), 1e-7)
+
+
+def test_a_steep_variable_excuses_no_other(solve):
+    result = solve(lambda x: 1e9 * x[0] + (x[1] - 2) ** 2, [1, 0], [0, -np.inf], jac=lambda x: [1e9, 2 * (x[1] - 2)])
+    assert result.info == 0
+    close(result.x, [0, 2], 1e-5)
