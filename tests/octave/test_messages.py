@@ -91,15 +91,6 @@ def test_a_fault_in_fun_at_a_trial_point_is_named_as_its_own(fault, error, text)
     close(caught.value.fsqp_x, [1], 0)
 
 
-def test_a_costly_function_is_awaited_asleep(session, monkeypatch):
-    m_function("obj.m", "start = tic(); while toc(start) < 0.01, end; y = (x - 1)^2;", "x")
-    looks, before = [], []
-    monkeypatch.setattr(os, "sched_yield", lambda: looks.append(1))
-    result = fsqp.minimize("obj", [0], callback=lambda x: before.append(len(looks)))
-    assert result.success
-    assert len(looks) == before[0]
-
-
 def test_a_bad_result_at_a_probe_names_its_function_and_point():
     m_function("cost.m", "y = sum((x - 1).^2);", "x")
     m_function("room.m", "y = 9 - x(1); if x(3) ~= 0, y = 'no'; end", "x")

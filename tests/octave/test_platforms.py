@@ -7,15 +7,12 @@ import signal
 import subprocess
 import sys
 import textwrap
-import threading
 from pathlib import Path
-from types import SimpleNamespace
 
 import psutil
 import pytest
 from support import FSQP, is_running, m_function, python, run, wait_until, write
 
-from fsqp._octave import vigil
 from fsqp._octave.install import octave_command
 from fsqp._octave.transports import _show
 
@@ -147,29 +144,3 @@ def test_output_that_the_console_cannot_encode(monkeypatch):
     monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), "cp1252"))
     _show("stdout", "é λ")
     assert sys.stdout.buffer.getvalue() == b"\xe9 ?"
-
-
-@pytest.mark.parametrize(("is_displaced", "waits_awake"), [(False, 3), (True, 1)])
-def test_waiting_awake_ends_on_a_busy_machine(is_displaced, waits_awake, monkeypatch):
-    reader, writer = os.pipe()
-    clock, yields = [0.0], []
-
-    def give_way():
-        yields.append(os.write(writer, b"!"))
-        clock[0] += 0.0015 if is_displaced else 1e-6
-
-    monkeypatch.setattr(vigil, "_has_several_processors", lambda: True)
-    monkeypatch.setattr(vigil, "time", SimpleNamespace(perf_counter=lambda: clock[0]))
-    monkeypatch.setattr(vigil, "os", SimpleNamespace(sched_yield=give_way))
-    watcher = vigil.Vigil(reader)
-    for _ in range(3):
-        # The answer for a watcher that sleeps.
-        late = threading.Timer(0.5, os.write, (writer, b"!"))
-        late.start()
-        assert watcher.wait() == [reader]
-        late.cancel()
-        late.join()
-        os.read(reader, 2)
-    os.close(reader)
-    os.close(writer)
-    assert len(yields) == waits_awake

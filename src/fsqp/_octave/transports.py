@@ -16,7 +16,6 @@ import numpy as np
 from fsqp._arrays import Array
 from fsqp._octave import wire
 from fsqp._octave.process import Process
-from fsqp._octave.vigil import Vigil
 from fsqp._processes import POLL_SECONDS
 
 # How long an interrupted Octave may take to come back to its prompt.
@@ -156,7 +155,9 @@ class LoopTransport(_Transport):
             self._pipes[name] = os.open(self._home / name, os.O_RDWR | os.O_NONBLOCK)
         self._pipes["ended"], signal_end = os.pipe()
         self._decoders = {name: codecs.getincrementaldecoder("utf-8")("replace") for name in ("stdout", "stderr")}
-        self._vigil = Vigil(*(self._pipes[name] for name in ("replies", "stdout", "stderr", "ended")))
+        self._poll = select.poll()
+        for name in ("replies", "stdout", "stderr", "ended"):
+            self._poll.register(self._pipes[name], select.POLLIN)
 
         def at_end() -> None:
             with contextlib.suppress(OSError):
@@ -170,18 +171,18 @@ class LoopTransport(_Transport):
         if self._call is None:
             self._start()
         unsent = self._send(memoryview(wire.framed(request)))
-        received, pipes, vigil = bytearray(), self._pipes, self._vigil
+        received, pipes, poll = bytearray(), self._pipes, self._poll
         while not wire.is_whole(received):
             if unsent:
-                vigil.poll.register(pipes["requests"], select.POLLOUT)
-            ready = vigil.wait()
+                poll.register(pipes["requests"], select.POLLOUT)
+            ready = dict(poll.poll())
             if unsent:
-                vigil.poll.unregister(pipes["requests"])
+                poll.unregister(pipes["requests"])
                 unsent = self._send(unsent)
             if has_reply := pipes["replies"] in ready:
                 received += self._drain("replies")
                 # Octave flushes its output before it replies, so a second look is sure to see that.
-                ready = vigil.ready()
+                ready = dict(poll.poll(0))
             for name in ("stdout", "stderr"):
                 if pipes[name] in ready:
                     _show(name, self._decoders[name].decode(self._drain(name)))

@@ -14,7 +14,6 @@ import numpy as np
 
 from fsqp._arrays import Array
 from fsqp._octave import wire
-from fsqp._octave.vigil import Vigil
 from fsqp._processes import end_with
 from fsqp._serve.mailbox import Mailbox
 
@@ -32,15 +31,12 @@ class Link(Protocol):
 class _Binary:
     def __init__(self, reader: IO[bytes], writer: IO[bytes]) -> None:
         self._reader, self._writer = reader, writer
-        self._vigil = Vigil(reader.fileno())
 
     def send(self, message: Array) -> None:
         self._writer.write(wire.framed(message))
         self._writer.flush()
 
     def receive(self) -> Array:
-        # The reader holds nothing back here, since the caller sends one message and waits.
-        self._vigil.wait()
         return np.frombuffer(self._reader.read(8 * int(np.frombuffer(self._reader.read(8))[0])))
 
 
