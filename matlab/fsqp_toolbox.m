@@ -36,8 +36,7 @@ function results = fsqp_toolbox(solver, given)
     values = [option_values, values];
     is_given = ~cellfun('isempty', values);
     values = values(is_given);
-    % The last says that fsqp_points takes a call with a condition.
-    counts = [~isnumeric(door.functions{2}), ~isempty(watchers), numel(option_names), 1];
+    counts = [~isnumeric(door.functions{2}), ~isempty(watchers), numel(option_names)];
     request = [{'toolbox', solver, fsqp_text(pwd()), sprintf('%s ', names{is_given}), counts, ...
                 cellfun('size', values, 1), cellfun('isclass', values, 'char')}, values];
     for k = find(request{7})

@@ -4,7 +4,6 @@ function message = fsqp_points(door, exchange, message)
     %
     % A batch is minus its number of outputs, the last iterate or NaNs, and a column for each call: which function,
     % where its first and last outputs go, and x. The reply is 0, then the outputs' numbers of rows, sizes and entries.
-    % A function's number that is not positive stands for fun, if nonlcon's violation is within minus that number.
     global fsqp_x
     functions = door.functions;
     extra = door.extra;
@@ -19,11 +18,7 @@ function message = fsqp_points(door, exchange, message)
         outputs = cell(-message(1), 1);
         try
             for call = reshape(message(n + 2:end), n + 3, [])
-                if call(1) > 0
-                    [outputs{call(2):call(3)}] = functions{call(1)}(reshape(call(x), shape), extra{:});
-                elseif fsqp_is_acceptable(outputs, -call(1))
-                    [outputs{call(2):call(3)}] = functions{1}(reshape(call(x), shape), extra{:});
-                end
+                [outputs{call(2):call(3)}] = functions{call(1)}(reshape(call(x), shape), extra{:});
             end
         catch problem
             message = exchange(fsqp_pack({mishap(problem, call(3) > call(2)), call(2)}));

@@ -38,16 +38,5 @@ def test_script(outcomes, name):
     assert outcomes.get(name) == "passed", outcomes.get(name, outcomes["stderr"])
 
 
-def test_a_copy_of_the_files_that_knows_no_conditions_is_sent_none(octave, tmp_path):
-    copy = shutil.copytree(ROOT / "matlab", tmp_path / "matlab")
-    (copy / "private" / "fsqp_is_acceptable.m").unlink()
-    text = (copy / "fsqp_toolbox.m").read_text()
-    (copy / "fsqp_toolbox.m").write_text(text.replace("numel(option_names), 1]", "numel(option_names)]"))
-    code = "addpath(getenv('TOOLBOX')); disp(fmincon(@(x) -x, 0, [], [], [], [], [], [], @(x) deal(x^2 - 4, [])))"
-    settings = {"TOOLBOX": copy / "toolbox", "FSQP_PYTHON": sys.executable}
-    done = run(["octave-cli", "--quiet", "--no-history", "--eval", code], settings)
-    assert float(done.stdout.split()[-1]) == 2
-
-
 def test_nothing_goes_to_stderr(outcomes):
     assert outcomes["stderr"] == ""

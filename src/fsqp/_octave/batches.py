@@ -24,8 +24,6 @@ class Wish(NamedTuple):
     # Its entries, column by column.
     x: Array
     outputs: int
-    # If given, the call is made only if the one before gave [c, ceq] with c <= 0 and sum(abs(ceq)) within this.
-    within: float | None = None
 
 
 class Batches:
@@ -68,19 +66,14 @@ class Batches:
             found += self._exchange(view, list(neighbours), shape)
         return found
 
-    def may_follow(self, label: str, earlier: str) -> bool:
-        """Whether a call of this function can be made to depend on one of that."""
-        self._save()
-        return self._table(earlier)[0].get(label) == 1
-
     def _exchange(self, view: View, wishes: Sequence[Wish], shape: tuple[int, ...]) -> list[list[Array]]:
         saved = self._save()
         numbers, entries = self._table(wishes[0].label)
         places, total = [], 0
         calls: list[float] = []
-        for label, x, count, within in wishes:
+        for label, x, count in wishes:
             places.append(slice(total, total := total + count))
-            calls += numbers[label] if within is None else -within, total - count + 1, total, *x.tolist()
+            calls += numbers[label], total - count + 1, total, *x.tolist()
         with self.workspace.session(view) as session, session.lock:
             table = _packed(shape, str(session.keep(saved)) if saved else "", entries)
             reply = session.exchange(view, np.array([-total, len(table), *table, *calls]))

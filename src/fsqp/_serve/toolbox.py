@@ -23,8 +23,8 @@ from fsqp._toolbox.task import Task
 class _Points(Observer):
     """Has fsqp_points.m make a batch of calls. The latest iterate travels with the next batch."""
 
-    def __init__(self, caller: Caller, n: int, takes_conditions: bool) -> None:
-        self._caller, self._iterate, self.takes_conditions = caller, np.full(n, np.nan), takes_conditions
+    def __init__(self, caller: Caller, n: int) -> None:
+        self._caller, self._iterate = caller, np.full(n, np.nan)
 
     def feasible(self, x: Array, generated: bool) -> None:
         self._iterate = x
@@ -38,16 +38,13 @@ class _Points(Observer):
         found = self.outputs(cast("list[_Wish]", [(one.user, x, one.count) for one, x in readings]))
         return [one.read(outputs, x) for (one, x), outputs in zip(readings, found, strict=True)]
 
-    def outputs(self, wishes: Sequence["_Wish"], within: float | None = None) -> list[list[Array]]:
-        """``within`` is the violation on which the last call depends, if it does."""
+    def outputs(self, wishes: Sequence["_Wish"]) -> list[list[Array]]:
         places, total = [], 0
         message: list[float] = [0, *self._iterate.tolist()]
         for user, x, count in wishes:
             places.append(slice(total, total := total + max(count, user.least_outputs)))
             message += user.number, places[-1].start + 1, total, *x.tolist()
         message[0] = -total
-        if within is not None:
-            message[-3 - self._iterate.size] = -within
         reply = self._caller.exchange(np.array(message))
         if reply[0]:
             news, (position,), *kind = wire.unpack(reply)
@@ -58,7 +55,7 @@ class _Points(Observer):
             if not (wire.text(news) == "deal" and user.has_gradients and count < 2 * user.parts):
                 raise user.lacks_outputs(count)
             user.least_outputs = 2 * user.parts
-            return self.outputs(wishes, within)
+            return self.outputs(wishes)
         start, outputs = 1 + 2 * total, []
         lengths = reply[1:start].astype(int).tolist()
         for rows, size in zip(lengths[:total], lengths[total:], strict=True):
@@ -77,10 +74,6 @@ class _Remote(UserFunction):
     def outputs(self, x: Array, count: int) -> Sequence[Array]:
         return self._points.outputs([(self, x, count)])[0]
 
-    def outputs_before(self, fun: UserFunction, x: Array, violation: float) -> list[list[Array]] | None:
-        wishes = [(self, x, self.parts), (cast(_Remote, fun), x, 1)]
-        return self._points.outputs(wishes, violation) if self._points.takes_conditions else None
-
 
 # A function, the point, and the number of outputs.
 _Wish = tuple[_Remote, Array, int]
@@ -93,7 +86,7 @@ def solve_request(caller: Caller, request: list[Array]) -> list[wire.Item]:
     def watch(x: Array, values: Struct, state: str) -> bool:
         return bool(caller.ask("watch", x.ravel("F"), state, *_fields(values))[1][0])
 
-    solver, folder, names, (has_nonlcon, has_watchers, option_count, *abilities), rows, is_text, *items = request
+    solver, folder, names, (has_nonlcon, has_watchers, option_count, *_), rows, is_text, *items = request
     values = [
         (name, wire.text(item, "surrogateescape") if text else item.reshape(-1, int(count)).T)
         for name, item, count, text in zip(wire.text(names).split(), items, rows, is_text, strict=True)
@@ -104,8 +97,7 @@ def solve_request(caller: Caller, request: list[Array]) -> list[wire.Item]:
     if isinstance(options.get("journal"), str):
         options["journal"] = callers_path(folder, options["journal"])
     arguments = Arguments(wire.text(solver), dict(values[int(option_count) :]), warn)
-    # A copy of the .m files from an earlier release names none.
-    points = _Points(caller, arguments.x0.size, takes_conditions=any(abilities))
+    points = _Points(caller, arguments.x0.size)
     nonlcon = _Remote("nonlcon", points) if has_nonlcon else None
     task = Task(arguments, Choices(options, arguments.x0), _Remote("fun", points), nonlcon)
     answer = solve(task, Functions(), [watch] if has_watchers else [], points)

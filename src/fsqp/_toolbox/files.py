@@ -42,12 +42,6 @@ class FileFunction(UserFunction):
     def outputs(self, x: Array, count: int) -> Sequence[Array]:
         return self._ask(x, self.x_shape, count) if self.x_shape else self._find_shape(x, count)
 
-    def outputs_before(self, fun: UserFunction, x: Array, violation: float) -> list[list[Array]] | None:
-        is_alike = isinstance(fun, FileFunction) and fun.x_shape == self.x_shape
-        if not (is_alike and self.x_shape and self._batches.may_follow(fun.label, self.label)):
-            return None
-        return self._batches.outputs([Wish(self.label, x, self.parts), Wish(fun.label, x, 1, violation)], self.x_shape)
-
     def _ask(self, x: Array, shape: tuple[int, ...], count: int) -> Sequence[Array]:
         try:
             return self._batches.outputs([Wish(self.label, x, count)], shape)[0]

@@ -1,7 +1,7 @@
 """``fun`` and ``nonlcon`` as the solver's sources."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -26,19 +26,10 @@ class UserFunction:
         self.shape: tuple[int, ...] | None = None
         # Where gradients last came unasked with the values, and all those outputs.
         self.spare: tuple[bytes, Sequence[Array]] = (b"", ())
-        # What takes the place of `outputs` when only the values are wanted, if anything does.
-        self.values: Callable[[Array, int], Sequence[Array]] | None = None
 
     def outputs(self, x: Array, count: int) -> Sequence[Array]:
         """At least ``count`` outputs, as arrays that nothing else holds."""
         raise NotImplementedError
-
-    def outputs_before(self, fun: "UserFunction", x: Array, violation: float) -> list[list[Array]] | None:
-        """c and ceq, and in the same message ``fun``'s outputs, which are empty unless x is acceptable to `Trials`.
-
-        None if the two functions share no messages.
-        """
-        return None
 
     def source(self, has_gradients: bool, central: bool) -> Source:
         self.has_gradients = has_gradients
@@ -65,7 +56,7 @@ class Reading:
     def __call__(self, x: Array, rows: Indices | None, window: Array | None) -> Array:
         user = self.user
         if not self._is_gradient:
-            return self.read((user.values or user.outputs)(x, self.count), x)
+            return self.read(user.outputs(x, self.count), x)
         point, outputs = user.spare
         return self.read(outputs if point == x.tobytes() else user.outputs(x, self.count), x)
 

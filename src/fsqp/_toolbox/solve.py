@@ -11,7 +11,6 @@ from fsqp._toolbox.answer import Answer, answer_of, answer_without_a_run
 from fsqp._toolbox.attempts import Attempts
 from fsqp._toolbox.monitor import Monitor, Watcher
 from fsqp._toolbox.task import Task
-from fsqp._toolbox.trials import Trials
 from fsqp._toolbox.verdict import verdict
 
 
@@ -23,17 +22,10 @@ def solve(task: Task, functions: Functions, watchers: Sequence[Watcher], observe
         answer = answer_without_a_run(task, f"No x lies between lb({i + 1}) = {lower[i]} and ub({i + 1}) = {upper[i]}.")
     else:
         monitor = Monitor(task, watchers)
-        attempts = Attempts(task, monitor, Door(arguments.solver, functions, (observer, monitor, _trials(task))))
+        attempts = Attempts(task, monitor, Door(arguments.solver, functions, (observer, monitor)))
         result = attempts.best()
         answer = answer_of(task, result, attempts.history, monitor, *verdict(task, result, monitor.stop, attempts))
         monitor.finish(result.x, answer.fval, answer.output, answer.gradient)
     if choices.display not in ("off", "none") and (choices.display != "notify" or answer.exitflag <= 0):
         sys.stdout.write(f"{arguments.solver}: {answer.output.message}\n")
     return answer
-
-
-def _trials(task: Task) -> Trials | None:
-    """A journal, workers and nan_on each deal with one function's call at a time."""
-    settings = task.choices.settings
-    is_direct = settings.journal is None and settings.workers is None and not settings.nan_on
-    return Trials(task.fun, task.nonlcon) if is_direct and task.nonlcon and task.nonlcon.channel else None

@@ -5,7 +5,6 @@ function reply = fsqp_batch(message)
     % MESSAGE is minus the number of outputs, the length of the table, the table, and a column for each call: which
     % function, where its first and last outputs go, and x. The reply is 0, then the outputs' numbers of rows, their
     % numbers of columns, and their entries. With no argument: forget the table, whose files may have changed.
-    % A function's number that is not positive stands for the first, if the violation is within minus that number.
     persistent known functions extras shape
     if nargin == 0
         known = [];
@@ -18,11 +17,7 @@ function reply = fsqp_batch(message)
     end
     outputs = cell(-message(1), 1);
     for call = reshape(message(last + 1:end), 3 + prod(shape), [])
-        if call(1) > 0
-            [outputs{call(2):call(3)}] = functions{call(1)}(reshape(call(4:end), shape), extras{call(1)}{:});
-        elseif fsqp_is_acceptable(outputs, -call(1))
-            [outputs{call(2):call(3)}] = functions{1}(reshape(call(4:end), shape), extras{1}{:});
-        end
+        [outputs{call(2):call(3)}] = functions{call(1)}(reshape(call(4:end), shape), extras{call(1)}{:});
     end
     if all(cellfun('isclass', outputs, 'double') & cellfun('isreal', outputs) & cellfun('ndims', outputs) == 2)
         widths = cellfun('size', outputs, 2);
