@@ -9,6 +9,7 @@ from typing import Any
 
 from scipy.optimize import OptimizeWarning
 
+from fsqp._functions.numbers import real_argument
 from fsqp._solver import Method, Options
 
 DEFAULT_TOLERANCE = 1e-8
@@ -42,7 +43,7 @@ def read_options(given: dict[str, Any]) -> Options:
         step_tolerance=tol,
         equality_tolerance=max(tol, 1e-14),
         optimality_tolerance=tol,
-        least_difference_step=_number(given, "eps", 0.0),
+        least_difference_step=_least_step(given),
         keep_feasible=bool(given.pop("keep_feasible", False)),
         check_gradients=bool(given.pop("check_gradients", False)),
     )
@@ -52,6 +53,15 @@ def read_options(given: dict[str, Any]) -> Options:
         elif value is not None:
             warn(f"{name} has no effect: {_WITHOUT_EFFECT[name]}")
     return options
+
+
+def _least_step(given: dict[str, Any]) -> float:
+    """SciPy allows one step for each variable. The solver has one least step for all, so the smallest counts."""
+    steps = given.pop("eps", None)
+    steps = real_argument("eps", 0.0 if steps is None else steps).ravel().tolist()
+    if not steps:
+        raise ValueError("eps must be a number, or one number for each variable, but it is empty")
+    return min(_number({"eps": step}, "eps", 0.0) for step in steps)
 
 
 def _number(given: dict[str, Any], name: str, default: float) -> float:
