@@ -1,6 +1,7 @@
 """``fsqp doctor``: each part of the installation, tried with a small solve."""
 
 import importlib.metadata
+import os
 import platform
 import subprocess
 import sys
@@ -12,7 +13,7 @@ import numpy as np
 
 import fsqp
 from fsqp._cli.script import run_script, temporary_home
-from fsqp._octave.install import octave_command
+from fsqp._octave.install import octave_command, octave_environment
 
 # The nearest point to (2, 2) in the unit disc.
 _SOLUTION = np.sqrt([0.5, 0.5])
@@ -58,8 +59,16 @@ def _python() -> str:
 
 def _octave() -> str:
     command = octave_command()
-    answer = subprocess.run([*command, "--version"], capture_output=True, text=True, check=True, timeout=60)
-    return f"{answer.stdout.splitlines()[0]} at {command[0]}"
+    # Unlike --version, this needs Octave to find its own library.
+    check = ["--no-history", "--norc", "--eval", "disp(strtrim(version()))"]
+    environment = os.environ | octave_environment(command)
+    answer = subprocess.run([*command, *check], capture_output=True, text=True, timeout=60, env=environment)
+    if answer.returncode or not answer.stdout.strip():
+        raise RuntimeError(
+            f"{command[0]} cannot run a function of its own library. If it was moved, or is started by a wrapper, "
+            f"set OCTAVE_HOME to the folder above its bin. It printed: {answer.stderr.strip()[:300]}"
+        )
+    return f"GNU Octave, version {answer.stdout.split()[-1]} at {command[0]}"
 
 
 def _solve(obj: Any, constr: Any) -> str:

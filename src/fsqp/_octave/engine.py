@@ -13,10 +13,10 @@ from types import SimpleNamespace
 from typing import Any
 
 from fsqp._octave.errors import OctaveError
-from fsqp._octave.install import HOW_TO_INSTALL
+from fsqp._octave.install import HOW_TO_INSTALL, octave_environment
 from fsqp._octave.stage import octave_text
 
-# The start-up file is read later, since it may change the prompt or open a pager.
+# The start-up files are read later, since they may change the prompt or open a pager.
 _OPTIONS = ("--no-gui", "--interactive", "--quiet", "--no-init-file", "--no-line-editing", "--no-history")
 _KEYBOARD_PROMPT = re.compile("debug> ")
 
@@ -47,7 +47,7 @@ class _Engine:
             "octave.*>",
             "PS1('{0}'); PS2('{1}')",
             args=options,
-            extra_env={"TERM": "dumb"},
+            extra_env={"TERM": "dumb", **octave_environment(command)},
             stdin_prompt_regex=_KEYBOARD_PROMPT,
             force_prompt_on_continuation=True,
         )
@@ -58,6 +58,7 @@ class _Engine:
         try:
             self.eval(
                 f"more off; cd({octave_text(home)}); crash_dumps_octave_core(false); "
+                "try, source(fullfile(user_config_dir(), 'octave', 'octaverc')); end; "
                 f"try, source('~/.octaverc'); end; cd({octave_text(home)}); "
                 f"PS1('{self.repl.prompt_regex}'); PS2('{self.repl.continuation_prompt_regex}');"
             )

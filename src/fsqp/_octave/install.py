@@ -44,6 +44,20 @@ def _words(command: str) -> list[str]:
         return []
 
 
+def octave_environment(command: Sequence[str]) -> dict[str, str]:
+    """Variables that this Octave needs. Conda's finds its library only by OCTAVE_HOME, which activation would set."""
+    prefix = Path(command[0]).resolve().parent.parent
+    is_condas = (prefix / "conda-meta").is_dir() and (prefix / "share" / "octave").is_dir()
+    return {"OCTAVE_HOME": str(prefix)} if is_condas else {}
+
+
+def start_up_files() -> list[Path]:
+    """The user's start-up files, in the order in which Octave reads them."""
+    usual = os.environ.get("APPDATA", "") if sys.platform == "win32" else Path.home() / ".config"
+    settings = os.environ.get("XDG_CONFIG_HOME") or usual
+    return [Path(settings, "octave", "octaverc"), Path.home() / ".octaverc"]
+
+
 def has_display() -> bool:
     if sys.platform in ("win32", "darwin"):
         return True
