@@ -49,7 +49,12 @@ function [values, unfit] = fsqp_rows(f, x, rows, window, count)
     unfit = {};
     guarded = ~isempty(window);
     for k = 1:numel(rows)
-        value = f(x, rows(k));
+        % In Octave 10 an output that was not set leaves this cell empty.
+        value = {f(x, rows(k))};
+        if isempty(value)
+            fsqp_unset_output(f, 1);
+        end
+        value = value{1};
         if ~(isa(value, 'double') && isreal(value) && numel(value) == count && isvector(value))
             value = fsqp_real(value);
             kind = fsqp_kind(value);
@@ -86,38 +91,55 @@ function [values, unfit] = fsqp_first_rows(f, x, rows)
 end
 
 function [values, other, wants_row] = fsqp_watched(evaluate, x, x0_shape)
-    % [values, other] = evaluate(x), and whether the column x seems to be the wrong shape for the function.
-    % Evaluations are costly, so a row is tried only on suspicion: a broadcast in Octave, a row x0 in MATLAB.
+    % [values, other] = evaluate(x), and whether the function seems to be written for a row x and not for this column.
+    % It does if a row gives other values, unless the row is the shape that broadcasts.
     wants_row = false;
-    [values, other, column_broadcasts] = fsqp_broadcasting(evaluate, x);
-    is_suspect = column_broadcasts || (strcmp(x0_shape, 'row') && ~exist('OCTAVE_VERSION', 'builtin'));
-    if ~is_suspect || isscalar(x)
+    [values, other, column_broadcasts] = fsqp_listening(evaluate, x);
+    if column_broadcasts == 0 || isscalar(x)
         return
     end
+    first = values;
     try
-        [for_row, ~, row_broadcasts] = fsqp_broadcasting(evaluate, x.');
+        [for_row, ~, row_broadcasts] = fsqp_listening(evaluate, x.');
     catch
         for_row = [];
     end
+    % Next to zero the values of the two shapes may agree by chance.
+    is_near_zero = max(abs(x)) < 1e-6;
+    if ~isempty(for_row) && isnan(column_broadcasts) && (is_near_zero || fsqp_differs(for_row, first, 0))
+        % A vector that broadcasts may have any length, and one that is matched entry by entry may not.
+        column_broadcasts = fsqp_accepts(evaluate, [x; x(end)]);
+        row_broadcasts = fsqp_accepts(evaluate, [x; x(end)].');
+    end
     % Once more, to measure noise and to put right whatever the function keeps between calls.
-    first = values;
     [values, other] = evaluate(x);
-    if isempty(for_row) || (row_broadcasts && strcmp(x0_shape, 'column'))
+    if isempty(for_row) || numel(first) ~= numel(values)
         return
-    elseif numel(for_row) ~= numel(values) || numel(first) ~= numel(values)
-        wants_row = numel(first) == numel(values);
-    elseif column_broadcasts && ~row_broadcasts && max(abs(x)) < 1e-6
-        % Next to zero the values may agree by chance.
+    elseif numel(for_row) ~= numel(values)
+        wants_row = numel(for_row) < numel(values);
+    elseif column_broadcasts == 1 && row_broadcasts == 0 && is_near_zero
         wants_row = ~any(isnan(for_row(:)));
-    else
-        margin = 1e-9 * abs(values(:)) + 100 * abs(values(:) - first(:));
-        wants_row = any(abs(for_row(:) - values(:)) > margin);
+    elseif ~(row_broadcasts == 1 && (column_broadcasts == 0 || strcmp(x0_shape, 'column')))
+        wants_row = fsqp_differs(for_row, values, abs(values(:) - first(:)));
     end
 end
 
-function [values, other, has_broadcast] = fsqp_broadcasting(evaluate, x)
-    % Octave can warn of each broadcast. In quiet mode it only notes the last warning.
-    has_broadcast = false;
+function answer = fsqp_accepts(evaluate, x)
+    try
+        answer = ~isempty(evaluate(x));
+    catch
+        answer = false;
+    end
+end
+
+function answer = fsqp_differs(other, values, noise)
+    answer = numel(other) ~= numel(values) || any(abs(other(:) - values(:)) > 1e-9 * abs(values(:)) + 100 * noise);
+end
+
+function [values, other, broadcasts] = fsqp_listening(evaluate, x)
+    % BROADCASTS is 1 or 0 where Octave's warning tells, which saves costly evaluations. It is NaN in MATLAB, from
+    % Octave 11 on, and for a function that hides the warning. In quiet mode Octave only notes the last warning.
+    broadcasts = NaN;
     if ~exist('OCTAVE_VERSION', 'builtin')
         [values, other] = evaluate(x);
         return
@@ -129,16 +151,21 @@ function [values, other, has_broadcast] = fsqp_broadcasting(evaluate, x)
     restore = {onCleanup(@() warning(quiet.state, 'quiet')), onCleanup(@() warning(extension.state, id))};
     warning('on', 'quiet');
     warning('on', id);
-    lastwarn('');
+    lastwarn('no warning yet', id);
     [values, other] = evaluate(x);
     [text, last_id] = lastwarn();
+    % Silence proves nothing unless a broadcast of our own is heard.
+    [~] = ones(2, 1) + ones(1, 2);
+    if ~isempty(strfind(text, 'broadcasting'))
+        broadcasts = 1;
+    elseif strcmp(text, 'no warning yet') && ~isempty(strfind(lastwarn(), 'broadcasting'))
+        broadcasts = 0;
+    end
     restore(:) = [];
     lastwarn(earlier, earlier_id);
-    if strcmp(last_id, id)
-        has_broadcast = ~isempty(strfind(text, 'broadcasting'));
-    elseif ~isempty(last_id)
-        warning(last_id, '%s', text);
-    elseif ~isempty(text)
+    if isempty(last_id) && ~isempty(text)
         warning('%s', text);
+    elseif ~isempty(text) && ~strcmp(last_id, id)
+        warning(last_id, '%s', text);
     end
 end

@@ -21,7 +21,12 @@ end
 
 function value = fsqp_attempt(f, nan_on, forgives_all, count, varargin)
     try
-        value = f(varargin{:});
+        % In Octave 10 an output that was not set leaves this cell empty.
+        value = {f(varargin{:})};
+        if isempty(value)
+            fsqp_unset_output(f, 1);
+        end
+        value = value{1};
     catch problem
         if ~(forgives_all || any(strcmp(problem.identifier, nan_on)))
             rethrow(problem);

@@ -19,7 +19,7 @@ function f = fsqp_function(given, label, lookup)
               label, given, fsqp_remedy_for_text(name, label));
     end
     if fsqp_is_octave() && ~isempty(file_in_loadpath(['@' name '/' name '.m']))
-        % "fsqp run" has made a stand-in for this function, which only a call by name reaches.
+        % "fsqp run" has made a copy for this function, which only a call by name reaches.
         f = fsqp_named('caller', name);
         return
     end

@@ -95,7 +95,7 @@ def test_a_function_may_have_the_name_of_any_of_our_variables_and_local_function
     script = "1;\n" + "".join(f"function y = {name}(z, j), y = (z - 2)^2; end\n" for name in names)
     script += "".join(f"printf('%g', solve('{name}'));\n" for name in names)
     assert octave_prints(script) == "2" * len(names)
-    # At the end of a script they become stand-ins.
+    # At the end of a script they become files of their own.
     definitions, calls = script[3 : script.index("printf")], script[script.index("printf") :]
     done = run([*FSQP, "run", write("main.m", calls + definitions)])
     assert done.stdout == "2" * len(names), done.stderr
@@ -375,13 +375,21 @@ def test_the_watch_leaves_the_users_warnings_as_they_were():
 
 
 @pytest.mark.parametrize("bridge", ["files"], indirect=True)
-def test_in_matlab_a_row_x0_is_the_reason_to_look(bridge):
-    hidden = "y = ~strcmp(varargin{1}, 'OCTAVE_VERSION') * builtin('exist', varargin{:});"
-    preamble = pretend(exist=hidden, feature="y = getpid();")
-    trials = [("norm(x - [1 2 3])", "[0 0 0]"), ("sum(x.^2 - x)", "[0 0 0]"), ("sum(x.^2 - x)", "[0; 0; 0]")]
-    wrong, by_row, by_column = shape_trials(preamble, trials)
-    assert (wrong[0], by_column[0]) == (1, 0)
-    assert by_row == (0, by_column[1] + 2, by_column[2])
+@pytest.mark.parametrize(
+    "system",
+    [
+        {"exist": "y = ~strcmp(varargin{1}, 'OCTAVE_VERSION') * builtin('exist', varargin{:});"},
+        {"lastwarn": "[y, z] = builtin('lastwarn', varargin{:}); y = strrep(y, 'broadcasting', '');"},
+    ],
+    ids=["MATLAB", "Octave 11"],
+)
+def test_a_function_written_for_a_row_is_found_where_broadcasting_is_silent(bridge, system):
+    preamble = pretend(**system, feature="y = getpid();")
+    wrong = ["sum(sum((x - [1 2 3]).^2))", "norm(x .* [1 2 3])^2 - x(1)"]
+    right = ["sum(sum((x - [1; 2; 3]).^2))", "norm(x .* [1; 2; 3])^2 - x(1)", "sum(x.^2 - x)", "x' * x - x(2)"]
+    starts = ["[0 0 0]", "[0; 0; 0]", "[3 1 2]"]
+    trials = shape_trials(preamble, [(body, x0) for body in wrong + right for x0 in starts])
+    assert [warned for warned, *_ in trials] == [1] * 6 + [0] * 12
 
 
 def test_the_example_in_the_docs_runs(bridge):

@@ -24,7 +24,17 @@ from fsqp._octave.stage import Stage, octave_text
 from fsqp._octave.stamps import code_stamps
 from fsqp._octave.transports import FINISH_SECONDS, Ended, FevalTransport, LoopTransport
 
-_SHARED_CODE = ("fsqp_pack", "fsqp_unpack", "fsqp_evaluate", "fsqp_kind", "fsqp_real", "fsqp_shipped_folders")
+_SHARED_CODE = (
+    "fsqp_pack",
+    "fsqp_unpack",
+    "fsqp_evaluate",
+    "fsqp_kind",
+    "fsqp_named",
+    "fsqp_real",
+    "fsqp_shipped_folders",
+    "fsqp_unset_output",
+)
+_STAND_INS = "matlab_stand_ins"
 # Nobody is at this Octave's keyboard, so these would wait for ever.
 _INTERACTIVE = ("input", "keyboard", "kbhit", "yes_or_no", "dbstop")
 _REFUSAL = """function varargout = {0}(varargin)

@@ -17,7 +17,8 @@ function reply = fsqp_batch(message)
     end
     outputs = cell(-message(1), 1);
     for call = reshape(message(last + 1:end), 3 + prod(shape), [])
-        [outputs{call(2):call(3)}] = functions{call(1)}(reshape(call(4:end), shape), extras{call(1)}{:});
+        x = reshape(call(4:end), shape);
+        outputs(call(2):call(3)) = fsqp_outputs(functions{call(1)}, call(3) - call(2) + 1, x, extras{call(1)}{:});
     end
     if all(cellfun('isclass', outputs, 'double') & cellfun('isreal', outputs) & cellfun('ndims', outputs) == 2)
         widths = cellfun('size', outputs, 2);

@@ -1,9 +1,9 @@
 function f = fsqp_handle(name)
     % A file of its own, so that no local function can take the place of the user's function of that name.
-    % A leading @ marks a stand-in, which only a call by name reaches.
+    % A leading @ marks a copy, which only a call by name reaches.
     if name(1) == '@'
-        name = name(2:end);
-        f = @(varargin) feval(name, varargin{:});
+        fsqp_name = name(2:end);
+        f = @(varargin) feval(fsqp_name, varargin{:});
     else
         f = str2func(name);
     end

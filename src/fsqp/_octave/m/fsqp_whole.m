@@ -20,8 +20,7 @@ function reply = fsqp_whole(f, x, count, arguments_file)
 end
 
 function [first, reply] = fsqp_results(f, x, count, extra)
-    [outputs{1:count}] = f(x, extra{:});
-    reply = fsqp_listed(outputs);
+    reply = fsqp_listed(fsqp_outputs(f, count, x, extra{:}));
     first = [];
     if strcmp(reply{1}, 'ok')
         first = double(reply{3});
