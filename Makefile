@@ -11,7 +11,7 @@ demo: .venv/has-package
 test: .venv/has-test
 	-@tools/need octave octave octave  gfortran "gfortran gcc" gcc
 	-@tools/need octave:control octave-control -  octave:signal octave-signal - \
-		octave:statistics octave-statistics -  octave:optim octave-optim - \
+		octave:statistics octave-statistics -  octave:optim octave-optim -  octave:io octave-io - \
 		gnuplot gnuplot-nox gnuplot  gs ghostscript ghostscript \
 		xvfb-run xvfb -  xauth xauth -  font:FreeSans.otf fonts-freefont-otf -
 	$(BIN)/python -m pytest -q -n 2 --dist loadfile $(ARGS)

@@ -18,6 +18,16 @@ def session(request, octave):
         fsqp.octave.close()
 
 
+@pytest.fixture
+def plain_user(tmp_path, monkeypatch):
+    """No display, and a start-up file that the test may write."""
+    monkeypatch.delenv("DISPLAY", raising=False)
+    monkeypatch.delenv("WAYLAND_DISPLAY", raising=False)
+    monkeypatch.delenv("XDG_CONFIG_HOME", raising=False)
+    (tmp_path / "home").mkdir()
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+
+
 def needs(is_there, name):
     if not is_there:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
@@ -35,5 +45,7 @@ def xvfb():
 
 @pytest.fixture(scope="session")
 def packages(octave):
-    loading = run(["octave-cli", "--no-history", "--eval", "pkg load control signal statistics optim"])
-    needs(loading.returncode == 0, "one of Octave's packages control, signal, statistics and optim")
+    if os.environ.get("FSQP_TEST_WITHOUT_PACKAGES"):
+        pytest.skip("this Octave comes without packages")
+    loading = run(["octave-cli", "--no-history", "--eval", "pkg load control signal statistics optim io"])
+    needs(loading.returncode == 0, "one of Octave's packages control, signal, statistics, optim and io")

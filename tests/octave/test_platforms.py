@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -66,6 +67,33 @@ def test_a_sandboxed_octave_gets_a_folder_that_it_can_see(place, shared, tmp_pat
     assert_both_ways_work({"HOME": tmp_path, "OCTAVE_EXECUTABLE": wrapper})
     assert {Path(line).parents[2] for line in Path("seen").read_text().splitlines()} == {tmp_path / shared}
     assert not os.listdir(shared)
+
+
+def test_condas_octave_needs_no_activation(monkeypatch):
+    if "OCTAVE_HOME" not in os.environ:
+        pytest.skip("this Octave is not conda's")
+    env = {"OCTAVE_EXECUTABLE": shutil.which("octave-cli"), "PATH": os.defpath}
+    monkeypatch.delenv("OCTAVE_HOME")
+    assert_both_ways_work(env)
+    assert run([*FSQP, "doctor"], env=env).stdout.count("ok ") == 6
+
+
+def test_doctor_finds_an_octave_that_has_lost_its_library():
+    wrapper = program("moved", f'OCTAVE_HOME=/absent exec {shutil.which("octave-cli")} "$@"')
+    done = run([*FSQP, "doctor"], env={"OCTAVE_EXECUTABLE": wrapper})
+    assert done.returncode == 1
+    assert re.search("FAILED  Octave: .*OCTAVE_HOME", done.stdout)
+
+
+@pytest.mark.parametrize(("settings", "variable"), [(".config", ""), ("elsewhere", "elsewhere")])
+def test_both_start_up_files_are_read_in_octaves_order(settings, variable, tmp_path, monkeypatch):
+    monkeypatch.delenv("XDG_CONFIG_HOME", raising=False)
+    m_function("own/half.m", "y = 0.5;", "")
+    write(f"home/{settings}/octave/octaverc", f"addpath('{tmp_path}/own'); global SHIFT; SHIFT = 1;")
+    write("home/.octaverc", "global SHIFT; SHIFT = SHIFT - 2 * half();")
+    m_function("obj.m", "global SHIFT; y = (x - 4 * half() - SHIFT)^2;")
+    env = {"XDG_CONFIG_HOME": tmp_path / "home" / variable} if variable else {}
+    assert_both_ways_work(env | {"HOME": tmp_path / "home"})
 
 
 def test_a_flatpak_is_found(tmp_path, monkeypatch):

@@ -2,18 +2,18 @@
 
 import os
 import shutil
-import subprocess
 from pathlib import Path
 
 import matplotlib.image
 import numpy as np
 import pytest
-from support import FSQP, ROOT, gateway, m_function, run, write
+from m_scripts import script
+from support import ROOT, gateway, m_function, write
 
 import fsqp
 from fsqp._octave.dialect import translate
 
-pytestmark = pytest.mark.usefixtures("octave")
+pytestmark = pytest.mark.usefixtures("octave", "plain_user")
 
 # Octave looks for gnuplot on the PATH and in its own folders.
 NO_TOOLKIT = {"OCTAVE_EXEC_PATH": "/absent", "PATH": "/absent", "OCTAVE_EXECUTABLE": shutil.which("octave-cli")}
@@ -30,21 +30,6 @@ PLOTS = """
                1); new.Color = 'g'; set(new, 'LineWidth', 1);
     disp('end')
 """
-
-
-@pytest.fixture(autouse=True)
-def plain_user(tmp_path, monkeypatch):
-    """No display, and a start-up file that the test may write."""
-    monkeypatch.delenv("DISPLAY", raising=False)
-    monkeypatch.delenv("WAYLAND_DISPLAY", raising=False)
-    (tmp_path / "home").mkdir()
-    monkeypatch.setenv("HOME", str(tmp_path / "home"))
-
-
-def script(text, *options, before=(), status=0, **keywords):
-    done = run([*before, *FSQP, "run", write("main.m", text), *options], stdin=subprocess.DEVNULL, **keywords)
-    assert done.returncode == status, done.stderr
-    return done
 
 
 @pytest.mark.parametrize(("env", "reason"), [({}, "no display"), (NO_TOOLKIT, "no graphics toolkit")])

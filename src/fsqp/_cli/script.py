@@ -7,10 +7,18 @@ import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from fsqp._cli.stand_ins import write_stand_ins
+from fsqp._cli.copies import write_copies
 from fsqp._cli.supervise import supervise
 from fsqp._octave.errors import describe
-from fsqp._octave.install import copy_code, has_display, make_home, matlab_folder, octave_command
+from fsqp._octave.install import (
+    copy_code,
+    has_display,
+    make_home,
+    matlab_folder,
+    octave_command,
+    octave_environment,
+    start_up_files,
+)
 from fsqp._octave.stage import Stage
 
 # Without --no-history, Octave 7 complains on stderr as it exits.
@@ -36,9 +44,9 @@ def run_script(script: Path, figures: Path | None = None) -> int:
             "MATLAB": matlab_folder(),
             "FIGURES": figures.resolve() if figures else "",
             "TERMINAL": "yes" if sys.stdin is not None and sys.stdin.isatty() else "",
-            **write_stand_ins(script, stage, home / "code"),
+            **write_copies(script, stage, home / "code", has_display() or figures is not None or _start_up_adds_code()),
         }
-        environment = {"FSQP_PYTHON": sys.executable, **os.environ}
+        environment = {"FSQP_PYTHON": sys.executable, **os.environ, **octave_environment(command)}
         environment |= {f"FSQP_RUN_{name}": str(value) for name, value in settings.items()}
         options = _OPTIONS if has_display() else (*_OPTIONS, "--no-window-system")
         status = supervise([*command, *options, str(home / "code" / "fsqp_run.m")], home, environment)
@@ -54,6 +62,11 @@ def temporary_home(prefix: str, command: Sequence[str]) -> Iterator[Path]:
         yield home
     finally:
         shutil.rmtree(home, ignore_errors=True)
+
+
+def _start_up_adds_code() -> bool:
+    """Whether the user's start-up files put folders on the path, whose functions may save a figure."""
+    return any(file.is_file() and b"addpath" in file.read_bytes() for file in start_up_files())
 
 
 def _make_writable(figures: Path) -> None:

@@ -1,12 +1,13 @@
 """A file written for MATLAB, as Octave must have it. Every line keeps its number."""
 
-import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+from fsqp._octave.name_value import with_quoted_names
 from fsqp._octave.plots import uses_dots, with_safe_plots
-from fsqp._octave.sources import is_script, read_source, without_comments
-from fsqp._octave.syntax import code_only, edited, functions
+from fsqp._octave.sources import read_source
+from fsqp._octave.syntax import code_tokens, edited, functions, is_script, try_lines, words
 
 
 class Translation(NamedTuple):
@@ -16,27 +17,31 @@ class Translation(NamedTuple):
     local: dict[str, "Translation"]
     # Whether the original will do.
     is_native: bool = False
+    # The lines on which the user's own `try` catches errors.
+    try_lines: tuple[int, ...] = ()
 
 
-def translate(path: Path, guard_plots: bool = False) -> Translation:
-    """A function's plots are left alone unless they must fail, since a stand-in is not quite the file itself."""
+def translate(path: Path, guard_plots: bool = False, first: Callable[[str], str] = str) -> Translation:
+    """``first`` is a rewriting to do before the others.
+
+    A function's plots are left alone unless they must fail, since a copy does not act quite like the file itself.
+    """
     source, is_native = read_source(path)
-    script = is_script(source)
-    text = with_safe_plots(source) if guard_plots or script or uses_dots(source) else source
+    script, tried = is_script(source), try_lines(source)
+    text = with_quoted_names(first(source))
+    text = with_safe_plots(text) if guard_plots or script or uses_dots(source) else text
     text, bodies = _without_functions(text) if script else (text, {})
-    local = {name: Translation(path, body, {}) for name, body in bodies.items()}
-    return Translation(path, text, local, is_native and text == source)
+    local = {name: Translation(path, body, {}, try_lines=tried) for name, body in bodies.items()}
+    return Translation(path, text, local, is_native and text == source, tried)
 
 
 def _without_functions(script: str) -> tuple[str, dict[str, str]]:
     """Take out the functions of a script that uses them before it defines them, as only MATLAB allows."""
-    code = code_only(script)
-    spans = functions(code)
+    spans = functions(script)
     first = min((span.start for span in spans.values()), default=0)
-    # A name in quotes is a use too.
-    if not spans.keys() & set(re.findall(r"\w+", without_comments(script[:first]))):
+    if not spans.keys() & words(token for token in code_tokens(script) if token.start < first):
         return script, {}
-    rest = edited(script, ((span, "\n" * script.count("\n", *span)) for span in sorted(spans.values())))
+    rest = edited(script, ((span, "\n" * script.count("\n", *span)) for span in spans.values()))
     return rest, {
         name: "\n" * script.count("\n", 0, start) + script[start:end] + "\n" for name, (start, end) in spans.items()
     }

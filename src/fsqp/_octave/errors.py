@@ -5,6 +5,10 @@ from collections.abc import Iterable
 from itertools import groupby
 from pathlib import Path
 
+from fsqp._octave.sources import read_source
+from fsqp._octave.typography import foreign_character
+
+_PARSE_ERROR = re.compile(r"parse error near line (\d+).*? (?:of|in) file '?(.+?)'?$", re.MULTILINE)
 _NOISE = re.compile(r" near line -1,? column -1|\s*Please read <https://\S+/missing\.html>.*", re.DOTALL)
 
 
@@ -24,4 +28,14 @@ def describe(message: str, frames: Iterable[tuple[str, int]], ours: Iterable[Pat
         for (file, line), _ in groupby(frames)
         if file and line > 0 and not any(Path(file).is_relative_to(folder) for folder in folders)
     ]
-    return "\n".join([_NOISE.sub("", message).rstrip(), *places])
+    return "\n".join([_NOISE.sub("", message).rstrip(), *_causes(message), *places])
+
+
+def _causes(message: str) -> list[str]:
+    """Octave's own message for a character that it does not know is "syntax error"."""
+    found = _PARSE_ERROR.search(message)
+    if found and Path(found[2]).is_file():
+        character = foreign_character(read_source(Path(found[2]))[0], int(found[1]))
+        if character:
+            return [f"fsqp: that line has the character {character}, which is allowed only in strings and comments"]
+    return []

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fsqp._octave.dialect import translate
-from fsqp._octave.sources import HANDLE
+from fsqp._octave.syntax import handles
 
 _NAME = re.compile(r"[A-Za-z_]\w*\.m", re.ASCII)
-# The packages that we load have classes of these names, and only a stand-in outranks a class.
+# The packages that we load have classes of these names, and only a copy outranks a class.
 _CLASSES = ("cvpartition", "frd", "iddata", "lti", "ss", "tf", "tfpoly")
 
 
@@ -22,6 +22,7 @@ class SourceFile(NamedTuple):
     stamp: tuple[int, ...]
     # Whether Octave can read it, and its private helpers, as they stand.
     is_native: bool
+    try_lines: tuple[int, ...]
     has_helpers: bool = False
 
 
@@ -41,7 +42,7 @@ def scan(folder: Path) -> dict[str, SourceFile]:
     stamp = tuple(number for helper in helpers for number in helper.stamp)
     is_native = all(helper.is_native for helper in helpers)
     return {
-        name: SourceFile(file.path, file.stamp + stamp, file.is_native and is_native, bool(helpers))
+        name: file._replace(stamp=file.stamp + stamp, is_native=file.is_native and is_native, has_helpers=bool(helpers))
         for name, file in m_files(folder).items()
     }
 
@@ -57,7 +58,7 @@ def view_of(cwd: Path, folders: Iterable[Path], first: Path | None = None) -> Vi
 
 
 def handle_makers(files: Mapping[str, SourceFile], overrides: set[str]) -> set[str]:
-    """The files with a handle to an overridden name. They need a stand-in too, and so on."""
+    """The files with a handle to an overridden name. They need a copy too, and so on."""
     makers: set[str] = set()
     while overrides:
         overrides = {name for name, file in files.items() if _read(file.path, file.stamp)[1] & overrides} - makers
@@ -75,7 +76,7 @@ def m_files(folder: Path) -> dict[str, SourceFile]:
         try:
             status = entry.stat()
             stamp = status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino
-            files[entry.name[:-2]] = SourceFile(entry.path, stamp, _read(entry.path, stamp)[0])
+            files[entry.name[:-2]] = _read(entry.path, stamp)[0]
         except OSError:
             # An unreadable file matters only if it is called, and then Octave reports it.
             continue
@@ -83,7 +84,8 @@ def m_files(folder: Path) -> dict[str, SourceFile]:
 
 
 @lru_cache(maxsize=50_000)
-def _read(path: str, stamp: tuple[int, ...]) -> tuple[bool, frozenset[str]]:
-    """Whether the file is native, and the names that it makes handles to."""
+def _read(path: str, stamp: tuple[int, ...]) -> tuple[SourceFile, frozenset[str]]:
+    """The file, and the names that it makes handles to."""
     file = translate(Path(path))
-    return file.is_native and file.original.stem not in _CLASSES, frozenset(HANDLE.findall(file.text))
+    is_native = file.is_native and file.original.stem not in _CLASSES
+    return SourceFile(path, stamp, is_native, file.try_lines), frozenset(name for _, name in handles(file.text))

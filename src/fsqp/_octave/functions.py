@@ -15,12 +15,12 @@ from fsqp._octave.folders import View, view_of
 from fsqp._octave.main_session import main
 from fsqp._octave.remote import call_items, call_results
 from fsqp._octave.session import Session
-from fsqp._octave.sources import is_script, read_source, without_comments
+from fsqp._octave.sources import read_source
+from fsqp._octave.syntax import is_script, result_names
 from fsqp._octave.worker_sessions import State, stop_sessions, worker_session
 from fsqp._processes import in_worker
 from fsqp._solver import Call
 
-_SECOND_RESULT = re.compile(r"\s*function\s*\[\s*\w+[\s,]+(\w+)")
 _GRADIENT_NAME = re.compile(r"grad|jac|^(d[a-z]?(dx)?|gc|J|varargout)$", re.IGNORECASE)
 
 
@@ -49,9 +49,8 @@ class Workspace:
 
     def gives_pair(self, label: str) -> bool:
         """Whether the file's first line names a second result that does not look like a gradient."""
-        code = without_comments(read_source(self._files[label].path)[0])
-        found = _SECOND_RESULT.match(re.sub(r"\.\.\..*\n", " ", code))
-        return found is not None and not _GRADIENT_NAME.search(found[1])
+        results = result_names(read_source(self._files[label].path)[0])
+        return len(results) > 1 and not _GRADIENT_NAME.search(results[1])
 
     def view(self, label: str) -> View:
         if not self._views:

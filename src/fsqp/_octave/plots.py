@@ -3,25 +3,18 @@
 import re
 from collections.abc import Iterator
 
-from fsqp._octave.syntax import Span, code_only, edited, statements
+from fsqp._octave.plot_names import MAKERS, PLOT_FUNCTIONS
+from fsqp._octave.syntax import Span, Statement, code_only, edited, statements
 
-# Their result is a handle and nothing else, so no number depends on one that is skipped.
-_MAKERS = (
-    "animatedline|annotation|area|axes|bar|bar3|barh|bubblechart|camlight|colorbar|errorbar|ezcontour|ezmesh|ezplot|"
-    "ezsurf|fcontour|figure|fill|fill3|fimplicit|findall|findobj|fmesh|fplot|fplot3|fsurf|gca|gcf|gobjects|groot|"
-    "heatmap|histogram|image|imagesc|legend|light|line|loglog|mesh|meshc|nexttile|patch|pcolor|pie|plot|plot3|polar|"
-    "polaraxes|polarplot|quiver|quiver3|rectangle|scatter|scatter3|semilogx|semilogy|sgtitle|stairs|stem|stem3|"
-    "subplot|subtitle|surf|surface|surfc|text|tiledlayout|title|trimesh|triplot|trisurf|xlabel|xline|ylabel|yline|zlabel"
-)
-_OTHERS = (
-    "addpoints|alpha|axis|box|caxis|cla|clabel|clearpoints|clf|clim|colormap|colororder|comet|contour|contour3|"
-    "contourf|daspect|datacursormode|drawnow|exportgraphics|fontname|fontsize|grid|hist|hold|lighting|linkaxes|"
-    "material|movegui|movie|pbaspect|plotyy|print|rotate3d|saveas|savefig|shading|shg|suptitle|uistack|view|"
-    "[xyzr]lim|[xyz]tick(?:s|labels|angle|format)|yyaxis|zoom"
-)
+# What `fsqp run` puts in place of a plot function whose work nobody could see.
+UNDRAWN = "fsqp_undrawn"
 _INDEX = r"(?:\([^()=\n]*\))?"
-_MADE = re.compile(rf"(?<![\w.])(?:(\w+){_INDEX} *= *(?:{_MAKERS})|\[ *[\w~]+[ ,]+(\w+) *\] *= *contour[f3]?)\b")
+_MADE = re.compile(
+    rf"(?<![\w.])(?:(\w+){_INDEX} *= *(?:{'|'.join(sorted(MAKERS))})|\[ *[\w~]+[ ,]+(\w+) *\] *= *contour[f3]?)\b"
+)
 _CALL = re.compile(rf"(?:(?P<result>\w+)(?P<index>{_INDEX}) *= *)?(?P<name>\w+)(?: *\(.*\)| +[\w'\"-].*)?", re.DOTALL)
+_ASSIGNMENT = re.compile(rf"({_INDEX}) *=(?!=)")
+_SEMICOLON = re.compile(" *;")
 _BRACKETED = re.compile(r"\([^()]*\)")
 
 
@@ -33,7 +26,7 @@ def uses_dots(text: str) -> bool:
 def with_safe_plots(text: str) -> str:
     code = code_only(text)
     # A property that is assigned to comes first in its statement.
-    heads = {span.start for span in statements(code)}
+    heads = {statement.span.start for statement in statements(text)}
     text = edited(
         text,
         (
@@ -42,34 +35,50 @@ def with_safe_plots(text: str) -> str:
             if found.start() not in heads
         ),
     )
-    return edited(text, _guarded(text, code_only(text)))
+    return edited(text, _guarded(text))
 
 
-def _handles(code: str) -> set[str]:
+def handle_names(code: str) -> set[str]:
+    """The variables that get the result of a plot function."""
     return {one or other for one, other in _MADE.findall(code)}
 
 
 def _properties(code: str) -> Iterator[re.Match[str]]:
-    if names := "|".join(_handles(code)):
+    if names := "|".join(handle_names(code)):
         yield from re.finditer(rf"(?<![\w.])(?P<handle>(?P<name>{names}){_INDEX})(?P<path>(?:\.[A-Z]\w*)+)", code)
 
 
-def _guarded(text: str, code: str) -> Iterator[tuple[Span, str]]:
+def plot_statements(text: str) -> Iterator[tuple[Statement, re.Match[str]]]:
+    """Each statement that does nothing but plot, with a match of its ``name``.
+
+    That is the plot function, with a group ``result``; or the handle in ``h.Color = c``, with a group ``path``.
+    """
+    code = code_only(text)
     properties = {found.start(): found for found in _properties(code)}
-    plot = "|".join({"0", "gca", "gcf", "groot", "findall", "findobj", "fsqp_plot_fields", *_handles(code)})
+    plots = "|".join({"0", "gca", "gcf", "groot", "findall", "findobj", "fsqp_plot_fields", *handle_names(code)})
     own = set(re.findall(r"\w+", " ".join(re.findall(r"\bfunction\b.*", code))))
-    for span in statements(code):
-        statement, bare = text[span.start : span.end], code[span.start : span.end]
-        if found := properties.get(span.start):
-            if assignment := re.compile(rf"({_INDEX}) *=(?!=)").match(code, found.end(), span.end):
-                yield span, _set_by_dot(text, found, assignment, span.end)
-        elif (call := _CALL.fullmatch(bare)) and call["name"] not in own:
-            is_plot = re.fullmatch(_MAKERS if call["result"] else f"{_MAKERS}|{_OTHERS}", call["name"])
+    for statement in statements(text):
+        start, end = statement.span
+        if found := properties.get(start):
+            if _ASSIGNMENT.match(code, found.end(), end):
+                yield statement, found
+        elif (call := _CALL.fullmatch(code, start, end)) and call["name"] not in own:
+            is_plot = call["name"] == UNDRAWN or call["name"] in (MAKERS if call["result"] else PLOT_FUNCTIONS)
             # `set` serves other objects too, such as the systems of the control package.
-            if (is_plot or re.match(rf"set *\([ \[]*(?:{plot})\b", bare)) and not _assigns(bare[call.start("name") :]):
-                no_handle = f" {call['result']} = zeros(1, 0);" if call["result"] and not call["index"] else ""
-                end = ";" if code[span.end :].lstrip(" \t").startswith(";") else ","
-                yield span, f"try, {statement}{end} catch, fsqp_plot_failed('{call['name']}');{no_handle} end"
+            is_plot = is_plot or bool(re.match(rf"set *\([ \[]*(?:{plots})\b", call[0]))
+            if is_plot and not _assigns(code[call.start("name") : end]):
+                yield statement, call
+
+
+def _guarded(text: str) -> Iterator[tuple[Span, str]]:
+    for statement, found in plot_statements(text):
+        span, is_tried = statement.span, "try" in statement.blocks
+        if "path" in found.groupdict():
+            yield span, _set_by_dot(text, found, span.end, is_tried)
+        elif not is_tried:
+            no_handle = f" {found['result']} = zeros(1, 0);" if found["result"] and not found["index"] else ""
+            end = ";" if _SEMICOLON.match(found.string, span.end) else ","
+            yield span, f"try, {text[slice(*span)]}{end} catch, fsqp_plot_failed('{found['name']}');{no_handle} end"
 
 
 def _assigns(statement: str) -> bool:
@@ -80,15 +89,18 @@ def _assigns(statement: str) -> bool:
     return "=" in statement
 
 
-def _set_by_dot(text: str, target: re.Match[str], assignment: re.Match[str], end: int) -> str:
+def _set_by_dot(text: str, target: re.Match[str], end: int, is_tried: bool) -> str:
     """The same name may be a struct elsewhere in the file, so the choice is made as it runs."""
     name, handle, path = target["name"], text[slice(*target.span("handle"))], target["path"]
+    assignment = _ASSIGNMENT.match(target.string, target.end(), end)
+    assert assignment
     index = text[slice(*assignment.span(1))]
     change = f"fsqp_plot = fsqp_plot_fields({handle}, '{path}'); fsqp_plot{path}{index} = fsqp_value;"
     change = f"{change} fsqp_value = fsqp_plot{path};" if index else ""
+    change += f" fsqp_plot_set({handle}, '{path}', fsqp_value);"
+    change = change if is_tried else f"try, {change} catch, fsqp_plot_failed(''); end,"
     return (
         f"fsqp_value ={text[assignment.end() : end]}; "
-        f"if builtin('exist', '{name}', 'var') && fsqp_is_plot({name}), "
-        f"try, {change} fsqp_plot_set({handle}, '{path}', fsqp_value); catch, fsqp_plot_failed(''); end, "
+        f"if builtin('exist', '{name}', 'var') && fsqp_is_plot({name}), {change} "
         f"else, {handle}{path}{index} = fsqp_value; end, builtin('clear', 'fsqp_value', 'fsqp_plot')"
     )

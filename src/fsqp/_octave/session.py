@@ -21,7 +21,7 @@ from fsqp._octave.folders import SourceFile, View
 from fsqp._octave.install import make_home, matlab_folder, octave_command
 from fsqp._octave.process import Process
 from fsqp._octave.stage import Stage, octave_text
-from fsqp._octave.stamps import code_stamps
+from fsqp._octave.stamps import code_stamps, outwait_fresh_files
 from fsqp._octave.transports import FINISH_SECONDS, Ended, FevalTransport, LoopTransport
 
 _SHARED_CODE = (
@@ -77,7 +77,7 @@ class Session:
         for name in _SHARED_CODE:
             shutil.copyfile(matlab_folder() / "private" / f"{name}.m", code / f"{name}.m")
         for name in _INTERACTIVE:
-            (code / "unattended" / f"{name}.m").write_text(_REFUSAL.format(name))
+            (code / _STAND_INS / "no_keyboard" / f"{name}.m").write_text(_REFUSAL.format(name))
         setup = f"addpath({octave_text(code)});"
         if self._is_own:
             self._octave = start_octave(self._command, self._home)
@@ -172,16 +172,23 @@ class Session:
 
     def _send(self, view: View, request: Array) -> Array:
         transport = self._transport
-        if isinstance(transport, FevalTransport):
-            return transport.exchange(request, self._entry(view, is_unchanged=False))
-        if view is not self._view:
+        is_new, is_unchanged = view is not self._view, False
+        if is_new:
             before = self._stamps
             self._stamps = code_stamps([*map(str, (view.cwd, *view.folders)), *self._own_folders])
-            reply = transport.exchange(self._entry(view, view == self._view and self._stamps == before))
-            if wire.verdict(reply) != "ok":
-                return reply
-            self._own_folders = wire.text(wire.unpack(reply)[1], "surrogateescape").split(os.pathsep)[:-1]
+            is_unchanged = view == self._view and self._stamps == before
+            outwait_fresh_files(self._stamps)
+        if isinstance(transport, FevalTransport):
+            reply, entered = transport.exchange(request, self._entry(view, is_unchanged=False))
+            return reply if self._has_entered(entered) else entered
+        if is_new and not self._has_entered(entered := transport.exchange(self._entry(view, is_unchanged))):
+            return entered
         return transport.exchange(request)
+
+    def _has_entered(self, reply: Array) -> bool:
+        if is_ok := wire.verdict(reply) == "ok":
+            self._own_folders = wire.text(wire.unpack(reply)[1], "surrogateescape").split(os.pathsep)[:-1]
+        return is_ok
 
     def _entry(self, view: View, is_unchanged: bool) -> Array:
         """The request that makes Octave see ``view``."""
@@ -189,12 +196,15 @@ class Session:
         # What a borrowed session has loaded since the last run is not known.
         known = self._loaded if self._is_own or view is self._view else {}
         stale = [name for name in wanted.keys() | self._loaded.keys() if wanted.get(name) != known.get(name)]
-        # Octave forgets a stand-in or a private function only when it forgets everything.
+        # Octave forgets a copy or a private function only when it forgets everything.
         affected = (files[name] for files in (wanted, self._loaded) for name in stale if name in files)
-        if any(is_stand_in or file.has_helpers for file, is_stand_in in affected):
+        if any(is_copy or file.has_helpers for file, is_copy in affected):
             stale = ["*"]
         self._view, self._entering = view, wanted
-        folders = [*self._stage.path_for(view), self._home / "code" / "unattended"]
+        stand_ins = self._home / "code" / _STAND_INS
+        folders = [*self._stage.path_for(view), stand_ins / "no_keyboard"]
+        if not self._is_own:
+            folders.append(stand_ins / "extended")
         return wire.pack(["enter", str(view.cwd), " ".join(stale), is_unchanged, *map(str, folders)])
 
     def _recover(self) -> None:

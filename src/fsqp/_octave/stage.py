@@ -1,22 +1,20 @@
-"""Stand-ins for the files that Octave would not pick by itself, or could not read."""
+"""Rewritten copies of the files that Octave would not pick by itself, or could not read."""
 
 import os
-import re
 import tempfile
+import time
 from collections.abc import Container, Iterable, Mapping
 from pathlib import Path
 
 from fsqp._octave.dialect import Translation, translate
-from fsqp._octave.folders import View, m_files
-from fsqp._octave.sources import HANDLE
-
-_RUN = re.compile(r"""((?:^|[;,])[ \t]*)run(?: *\( *['"](\w+)(?:\.m)?['"] *\)| +(\w+)(?:\.m)?(?= *[;,%\n]))""", re.M)
+from fsqp._octave.folders import SourceFile, View, m_files
+from fsqp._octave.syntax import edited, handles, literal_arguments, statements
 
 
 class Stage:
-    """A private folder of stand-ins for the user's files, which are never changed.
+    """A private folder of copies of the user's files, which are never changed.
 
-    A stand-in is written as ``@name/name.m``. Octave takes that for a constructor, and only a constructor
+    A copy is written as ``@name/name.m``. Octave takes that for a constructor, and only a constructor
     outranks a file in the current folder. A handle or `run` would still go to that file, so it becomes a call by name.
     """
 
@@ -24,9 +22,11 @@ class Stage:
         self._home = home
         self._folders: dict[object, Path] = {}
         self._originals: dict[str, str] = {}
+        self._try_lines: dict[str, tuple[int, ...]] = {}
 
     def path_for(self, view: View) -> list[Path]:
         """The folders to put on Octave's path."""
+        self.note_try_lines(view.files.values())
         folders = [self._addable(folder) for folder in view.folders]
         overrides = frozenset((name, view.files[name]) for name in view.overrides)
         if overrides and overrides not in self._folders:
@@ -40,20 +40,32 @@ class Stage:
             self._write_folder(root / f"@{name}", {name: file}, file, files)
         return root
 
-    def write_local(self, script: Translation, names: Iterable[str], stand_ins: Container[str]) -> Path:
+    def write_local(self, script: Translation, names: Iterable[str], copies: Container[str]) -> Path:
         """A folder with some of a script's own functions, for other files that call them by name."""
         root = Path(tempfile.mkdtemp(dir=self._home))
-        self._write_folder(root, {name: script.local[name] for name in names}, script, stand_ins)
+        self._write_folder(root, {name: script.local[name] for name in names}, script, copies)
         return root
 
+    def note_try_lines(self, files: Iterable[SourceFile]) -> None:
+        """List for fsqp_plot_failed.m where each file catches errors, which Octave cannot tell as it runs."""
+        for file in files:
+            self._note(file.path, file.try_lines)
+
+    def _note(self, path: str, lines: tuple[int, ...]) -> None:
+        if lines != self._try_lines.get(path, ()):
+            self._try_lines[path] = lines
+            # Of two entries for one file, the later counts.
+            with (self._home / "code" / "try_lines").open("ab") as table:
+                table.write(os.fsencode(f"{path}\0{' '.join(map(str, lines))}\0"))
+
     def original(self, text: str) -> str:
-        """``text`` with the user's own files in place of their stand-ins."""
-        for stand_in, original in self._originals.items():
-            text = text.replace(stand_in, original)
+        """``text`` with the user's own files in place of their copies."""
+        for copy, original in self._originals.items():
+            text = text.replace(copy, original)
         return text
 
     def _write_folder(
-        self, folder: Path, files: Mapping[str, Translation], owner: Translation, stand_ins: Container[str]
+        self, folder: Path, files: Mapping[str, Translation], owner: Translation, copies: Container[str]
     ) -> None:
         private = folder / "private"
         private.mkdir(parents=True)
@@ -63,9 +75,12 @@ class Stage:
         helpers |= owner.local
         for place, group in ((folder, files), (private, helpers)):
             for name, file in group.items():
-                stand_in = place / f"{name}.m"
-                stand_in.write_text(_by_name(file.text, stand_ins, helpers), encoding="utf-8")
-                self._originals[str(stand_in)] = str(file.original)
+                copy = place / f"{name}.m"
+                copy.write_text(_by_name(file.text, copies, helpers), encoding="utf-8")
+                # Octave 10 reads a file again and again during the second in which it was written.
+                os.utime(copy, (earlier := time.time() - 2, earlier))
+                self._originals[str(copy)] = str(file.original)
+                self._note(str(copy), file.try_lines)
         (private / "mfilename.m").write_text(_mfilename(owner.original))
 
     def _addable(self, folder: Path) -> Path:
@@ -83,16 +98,17 @@ def octave_text(text: str | Path) -> str:
     return f"char([{' '.join(map(str, os.fsencode(text)))}])"
 
 
-def _by_name(text: str, stand_ins: Container[str], helpers: Container[str]) -> str:
-    def handle(found: re.Match[str]) -> str:
-        is_stand_in = found[1] in stand_ins and found[1] not in helpers
-        return f"(@(varargin) {found[1]}(varargin{{:}}))" if is_stand_in else found[0]
-
-    def run(found: re.Match[str]) -> str:
-        name = found[2] or found[3]
-        return found[1] + name if name in stand_ins else found[0]
-
-    return _RUN.sub(run, HANDLE.sub(handle, text))
+def _by_name(text: str, copies: Container[str], helpers: Container[str]) -> str:
+    edits = [
+        (span, f"(@(varargin) {name}(varargin{{:}}))")
+        for span, name in handles(text)
+        if name in copies and name not in helpers
+    ]
+    for statement in statements(text):
+        given = literal_arguments(statement.tokens) if statement.tokens[0].text == "run" else None
+        if given and (name := given[0].removesuffix(".m")) in copies:
+            edits.append((statement.span, name + " ...\n" * text.count("\n", *statement.span)))
+    return edited(text, edits)
 
 
 def _mfilename(original: Path) -> str:

@@ -1,7 +1,10 @@
 """Whether any code in some folders has changed. Asking the file system is far cheaper than Octave's ``rehash``."""
 
+import contextlib
 import os
-from collections.abc import Iterable
+import time
+from collections.abc import Iterable, Mapping
+from pathlib import Path
 
 _CODE = (".m", ".oct", ".mex")
 
@@ -28,3 +31,17 @@ def code_stamps(folders: Iterable[str]) -> dict[str, tuple[int, ...]]:
             elif entry.name.startswith(("@", "+")) or entry.name == "private":
                 pending.append(entry.path)
     return stamps
+
+
+def outwait_fresh_files(stamps: Mapping[str, tuple[int, ...]]) -> None:
+    """If a file with persistent variables was written in this very second, wait for the next one.
+
+    Octave 10 notes only the whole second in which it read a file. Such a file seems to have changed since, so each
+    change of folder makes Octave read it again, which empties those variables.
+    """
+    second = int(time.time())
+    for path, stamp in stamps.items():
+        with contextlib.suppress(OSError):
+            if stamp and stamp[0] // 10**9 == second and b"persistent" in Path(path).read_bytes():
+                time.sleep(max(second + 1.01 - time.time(), 0))
+                return

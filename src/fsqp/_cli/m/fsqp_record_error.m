@@ -1,4 +1,4 @@
-% Leave fsqp_problem for Python, which knows the user's own files from their stand-ins.
+% Leave fsqp_problem for Python, which knows the user's own files from their copies.
 fsqp_stream = fopen('error', 'w');
 for fsqp_frame = fsqp_problem.stack(:)'
     fwrite(fsqp_stream, [fsqp_frame.file, char(0), sprintf('%d', fsqp_frame.line), char(0)]);

@@ -4,9 +4,18 @@ function own = fsqp_enter(folder, stale, is_unchanged = false, varargin)
     %
     % OWN is the part of the path that holds the user's code. IS_UNCHANGED says that the folders are those of the
     % last call, and that no file in its OWN has changed. That spares a rehash, which outlasts a small problem's run.
-    persistent wanted added last_path last_own not_own
+    %
+    % With no argument: the user's function is about to leave FOLDER, which takes its place on the path.
+    persistent entered wanted added last_path last_own not_own
     mlock();
-    if is_unchanged && strcmp(path(), last_path) && strcmp(char(folder'), pwd())
+    if nargin == 0
+        if strcmp(entered, pwd()) && ~any(entered == pathsep()) && ~any(strcmp(entered, ostrsplit(path(), pathsep())))
+            warning('off', 'Octave:shadowed-function', 'local');
+            addpath(entered);
+            added{end + 1} = wanted{end + 1} = entered;
+        end
+        return
+    elseif is_unchanged && strcmp(path(), last_path) && strcmp(char(folder'), pwd())
         own = last_own;
         return
     elseif isempty(not_own)
@@ -36,8 +45,10 @@ function own = fsqp_enter(folder, stale, is_unchanged = false, varargin)
     if strcmp(char(folder'), pwd())
         rehash();
     else
-        cd(char(folder'));
+        fsqp_anchor_path();
+        builtin('cd', char(folder'));
     end
+    entered = pwd();
     if nargout > 0
         last_path = path();
         folders = ostrsplit(last_path, pathsep());

@@ -8,17 +8,18 @@ function fsqp_prepare()
               'possible-matlab-short-circuit-operator', 'gnuplot-graphics'}
         warning('off', ['Octave:' id{1}]);
     end
-    % A warning's trace would list our frames and stand-ins.
+    % A warning's trace would list our frames and copies.
     warning('off', 'backtrace');
     last = load_packages();
     code = fileparts(mfilename('fullpath'));
-    addpath([code '/kin'], last{:}, '-end');
+    addpath([code '/matlab_stand_ins/missing'], last{:}, '-end');
     fsqp_graphics(code);
 end
 
 function last = load_packages()
     % They go last on the path, so that they hide nothing of the user's. Only the folder in which statistics
-    % gives mean and its kin MATLAB's options stays first, where a script's own `pkg load` would expect it.
+    % gives mean, median, std and var their
+    % MATLAB options stays first, where a script's own `pkg load` would expect it.
     before = ostrsplit(path(), pathsep());
     installed = cellfun(@(one) one.name, pkg('list'), 'UniformOutput', false);
     wanted = installed(ismember(installed, fsqp_packages()));

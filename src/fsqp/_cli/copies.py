@@ -1,34 +1,43 @@
-"""Which files around a script need a stand-in, so that each name means what it does in MATLAB."""
+"""Which files around a script need a copy, so that each name means what it does in MATLAB."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 
+from fsqp._cli.script_folders import added_folders
+from fsqp._cli.unseen_plots import plot_removers
 from fsqp._octave.dialect import Translation, translate
 from fsqp._octave.folders import SourceFile, handle_makers, scan
-from fsqp._octave.sources import is_script, read_source, without_comments
+from fsqp._octave.sources import read_source
 from fsqp._octave.stage import Stage
-from fsqp._octave.syntax import code_only, functions
+from fsqp._octave.syntax import code_tokens, functions, is_script, words
+from fsqp._octave.tokens import Kind
 
 # In Octave a user's file of such a name would answer for the whole library, and for fsqp.m.
 _BASICS = ("size", "numel", "length", "ndims", "isempty", "rows", "columns", "min", "max", "sum", "abs", "norm")
 _BUILT_IN = "function varargout = {0}(varargin)\n  [varargout{{1:nargout}}] = builtin('{0}', varargin{{:}});\nend\n"
 
 
-def write_stand_ins(script: Path, stage: Stage, code: Path) -> dict[str, Path]:
-    """The folder of the stand-ins, that of the script's functions, and the file to start. ``code`` is for our own."""
-    main = translate(script, guard_plots=True)
-    files = _added_files(script) | scan(script.parent)
+def write_copies(script: Path, stage: Stage, code: Path, plots_are_seen: bool) -> dict[str, Path]:
+    """The folder of the copies, that of the script's functions, and the file to start. ``code`` is for our own."""
+    folders = added_folders(script) - {script.parent}
+    removers = {} if plots_are_seen else plot_removers(script, [script.parent, *folders])
+
+    def translated(path: str | Path, guard_plots: bool = False) -> Translation:
+        return translate(Path(path), guard_plots, removers.get(Path(path), str))
+
+    main = translated(script, guard_plots=True)
+    files = _unique_files(folders) | scan(script.parent)
+    stage.note_try_lines(files.values())
     name = script.stem if script.stem in files and script.stem not in _BASICS else "fsqp_script"
     outside = _called_from_outside(main, (Path(file.path) for one, file in files.items() if one != script.stem))
-    overrides = {one for one, file in files.items() if not file.is_native} - {name}
+    overrides = {one for one, file in files.items() if not file.is_native or Path(file.path) in removers} - {name}
     overrides |= handle_makers(files, overrides if main.is_native else overrides | {name})
     # These names must mean something else to Octave and fsqp.m than to the user's other files.
     displaced = {one: Translation(code / f"{one}.m", _BUILT_IN.format(one), {}) for one in _BASICS if one in files}
     displaced |= {one: main.local[one]._replace(local=main.local) for one in outside & overrides}
-    own = {one: file for one in displaced if not is_script((file := translate(Path(files[one].path))).text)}
-    texts = {one: translate(Path(files[one].path)) for one in (files if displaced else overrides)}
+    own = {one: file for one in displaced if not is_script((file := translated(files[one].path)).text)}
+    texts = {one: translated(files[one].path) for one in (files if displaced else overrides)}
     if texts or not main.is_native or name not in files:
         texts[name] = main
     texts = {one: file._replace(local=own | file.local) for one, file in texts.items()} | displaced
@@ -38,14 +47,12 @@ def write_stand_ins(script: Path, stage: Stage, code: Path) -> dict[str, Path]:
         # A function file is run as MATLAB runs it: by a call with no arguments.
         start = code / "fsqp_call.m"
         start.write_text(f"{name}();\n")
-    return {"STAND_INS": folder, "LOCAL": stage.write_local(main, outside, texts), "START": start}
+    return {"COPIES": folder, "LOCAL": stage.write_local(main, outside, texts), "START": start}
 
 
-def _added_files(script: Path) -> dict[str, SourceFile]:
-    """The files of the folders that the script gives to addpath by name. A name that two of them have is left out."""
-    text = without_comments(read_source(script)[0])
-    calls = re.findall(r"""\baddpath(?: *\( *['"]([^'"\n]+)['"] *\)| +([\w./]+))""", text)
-    found = [scan(folder) for folder in {(script.parent / "".join(call)).resolve() for call in calls}]
+def _unique_files(folders: Iterable[Path]) -> dict[str, SourceFile]:
+    """A name that two of the folders have is left out, since the order of the path decides between them."""
+    found = [scan(folder) for folder in folders]
     counts = Counter(name for files in found for name in files)
     return {name: file for files in found for name, file in files.items() if counts[name] == 1}
 
@@ -54,8 +61,9 @@ def _called_from_outside(script: Translation, others: Iterable[Path]) -> set[str
     """The script's functions that it names in quotes, or that another file names and does not define."""
     if not script.local:
         return set()
-    quoted = re.findall(r"['\"].*['\"]", read_source(script.original)[0])
-    words = set(re.findall(r"\w+", " ".join(quoted)))
+    own = code_tokens(read_source(script.original)[0])
+    named = words(token for token in own if token.kind in (Kind.STRING, Kind.WORD))
     for text, _ in map(read_source, others):
-        words |= set(re.findall(r"\w+", text)) - functions(code_only(text)).keys()
-    return words & script.local.keys()
+        if any(name in text for name in script.local):
+            named |= words(code_tokens(text)) - functions(text).keys()
+    return named & script.local.keys()

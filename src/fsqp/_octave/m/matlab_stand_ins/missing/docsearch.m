@@ -1,0 +1,4 @@
+function docsearch(varargin)
+    % There is no help browser.
+    doc();
+end

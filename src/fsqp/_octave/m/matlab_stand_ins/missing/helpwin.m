@@ -1,0 +1,4 @@
+function helpwin(varargin)
+    % There is no help browser.
+    doc();
+end

@@ -1,0 +1,4 @@
+function cluster = parcluster(varargin)
+    % A cluster of one worker.
+    cluster = fsqp_pool();
+end

@@ -1,0 +1,61 @@
+"""MATLAB's ``f(x, Name=Value)``, as ``f(x, 'Name', Value)``. Octave would assign to Name and pass only the value."""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import pairwise, takewhile
+
+from fsqp._octave.syntax import Span, arguments, bound_names, code_tokens, edited, statements
+from fsqp._octave.tokens import Kind, Token
+
+# Most files fail this test, which spares tokenising them.
+_POSSIBLE = re.compile(r"[(,](?:\s|\.\.\..*|[%#].*)*+\w++(?:\s|\.\.\..*)*+=(?!=)")
+# In a class definition these take attributes, as in `properties (Access = private)`.
+_SECTIONS = ("properties", "methods", "events", "enumeration")
+# These take a value and no options, so `while ischar(line = fgetl(file))` is Octave's assignment.
+_TAKES_ONE_VALUE = re.compile(r"is[a-z_]+|numel|length|size|any|all|abs|norm|disp")
+_CONSTANTS = ("eps", "pi", "e", "i", "j", "inf", "Inf", "nan", "NaN")
+
+
+def with_quoted_names(text: str) -> str:
+    if not _POSSIBLE.search(text):
+        return text
+    calls = list(_calls_with_pairs(text))
+    assigned = _assigned_in_calls(text, [pair for pairs in calls for pair in pairs]) if calls else set()
+    edits = []
+    for pairs in calls:
+        if not any(name.text in assigned for name, *_ in pairs):
+            for name, equals, *_ in pairs:
+                edits += [(Span(name.start, name.end), f"'{name.text}'"), (Span(equals.start, equals.end), ",")]
+    return edited(text, edits)
+
+
+def _calls_with_pairs(text: str) -> Iterator[list[Sequence[Token]]]:
+    """For each call, the arguments of the form Name=Value. MATLAB allows them only at the end."""
+    for tokens, _ in statements(text):
+        # In a function's first line, Octave reads `name = value` as a default.
+        if tokens[0].text in ("function", "classdef", *_SECTIONS):
+            continue
+        for k, (callee, bracket) in enumerate(pairwise(tokens), 1):
+            is_call = bracket.text == "(" and callee.kind in (Kind.NAME, Kind.FIELD, Kind.CLOSE)
+            given = arguments(tokens, k) if is_call else []
+            if len(given) == 1 and _TAKES_ONE_VALUE.fullmatch(callee.text):
+                continue
+            if pairs := list(takewhile(_is_pair, reversed(given))):
+                yield pairs
+
+
+def _is_pair(argument: Sequence[Token]) -> bool:
+    return len(argument) > 2 and argument[0].kind is Kind.NAME and argument[1].text == "="
+
+
+def _assigned_in_calls(text: str, pairs: list[Sequence[Token]]) -> set[str]:
+    """The names that the file reads as variables, though nothing else sets them. Such code is written for Octave."""
+    tokens = code_tokens(text)
+    in_pairs = {token.start for pair in pairs for token in pair if token.text == pair[0].text}
+    reads = {
+        token.text
+        for before, token, after in zip(tokens, tokens[1:], (*tokens[2:], tokens[0]), strict=False)
+        if token.kind is Kind.NAME and token.start not in in_pairs and before.text != "@" and after.text != "("
+    }
+    commands = {first.text for (first, *_), _ in statements(text)}
+    return reads - bound_names(text) - commands - set(_CONSTANTS)

@@ -1,0 +1,44 @@
+"""Code that was pasted from a PDF or a web page, with the characters that its author typed."""
+
+import unicodedata
+
+from fsqp._octave.syntax import code_tokens
+from fsqp._octave.tokens import DOUBLE_QUOTES, INVISIBLE, SINGLE_QUOTES, WIDE_SPACES, Kind, Token, tokenise
+
+_TYPED_FOR = {
+    " ": WIDE_SPACES,
+    "": INVISIBLE,
+    "'": SINGLE_QUOTES,
+    '"': DOUBLE_QUOTES,
+    "-": "\N{MINUS SIGN}\N{EN DASH}\N{HYPHEN}\N{NON-BREAKING HYPHEN}",
+    "*": "\N{ASTERISK OPERATOR}",
+    "^": "\N{MODIFIER LETTER CIRCUMFLEX ACCENT}",
+    "~": "\N{TILDE OPERATOR}\N{SMALL TILDE}",
+    "...": "\N{HORIZONTAL ELLIPSIS}",
+}
+_LIGATURES = {code: unicodedata.normalize("NFKC", chr(code)) for code in range(0xFB00, 0xFB05)}
+_AS_TYPED = {ord(printed): typed for typed, forms in _TYPED_FOR.items() for printed in forms} | _LIGATURES
+
+
+def retyped(text: str) -> str:
+    """What strings, comments and the words of a command say is left as it is."""
+    return text if text.isascii() else "".join(map(_retyped, tokenise(text)))
+
+
+def _retyped(token: Token) -> str:
+    text = token.text
+    if token.kind is Kind.STRING:
+        return text[0].translate(_AS_TYPED) + text[1:-1] + text[-1].translate(_AS_TYPED)
+    if token.kind is Kind.CONTINUATION:
+        return text[0].translate(_AS_TYPED) + text[1:]
+    return text if token.kind in (Kind.COMMENT, Kind.WORD) else text.translate(_AS_TYPED)
+
+
+def foreign_character(text: str, line: int) -> str | None:
+    """The name of a character in the code on this line that is no part of the language."""
+    for token in code_tokens(text):
+        is_foreign = not token.text.isascii() and token.kind not in (Kind.STRING, Kind.WORD)
+        if is_foreign and text.count("\n", 0, token.start) + 1 == line:
+            character = next(one for one in token.text if not one.isascii())
+            return f"U+{ord(character):04X} {unicodedata.name(character, '')}".rstrip()
+    return None
