@@ -16,6 +16,7 @@ from examples.published import PUBLISHED
 
 ROOT = Path(__file__).resolve().parents[1]
 EXAMPLES = ROOT / "examples"
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FSQP = [sys.executable, "-m", "fsqp"]
 
 

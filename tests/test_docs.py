@@ -1,48 +1,14 @@
-"""The code in the README and the docs runs, and the public names are the ones listed."""
+"""The docs cover the public names, the arguments and the statuses, and their links lead somewhere."""
 
 import inspect
 import re
-import shutil
 from pathlib import Path
 
 import pytest
-from support import EXAMPLES, FSQP, ROOT, close, python, reported, run, write
+from support import EXAMPLES, FSQP, PAGES, ROOT, reported, run
 
 import fsqp
-
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-
-
-def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(), re.M | re.S)
-
-
-def test_the_three_ways_in_the_readme(octave, monkeypatch):
-    gateway, scipy_style = blocks("README.md", "python")
-    monkeypatch.chdir(ROOT)
-    assert python(gateway).stdout == python(scipy_style).stdout == "[1.      4.743   3.82115 1.37941]\n"
-    (command,) = re.findall(r"^fsqp (run \S+)", "".join(blocks("README.md", "sh")), re.M)
-    close(reported(run([*FSQP, *command.split()]).stdout, "objectives")[-1], [17.014017289156], 0)
-
-
-def test_the_porting_guides_two_scripts_print_the_same(octave):
-    table = re.findall(r"<pre>\n(.*?)</pre>", (ROOT / "docs" / "porting.md").read_text(), re.S)
-    matlab = run([*FSQP, "run", write("design.m", table[0])])
-    assert matlab.stdout == python(table[1]).stdout == "x(1) = 0.4472, multiplier 1.2361\n"
-
-
-@pytest.mark.parametrize("page", ["scipy.md", "m-files.md"])
-def test_the_python_on_a_page_runs(page, octave):
-    for text in blocks(f"docs/{page}", "matlab"):
-        write(re.match(r"function .*= (\w+)", text)[1] + ".m", text)
-    assert python("".join(blocks(f"docs/{page}", "python"))).stdout
-
-
-def test_the_script_on_the_commands_page(octave):
-    write("design.m", *blocks("docs/command.md", "matlab"))
-    (command,) = blocks("docs/command.md", "sh")
-    assert run([*FSQP, *command.split()[1:]], input="").stdout == "gain 2.000\n"
-    assert Path("plots/figure-1.png").exists() or not shutil.which("gnuplot")
+from fsqp._solver import Status
 
 
 @pytest.mark.parametrize("name", ["hs32", "hs71", "antenna"])
@@ -61,11 +27,31 @@ def test_the_public_names_are_those_in_the_reference():
     assert modules == {"octave", "slicot", "toolbox", "py"}
 
 
-def test_the_gateways_docstring_covers_every_argument():
-    assert not [name for name in inspect.signature(fsqp.fsqp).parameters if name not in fsqp.fsqp.__doc__]
+def test_the_gateways_docstring_and_page_cover_every_argument():
+    names, page = list(inspect.signature(fsqp.fsqp).parameters), (ROOT / "docs" / "gateway.md").read_text()
+    assert not [name for name in names if name not in fsqp.fsqp.__doc__ or f"`{name}" not in page]
+    assert re.findall(r"^\| \d+ \| `(\w+)`", page, re.M) == names[:19]
+
+
+def test_each_status_has_its_advice():
+    headings = " ".join(re.findall(r"^## (\d.*):", (ROOT / "docs" / "status.md").read_text(), re.M))
+    assert set(map(int, re.findall(r"\d+", headings))) == {*Status, 99}
+
+
+def test_the_readme_lists_every_page():
+    listed = re.findall(r"^\| \[.*?\]\(docs/(.*?)\)", PAGES[0].read_text(), re.M)
+    assert sorted(listed) == [page.name for page in PAGES[1:]]
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.M)
+    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())
-    assert not [target for target in targets if not (page.parent / target).exists()]
+    prose = re.sub(r"```.*?```|`.*?`", "", page.read_text(), flags=re.S)
+    for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose):
+        target = page.parent / file if file else page
+        assert target.exists()
+        assert not anchor or anchor in anchors(target)

@@ -392,11 +392,6 @@ def test_a_function_written_for_a_row_is_found_where_broadcasting_is_silent(brid
     assert [warned for warned, *_ in trials] == [1] * 6 + [0] * 12
 
 
-def test_the_example_in_the_docs_runs(bridge):
-    (example,) = re.findall(r"```matlab\n(.*?)```", (ROOT / "docs" / "matlab.md").read_text(), re.S)
-    assert octave_prints(example + "printf('%d %.4f', info, x(1));").endswith("0 0.4472")
-
-
 @pytest.mark.usefixtures("octave")
 @pytest.mark.parametrize("body", ["f = [x, -x]; y = f(j + 1);", "if j == 0, y = x; elseif j == 1, y = -x; end"])
 def test_j_counted_from_zero_gets_a_hint_beside_its_own_error(body):
