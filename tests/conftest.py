@@ -11,6 +11,18 @@ import pytest
 from fsqp._functions import names
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """`-m octave` selects the tests that are worth repeating on another version of Octave."""
+    for item in items:
+        if "octave" in item.fixturenames or item.path.parent.name == "octave":
+            item.add_marker(pytest.mark.octave)
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "octave: uses GNU Octave")
+
+
 def require(command):
     if not shutil.which(command):
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{command} is not installed")
