@@ -30,6 +30,7 @@ _SHARED_CODE = (
     "fsqp_evaluate",
     "fsqp_kind",
     "fsqp_named",
+    "fsqp_outputs",
     "fsqp_real",
     "fsqp_shipped_folders",
     "fsqp_unset_output",
@@ -179,16 +180,18 @@ class Session:
             is_unchanged = view == self._view and self._stamps == before
             outwait_fresh_files(self._stamps)
         if isinstance(transport, FevalTransport):
-            reply, entered = transport.exchange(request, self._entry(view, is_unchanged=False))
-            return reply if self._has_entered(entered) else entered
-        if is_new and not self._has_entered(entered := transport.exchange(self._entry(view, is_unchanged))):
-            return entered
+            reply, own_folders = transport.exchange(request, self._entry(view, is_unchanged=False))
+            self._note_own(own_folders)
+            return reply
+        if is_new:
+            reply = transport.exchange(self._entry(view, is_unchanged))
+            if wire.verdict(reply) != "ok":
+                return reply
+            self._note_own(wire.unpack(reply)[1])
         return transport.exchange(request)
 
-    def _has_entered(self, reply: Array) -> bool:
-        if is_ok := wire.verdict(reply) == "ok":
-            self._own_folders = wire.text(wire.unpack(reply)[1], "surrogateescape").split(os.pathsep)[:-1]
-        return is_ok
+    def _note_own(self, folders: Array) -> None:
+        self._own_folders = wire.text(folders, "surrogateescape").split(os.pathsep)[:-1]
 
     def _entry(self, view: View, is_unchanged: bool) -> Array:
         """The request that makes Octave see ``view``."""

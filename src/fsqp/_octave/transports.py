@@ -97,16 +97,16 @@ class _Transport:
 
 class FevalTransport(_Transport):
     def exchange(self, request: Array, entry: Array) -> tuple[Array, Array]:
-        """The replies to ``request``, and to the ``entry`` that goes before it."""
+        """The reply to ``request``, which ``entry`` goes before, and the user's folders on the path afterwards."""
         self._call = call = _Feval(self._octave, "fsqp_answer_once", entry, request, outputs=3, at_end=lambda: None)
         # On Windows, a wait with no time limit ignores Ctrl-C.
         while not call.finished.wait(POLL_SECONDS):
             pass
         if call.failure or call.result is None:
             raise Ended(str(call.failure or ""))
-        reply, output, entered = (np.ravel(part).astype(float) for part in call.result)
+        reply, output, own_folders = (np.ravel(part).astype(float) for part in call.result)
         _show("stdout", wire.text(output))
-        return reply, entered
+        return reply, own_folders
 
     def interrupt(self) -> bool:
         """Stop what Octave is doing, and tell whether the session can go on."""

@@ -18,8 +18,8 @@ end
 
 function last = load_packages()
     % They go last on the path, so that they hide nothing of the user's. Only the folder in which statistics
-    % gives mean, median, std and var their
-    % MATLAB options stays first, where a script's own `pkg load` would expect it.
+    % gives mean, median, std and var their MATLAB options stays first, where a script's own `pkg load` would
+    % expect it.
     before = ostrsplit(path(), pathsep());
     installed = cellfun(@(one) one.name, pkg('list'), 'UniformOutput', false);
     wanted = installed(ismember(installed, fsqp_packages()));
