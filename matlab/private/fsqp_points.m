@@ -18,7 +18,8 @@ function message = fsqp_points(door, exchange, message)
         outputs = cell(-message(1), 1);
         try
             for call = reshape(message(n + 2:end), n + 3, [])
-                [outputs{call(2):call(3)}] = functions{call(1)}(reshape(call(x), shape), extra{:});
+                outputs(call(2):call(3)) = fsqp_outputs(functions{call(1)}, call(3) - call(2) + 1, ...
+                                                        reshape(call(x), shape), extra{:});
             end
         catch problem
             message = exchange(fsqp_pack({mishap(problem, call(3) > call(2)), call(2)}));
@@ -57,7 +58,7 @@ end
 function news = mishap(problem, wants_several)
     % Tell a wrong number of outputs from an error inside the function, which goes to the user unchanged.
     deeper = {problem.stack(1:end - numel(dbstack()) + 1).name};
-    is_at_top = sum(cellfun('isempty', regexp(deeper, '@|^deal$|gathered$|spread_out$', 'once'))) <= 1;
+    is_at_top = sum(cellfun('isempty', regexp(deeper, '@|^deal$|gathered$|^fsqp_outputs$|spread_out$', 'once'))) <= 1;
     if is_at_top && (strncmp(problem.message, 'deal:', 5) || strncmp(problem.identifier, 'MATLAB:deal:', 12))
         news = 'deal';
     elseif wants_several && is_at_top && ~isempty(regexpi(problem.message, ...

@@ -56,8 +56,7 @@ function varargout = with_gradients(parts, count, inputs)
 end
 
 function outputs = gathered(f, count, inputs)
-    outputs = cell(1, count);
-    [outputs{:}] = f(inputs{:});
+    outputs = fsqp_outputs(f, count, inputs{:});
 end
 
 function varargout = spread_out(attempt, inputs)

@@ -109,6 +109,20 @@ class TestFromAScript:
             assert line.startswith("Octave:undefined-function")
             assert_names(line, name, "cost")
 
+    def test_fmincon_names_what_was_not_set(self):
+        write("no_ceq.m", "function [c, ceq] = no_ceq(x)\nc = x - 1;\nend\n")
+        write("no_c.m", "function [c, ceq] = no_c(x)\nceq = [];\nend\n")
+        write("no_cost.m", "function cost = no_cost(x)\nend\n")
+        forms = ["@(x) x^2, 0, none{:}, @no_ceq", "@(x) x^2, 0, none{:}, @(x) no_c(x)", "'no_cost', 0, none{:}, []"]
+        text = "none = cell(1, 6);" + "".join(
+            f"try, fmincon({form}, {options}); catch e, disp([e.message, e.stack(1).name]); end\n"
+            for options in ("[]", "struct('nan_on', 'my:id')")
+            for form in forms
+        )
+        done = run([*FSQP, "run", write("main.m", text)])
+        for line, output in zip(done.stdout.splitlines(), ["ceq", "c", "cost"] * 2, strict=True):
+            assert_names(line, f"no_{output}", output)
+
     def test_a_simulation_that_works_in_a_folder_of_its_own(self):
         os.mkdir("work")
         m_function("lib/target.m", "y = 3;", "")
