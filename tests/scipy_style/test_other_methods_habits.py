@@ -8,6 +8,7 @@ import scipy.optimize
 from support import bowl, close, gateway
 
 import fsqp
+from fsqp._slicot.routines import as_indexed
 
 
 def test_a_callback_may_take_the_state_as_for_trust_constr():
@@ -41,6 +42,11 @@ def test_annotations_may_name_types_that_were_never_imported():
         seen.clear()
         close(fsqp.minimize(bowl, [5.0, 5.0], callback=callback).x, seen[-1], 0)
         close(gateway(bowl, [5.0, 5.0], callback=callback).x, seen[-1], 0)
+
+    def routine(nparam: c_int, j, x):  # noqa: F821
+        return nparam * j
+
+    assert as_indexed(routine, None, is_gradient=False)(np.zeros(3), 2) == 6
 
 
 @pytest.mark.parametrize("eps", [[0.5, 2], np.array([2, 0.5]), np.array(0.5)])

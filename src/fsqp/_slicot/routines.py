@@ -1,12 +1,12 @@
 """Python functions with the arguments of the Fortran callbacks."""
 
-import inspect
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from fsqp._arrays import Array
+from fsqp._functions.signatures import parameters
 
 
 def as_indexed(routine: Callable[..., Any], dummy: Any, is_gradient: bool) -> Callable[[Array, int], Any]:
@@ -26,10 +26,10 @@ def as_indexed(routine: Callable[..., Any], dummy: Any, is_gradient: bool) -> Ca
 
 def _positional_parameters(routine: Callable[..., Any], most: int) -> int:
     try:
-        parameters = inspect.signature(routine).parameters.values()
+        found = parameters(routine)
     except ValueError:
         return most
-    if any(one.kind is one.VAR_POSITIONAL for one in parameters):
+    if any(one.kind is one.VAR_POSITIONAL for one in found):
         return most
-    required = [one for one in parameters if one.kind <= one.POSITIONAL_OR_KEYWORD and one.default is one.empty]
+    required = [one for one in found if one.kind <= one.POSITIONAL_OR_KEYWORD and one.default is one.empty]
     return min(len(required), most)
