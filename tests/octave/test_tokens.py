@@ -62,7 +62,7 @@ class Program:
             lambda: f"if ({self.number()}), disp {self.string()}, else disp a(b=1), end\n",
             lambda: f"for (k = 1:2) disp({self.number()}); end\n",
             lambda: f"switch 'a', case 'a(b=1)', otherwise disp({self.number()}), end\n",
-            lambda: f"%{{\n{self.bait()} '\n  %{{\n  %}}\nf(a, B=1)\n%}}\n",
+            lambda: f"%{{\4\n{self.bait()} '\n \4%{{\n  %}}\nf(a, B=1)\n\4%}}\n",
         )
 
 
@@ -124,6 +124,9 @@ def test_strings_are_told_from_transposes(line, strings):
         ("tol = 1; s.run(x, tol=tol); f(tol=2*tol)", "tol = 1; s.run(x, 'tol',tol); f('tol',2*tol)"),
         ("if contains(s, t, IgnoreCase=true), end", "if contains(s, t, 'IgnoreCase',true), end"),
         ("f(x, eps=1); g(eps, size=size(x))", "f(x, 'eps',1); g(eps, 'size',size(x))"),
+        ("plot(x, LineWidth=2) # Octave's", "plot(x, 'LineWidth',2) # Octave's"),
+        ("f(n=n); g(n)", "f('n',n); g(n)"),
+        ("load data; f(n=2); g(n)", "load data; f('n',2); g(n)"),
         ("g = @(x) f(x, A=x==1)", "g = @(x) f(x, 'A',x==1)"),
     ],
 )
@@ -140,11 +143,19 @@ def test_names_and_values(line, rewritten):
         "line = ''; while ischar(line = fgetl(f)), end",
         "printf('%d', n = 3); m = n + 1;",
         "f(a = 1, 2)",
+        "k = 0; if b, a(k = b < a) = 1; endif",
+        "f(x, tol = 1e-4) # a label",
         "classdef (Sealed = true) c\n properties (Access = private)\n end\nend",
     ],
 )
 def test_octaves_own_uses_of_the_equals_sign_stay(line):
     assert with_quoted_names(line) == line
+
+
+def test_a_table_of_numbers_is_one_token():
+    table = "1.5 -2e-3, 4;\n" * 99 + "7"
+    tokens = [token.text for token in tokenise(f"[{table} 8.' 9i] + f(1, 2)") if token.kind is Kind.NUMBER]
+    assert tokens == [table, "8", "9i", "1", "2"]
 
 
 def test_blocks_and_functions():

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise, takewhile
 
 from fsqp._octave.syntax import Span, arguments, bound_names, code_tokens, edited, statements
-from fsqp._octave.tokens import Kind, Token
+from fsqp._octave.tokens import BLOCK_CLOSERS, Kind, Token, tokenise
 
 # Most files fail this test, which spares tokenising them.
 _POSSIBLE = re.compile(r"[(,](?:\s|\.\.\..*|[%#].*)*+\w++(?:\s|\.\.\..*)*+=(?!=)")
@@ -14,12 +14,17 @@ _SECTIONS = ("properties", "methods", "events", "enumeration")
 # These take a value and no options, so `while ischar(line = fgetl(file))` is Octave's assignment.
 _TAKES_ONE_VALUE = re.compile(r"is[a-z_]+|numel|length|size|any|all|abs|norm|disp")
 _CONSTANTS = ("eps", "pi", "e", "i", "j", "inf", "Inf", "nan", "NaN")
+_OCTAVES_OWN = (BLOCK_CLOSERS - {"end"}) | {"!=", "+=", "-=", "*=", "/="}
+# The usual form of MATLAB's option names, such as LineWidth.
+_CAPITALISED = re.compile(r"[A-Z]+[a-z]")
 
 
 def with_quoted_names(text: str) -> str:
     if not _POSSIBLE.search(text):
         return text
     calls = list(_calls_with_pairs(text))
+    if calls and _is_for_octave(text):
+        calls = [pairs for pairs in calls if any(_CAPITALISED.match(name.text) for name, *_ in pairs)]
     assigned = _assigned_in_calls(text, [pair for pairs in calls for pair in pairs]) if calls else set()
     edits = []
     for pairs in calls:
@@ -44,6 +49,14 @@ def _calls_with_pairs(text: str) -> Iterator[list[Sequence[Token]]]:
                 yield pairs
 
 
+def _is_for_octave(text: str) -> bool:
+    """Whether it has syntax that MATLAB refuses. Its author may then mean `a(k = 2)` as Octave does."""
+    return any(
+        token.text.startswith("#") if token.kind is Kind.COMMENT else token.text in _OCTAVES_OWN
+        for token in tokenise(text)
+    )
+
+
 def _is_pair(argument: Sequence[Token]) -> bool:
     return len(argument) > 2 and argument[0].kind is Kind.NAME and argument[1].text == "="
 
@@ -51,11 +64,15 @@ def _is_pair(argument: Sequence[Token]) -> bool:
 def _assigned_in_calls(text: str, pairs: list[Sequence[Token]]) -> set[str]:
     """The names that the file reads as variables, though nothing else sets them. Such code is written for Octave."""
     tokens = code_tokens(text)
-    in_pairs = {token.start for pair in pairs for token in pair if token.text == pair[0].text}
-    reads = {
-        token.text
-        for before, token, after in zip(tokens, tokens[1:], (*tokens[2:], tokens[0]), strict=False)
-        if token.kind is Kind.NAME and token.start not in in_pairs and before.text != "@" and after.text != "("
-    }
     commands = {first.text for (first, *_), _ in statements(text)}
-    return reads - bound_names(text) - commands - set(_CONSTANTS)
+    if "load" in commands:
+        # It may set any variable.
+        return set()
+    names = {name.start for name, *_ in pairs}
+    first_reads: dict[str, int] = {}
+    for before, token, after in zip(tokens, tokens[1:], (*tokens[2:], tokens[0]), strict=False):
+        if token.kind is Kind.NAME and token.start not in names and before.text != "@" and after.text != "(":
+            first_reads.setdefault(token.text, token.start)
+    # A variable that is read before its pair has ended, as in `f(n=n)`, was set by another script.
+    assigned = {pair[0].text for pair in pairs if first_reads.get(pair[0].text, 0) >= pair[-1].end}
+    return assigned - bound_names(text) - commands - set(_CONSTANTS)

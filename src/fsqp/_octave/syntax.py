@@ -50,9 +50,12 @@ def code_only(text: str) -> str:
     return "".join(pieces).ljust(len(text))
 
 
+def first_word(text: str) -> str:
+    return next((token.text for token in tokenise(text) if token.kind not in (*LAYOUT, Kind.NEWLINE)), "")
+
+
 def is_script(text: str) -> bool:
-    first = next((token.text for token in tokenise(text) if token.kind not in (*LAYOUT, Kind.NEWLINE)), "")
-    return first not in ("function", "classdef")
+    return first_word(text) not in ("function", "classdef")
 
 
 def statements(text: str) -> Iterator[Statement]:
@@ -159,7 +162,7 @@ def try_lines(text: str) -> tuple[int, ...]:
     """The lines, counted from 1, of the statements whose errors a ``try`` catches."""
     lines: list[int] = []
     line, done = 1, 0
-    for statement in statements(text) if "try" in text else ():
+    for statement in statements(text) if re.search(r"try\b(?<!\wtry)", text) else ():
         if "try" in statement.blocks:
             start, end = statement.span
             line, done = line + text.count("\n", done, start), start

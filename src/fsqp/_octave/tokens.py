@@ -16,6 +16,7 @@ class Kind(Enum):
     CONTINUATION = auto()
     NEWLINE = auto()
     STRING = auto()
+    # In a matrix, a whole run of plain numbers, since a file of data may hold millions.
     NUMBER = auto()
     NAME = auto()
     # A name after a dot.
@@ -81,13 +82,14 @@ _IN_COMMAND = re.compile(
     rf"{_ANYWHERE}|(?P<STRING>{_STRING})|(?P<OPERATOR>[,;])"
     rf"|(?P<WORD>(?:\([^()\n]*\)|\[[^\[\]\n]*\]|(?!{_SPACE}|{_DOTS})[^,;%#\n'\"{SINGLE_QUOTES}{DOUBLE_QUOTES}])+|.)"
 )
+_MORE_NUMBERS = re.compile(r"(?:[ \t\n,;]++[-+]?+[0-9]++(?:\.[0-9]++)?+(?:[eE][-+]?[0-9]++)?+(?![\w.]))++")
 _TRANSPOSE = re.compile(rf"(?P<TRANSPOSE>\.?['{SINGLE_QUOTES}])")
 # `hold on` and `clear -all` are commands, but `a - b`, `a = b` and `a (1)` are not.
 _COMMAND_FOLLOWS = re.compile(
     rf"{_SPACE}++(?![=(\[{{,;%#\n]|{_DOTS}|[-+*/\\^.<>&|~!:=\u2212]++(?:{_SPACE}|\n|{_DOTS})|[-+*/^|&]=|\Z)"
 )
 _ARGUMENTS_BLOCK = re.compile(rf"{_SPACE}*(?:\((?:Input|Output|Repeating|[ ,])+\){_SPACE}*)?[\n%#]")
-_BLOCK_COMMENT_MARK = re.compile(rf"^{_SPACE}*[%#]([{{}}]){_SPACE}*$", re.MULTILINE)
+BLOCK_COMMENT_MARK = re.compile(rf"^{_SPACE}*[%#]([{{}}]){_SPACE}*$", re.MULTILINE)
 _VALUES = (Kind.NAME, Kind.FIELD, Kind.NUMBER, Kind.STRING, Kind.TRANSPOSE)
 _KINDS = dict(Kind.__members__)
 
@@ -106,6 +108,8 @@ def tokenise(text: str) -> Iterator[Token]:
         kind, piece = _KINDS[found.lastgroup], found[0]
         if kind is Kind.COMMENT:
             piece = text[position : _comment_end(text, found)]
+        elif kind is Kind.NUMBER and brackets[-1:] == ["["] and (more := _MORE_NUMBERS.match(text, found.end())):
+            piece += more[0]
         elif kind is Kind.NAME and previous == ".":
             kind = Kind.FIELD
         elif kind is Kind.NAME and piece in _KEYWORDS and not brackets:
@@ -130,11 +134,11 @@ def tokenise(text: str) -> Iterator[Token]:
 
 def _comment_end(text: str, comment: re.Match[str]) -> int:
     """A block comment opens and closes on lines of their own, and may hold others."""
-    first = _BLOCK_COMMENT_MARK.match(text, text.rfind("\n", 0, comment.start()) + 1)
+    first = BLOCK_COMMENT_MARK.match(text, text.rfind("\n", 0, comment.start()) + 1)
     if not first or first[1] != "{":
         return comment.end()
     depth = 0
-    for mark in _BLOCK_COMMENT_MARK.finditer(text, first.start()):
+    for mark in BLOCK_COMMENT_MARK.finditer(text, first.start()):
         depth += 1 if mark[1] == "{" else -1
         if depth == 0:
             return mark.end()

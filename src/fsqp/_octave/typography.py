@@ -3,7 +3,16 @@
 import unicodedata
 
 from fsqp._octave.syntax import code_tokens
-from fsqp._octave.tokens import DOUBLE_QUOTES, INVISIBLE, SINGLE_QUOTES, WIDE_SPACES, Kind, Token, tokenise
+from fsqp._octave.tokens import (
+    BLOCK_COMMENT_MARK,
+    DOUBLE_QUOTES,
+    INVISIBLE,
+    SINGLE_QUOTES,
+    WIDE_SPACES,
+    Kind,
+    Token,
+    tokenise,
+)
 
 _TYPED_FOR = {
     " ": WIDE_SPACES,
@@ -31,7 +40,9 @@ def _retyped(token: Token) -> str:
         return text[0].translate(_AS_TYPED) + text[1:-1] + text[-1].translate(_AS_TYPED)
     if token.kind is Kind.CONTINUATION:
         return text[0].translate(_AS_TYPED) + text[1:]
-    return text if token.kind in (Kind.COMMENT, Kind.WORD) else text.translate(_AS_TYPED)
+    if token.kind is Kind.COMMENT:
+        return BLOCK_COMMENT_MARK.sub(lambda mark: mark[0].translate(_AS_TYPED), text)
+    return text if token.kind is Kind.WORD else text.translate(_AS_TYPED)
 
 
 def foreign_character(text: str, line: int) -> str | None:
