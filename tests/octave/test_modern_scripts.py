@@ -48,6 +48,25 @@ def test_name_and_value_and_pasted_code_in_a_function_called_from_python():
     close(gateway("obj", [0]).x, [3.1], 1e-6)
 
 
+def test_rewritten_files_can_use_objects():
+    Path("do.m").write_bytes(b"% \xe9")
+    scaled = """
+        function y = scaled(x, varargin)
+            parser = inputParser; parser.addParameter('Gain', 1); parser.parse(varargin{:});
+            y = parser.Results.Gain * x;
+        end
+    """
+    text = "function y = obj(x, j)\ntable = containers.Map('aim', scaled(1, Gain=3)); look = @() table('aim');"
+    write("obj.m", f"{text}\ny = (x - look())^2;\nend\n{scaled}")
+    assert script(f"clear all; printf('%d %d', scaled(2, Gain=4), obj(0));\n{scaled}").stdout == "8 9"
+    close(gateway("obj", [0]).x, [3], 1e-6)
+
+
+def test_named_options_in_an_arguments_block_are_named_as_the_cause():
+    text = "f(Gain=2)\nfunction f(options)\narguments\noptions.Gain = 1\nend\ndisp(options.Gain)\nend\n"
+    assert "inputParser" in script(text, status=1).stderr
+
+
 def test_pasted_code_runs_and_its_strings_stay():
     text = "\xa0v\xa0=\u202f[1\xa02]\u2019;\u200b format\xa0short\nw = \ufb01x(\u2026\n2\u2217v(2));\n"
     done = script(text + "printf(\u2019%d %s|%s\u2019, w, 'a\xa0\u2212 it\u2019s', \u201cb\u201d)")
@@ -89,7 +108,7 @@ def test_a_latin_hypercube_has_one_point_in_each_slice():
 def test_pools_and_help_pages_do_not_end_a_script():
     done = script("""
         delete(gcp('nocreate'));
-        if isempty(gcp('nocreate')), parpool('local', 4); end
+        if isempty(gcp('nocreate')), parpool('local', feature('numcores')); end
         pool = gcp; pool.IdleTimeout = 9; addAttachedFiles(pool, {'a.m'});
         parfor k = 1:3, squares(k) = k^2; end
         delete(pool); cluster = parcluster; parpool(cluster, cluster.NumWorkers), delete(gcp)

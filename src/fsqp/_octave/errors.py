@@ -6,9 +6,10 @@ from itertools import groupby
 from pathlib import Path
 
 from fsqp._octave.sources import read_source
+from fsqp._octave.syntax import statements
 from fsqp._octave.typography import foreign_character
 
-_PARSE_ERROR = re.compile(r"parse error near line (\d+).*? (?:of|in) file '?(.+?)'?$", re.MULTILINE)
+_PARSE_ERROR = re.compile(r" near line (\d+)(?:, column \d+)? (?:of|in) file '?(.+?)'?$", re.MULTILINE)
 _NOISE = re.compile(r" near line -1,? column -1|\s*Please read <https://\S+/missing\.html>.*", re.DOTALL)
 
 
@@ -32,10 +33,14 @@ def describe(message: str, frames: Iterable[tuple[str, int]], ours: Iterable[Pat
 
 
 def _causes(message: str) -> list[str]:
-    """Octave's own message for a character that it does not know is "syntax error"."""
+    """What lies behind a parse error, of which Octave says no more than "syntax error"."""
     found = _PARSE_ERROR.search(message)
-    if found and Path(found[2]).is_file():
-        character = foreign_character(read_source(Path(found[2]))[0], int(found[1]))
-        if character:
-            return [f"fsqp: that line has the character {character}, which is allowed only in strings and comments"]
+    if not (found and Path(found[2]).is_file()):
+        return []
+    text, line = read_source(Path(found[2]))[0], int(found[1])
+    if character := foreign_character(text, line):
+        return [f"fsqp: that line has the character {character}, which is allowed only in strings and comments"]
+    declarations = (one.span.start for one in statements(text) if "arguments" in one.blocks)
+    if any(text.count("\n", 0, start) + 1 == line for start in declarations):
+        return ["fsqp: Octave does not carry out `arguments` blocks. Take varargin, and read it with inputParser"]
     return []

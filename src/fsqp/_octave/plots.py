@@ -14,6 +14,7 @@ _MADE = re.compile(
 )
 _CALL = re.compile(rf"(?:(?P<result>\w+)(?P<index>{_INDEX}) *= *)?(?P<name>\w+)(?: *\(.*\)| +[\w'\"-].*)?", re.DOTALL)
 _ASSIGNMENT = re.compile(rf"({_INDEX}) *=(?!=)")
+_HEADER = re.compile(r"\bfunction\b.*")
 _SEMICOLON = re.compile(" *;")
 _BRACKETED = re.compile(r"\([^()]*\)")
 
@@ -40,7 +41,7 @@ def with_safe_plots(text: str) -> str:
 
 def handle_names(code: str) -> set[str]:
     """The variables that get the result of a plot function."""
-    return {one or other for one, other in _MADE.findall(code)}
+    return {one or other for one, other in _MADE.findall(_HEADER.sub("", code))}
 
 
 def _properties(code: str) -> Iterator[re.Match[str]]:
@@ -56,7 +57,7 @@ def plot_statements(text: str) -> Iterator[tuple[Statement, re.Match[str]]]:
     code = code_only(text)
     properties = {found.start(): found for found in _properties(code)}
     plots = "|".join({"0", "gca", "gcf", "groot", "findall", "findobj", "fsqp_plot_fields", *handle_names(code)})
-    own = set(re.findall(r"\w+", " ".join(re.findall(r"\bfunction\b.*", code))))
+    own = set(re.findall(r"\w+", " ".join(_HEADER.findall(code))))
     for statement in statements(text):
         start, end = statement.span
         if found := properties.get(start):

@@ -3,12 +3,12 @@
 import os
 import tempfile
 import time
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping, Sequence
 from pathlib import Path
 
 from fsqp._octave.dialect import Translation, translate
 from fsqp._octave.folders import SourceFile, View, m_files
-from fsqp._octave.syntax import edited, handles, literal_arguments, statements
+from fsqp._octave.syntax import edited, first_word, handles, literal_arguments, statements
 
 
 class Stage:
@@ -38,6 +38,7 @@ class Stage:
         root = Path(tempfile.mkdtemp(dir=self._home))
         for name, file in files.items():
             self._write_folder(root / f"@{name}", {name: file}, file, files)
+        _declare_classes(root, [name for name, file in files.items() if first_word(file.text) != "classdef"])
         return root
 
     def write_local(self, script: Translation, names: Iterable[str], copies: Container[str]) -> Path:
@@ -96,6 +97,19 @@ class Stage:
 def octave_text(text: str | Path) -> str:
     """An Octave expression for this text that is made of numbers, so no character in it can act as code."""
     return f"char([{' '.join(map(str, os.fsencode(text)))}])"
+
+
+def _declare_classes(root: Path, names: Sequence[str]) -> None:
+    """Have Octave load an empty class for each name when ``root`` is put on its path.
+
+    It takes the subfunctions, private and anonymous functions of ``@name/name.m`` for members of a class. Whenever they
+    use an object such as a containers.Map, it looks that class up, and fails if there is none.
+    """
+    (root / "private").mkdir()
+    for name in names:
+        (root / "private" / f"{name}.m").write_text(f"classdef {name}\nend\n")
+    # A name such as `do` is a keyword, which must not spoil the other lines.
+    (root / "PKG_ADD").write_text("".join(f"builtin('eval', 'fsqp_keep_class(@{name});', '');\n" for name in names))
 
 
 def _by_name(text: str, copies: Container[str], helpers: Container[str]) -> str:

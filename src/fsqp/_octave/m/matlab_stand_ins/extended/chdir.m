@@ -1,8 +1,4 @@
 function varargout = chdir(varargin)
-    % Keeps the user's functions in reach through a change of folder.
-    if nargin > 0
-        fsqp_anchor_path();
-        fsqp_enter();
-    end
-    [varargout{1:nargout}] = builtin('chdir', varargin{:});
+    % The other name of cd.
+    [varargout{1:nargout}] = cd(varargin{:});
 end
