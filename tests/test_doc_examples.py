@@ -121,5 +121,7 @@ def test_the_examples_run_and_print_what_the_page_says(page, octave, request):
 
 
 def test_examples_are_found_with_their_files_and_output():
-    text = "Save this as\n`a.m`:\n\n```matlab\n1\n```\n\n- b\n  ```sh\n  c\n  ```\n\n```text\nd\n```\n\n```math\ne\n```\n"
+    text = (
+        "Save this as\n`a.m`:\n\n```matlab\n1\n```\n\n- b\n  ```sh\n  c\n  ```\n\n```text\nd\n```\n\n```math\ne\n```\n"
+    )
     assert examples_on(write("page.md", text)) == [("matlab", "1\n", None, "a.m"), ("sh", "c\n", "d\n", None)]

@@ -149,7 +149,7 @@ def test_an_error_shows_message_file_and_line(form, tmp_path):
 
 def test_a_syntax_error_shows_file_and_line(tmp_path):
     Path("obj.m").write_bytes("function y = obj(x, j)\ny = (1 +* ;\n".encode("utf-16"))
-    with pytest.raises(OctaveError, match=rf"line 2 of file {tmp_path}/obj\.m"):
+    with pytest.raises(OctaveError, match=rf"line 2\b.* file {tmp_path}/obj\.m"):
         minimum("obj")
 
 

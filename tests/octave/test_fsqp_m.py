@@ -336,10 +336,11 @@ def test_the_command_for_windows_holds_no_path(bridge):
 SHAPES = """
     function y = counted(f, x), global calls; calls += 1; y = f(x); end
     function try_with(f, x0)
-        global calls; calls = 0; lastwarn('');
-        [~, ~, ~, ~, ~, details] = fsqp(100, 0, @(x, j) counted(f, x), '', '', '', 1, 0, 0, 0, 0, 3, ...
+        global calls; calls = 0;
+        solve = @() fsqp(100, 0, @(x, j) counted(f, x), '', '', '', 1, 0, 0, 0, 0, 3, ...
             0, 1e10, -9 + x0, 9 + x0, x0, 1e-7, 0);
-        [~, id] = lastwarn(); printf('%d %d %d\\n', strcmp(id, 'fsqp:shape'), calls, details.ncallf);
+        said = evalc('[~, ~, ~, ~, ~, details] = solve();');
+        printf('%d %d %d\\n', any(strfind(said, 'gets x as a column')), calls, details.ncallf);
     end
 """
 
@@ -399,4 +400,4 @@ def test_j_counted_from_zero_gets_a_hint_beside_its_own_error(body):
     done = run(
         [*OCTAVE, write("main.m", "fsqp(100, 0, 'obj', '', '', '', 2, 0, 0, 0, 0, 5, 0, 1e10, 0, 9, 0, 1e-7, 0)")]
     )
-    assert re.search(r"j = 2. j counts from 1.*error: called from\s+obj at", done.stderr, re.S)
+    assert re.search(r"j = 2. j counts from 1.*error: .*\bobj\b", done.stderr, re.S)

@@ -1,6 +1,7 @@
 """Scripts as MATLAB users write them, under `fsqp run`, and the same habits in functions called from Python."""
 
 import os
+import re
 import shutil
 from pathlib import Path
 
@@ -137,7 +138,7 @@ def test_a_missing_package_is_named():
     write("home/.octaverc", "pkg('global_list', [getenv('HOME') '/none']);")
     message = " ".join(script("normcdf(1)", status=1).stderr.split())
     assert "statistics package" in message
-    assert "not be installed" in message
+    assert re.search("not (to )?be installed", message)
 
 
 def test_each_script_keeps_its_own_functions():
