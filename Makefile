@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+NEWEST := .venv-newest
 
-.PHONY: demo test lint bench
+.PHONY: demo test test-newest lint bench
 
 demo: .venv/has-package
 	@tools/need octave octave octave || echo "Going on without Octave."
@@ -15,6 +16,13 @@ test: .venv/has-test
 		gnuplot gnuplot-nox gnuplot  gs ghostscript ghostscript \
 		xvfb-run xvfb -  xauth xauth -  font:FreeSans.otf fonts-freefont-otf -
 	$(BIN)/python -m pytest -q -n 2 --dist loadfile $(ARGS)
+
+# The tests that touch Octave or SciPy's conventions again, on Octave 10.3 with Python 3.14. It needs micromamba.
+# conda-forge's Octave has none of the packages, so their tests are skipped.
+test-newest: $(NEWEST)/has-test
+	OCTAVE_HOME="$$PWD/$(NEWEST)/conda" PATH="$$PWD/$(NEWEST)/conda/bin:$$PATH" FSQP_TEST_WITHOUT_PACKAGES=1 \
+		$(NEWEST)/venv/bin/python -m pytest -q -n 2 --dist loadfile \
+		-k 'octave or scipy_style or test_reference or test_python.py' $(ARGS)
 
 lint: .venv/has-test .venv-miss-hit/ready
 	$(BIN)/ruff check .
@@ -38,6 +46,14 @@ $(BIN)/pip:
 
 .venv/has-%: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install -q -e '.[$*]'
+	@touch $@
+
+$(NEWEST)/venv/bin/pip:
+	micromamba create -q -y -p "$$PWD/$(NEWEST)/conda" --override-channels -c conda-forge octave=10.3 python=3.14
+	$(NEWEST)/conda/bin/python -m venv $(NEWEST)/venv
+
+$(NEWEST)/has-test: pyproject.toml | $(NEWEST)/venv/bin/pip
+	$(NEWEST)/venv/bin/python -m pip install -q -e '.[test]'
 	@touch $@
 
 # MISS_HIT is under the GPL, so it is run as an outside tool and is no dependency of the package.

@@ -13,9 +13,9 @@ from fsqp._functions import names
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """`-m octave` selects the tests that are worth repeating on another version of Octave."""
+    """With this mark, `-k octave` selects every test that uses Octave, in whatever folder."""
     for item in items:
-        if "octave" in item.fixturenames or item.path.parent.name == "octave":
+        if "octave" in item.fixturenames:
             item.add_marker(pytest.mark.octave)
 
 
