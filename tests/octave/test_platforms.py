@@ -122,7 +122,7 @@ def test_ctrl_c_where_octaves_number_cannot_be_signalled(start, place, tmp_path)
         fsqp.octave.set_global("SHIFT", 1)
         threading.Thread(target=press, daemon=True).start()
         try:
-            fsqp.octave.run("dlmwrite('busy', getpid(), 'precision', 9); while true, end")
+            fsqp.octave.run("dlmwrite('pid', getpid(), 'precision', 9); rename pid busy; while true, end")
         except KeyboardInterrupt:
             {PRINT}
     """
