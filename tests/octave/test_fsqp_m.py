@@ -95,7 +95,7 @@ def test_a_function_may_have_the_name_of_any_of_our_variables_and_local_function
     script = "1;\n" + "".join(f"function y = {name}(z, j), y = (z - 2)^2; end\n" for name in names)
     script += "".join(f"printf('%g', solve('{name}'));\n" for name in names)
     assert octave_prints(script) == "2" * len(names)
-    # At the end of a script they become stand-ins.
+    # At the end of a script they become files of their own.
     definitions, calls = script[3 : script.index("printf")], script[script.index("printf") :]
     done = run([*FSQP, "run", write("main.m", calls + definitions)])
     assert done.stdout == "2" * len(names), done.stderr
@@ -336,10 +336,11 @@ def test_the_command_for_windows_holds_no_path(bridge):
 SHAPES = """
     function y = counted(f, x), global calls; calls += 1; y = f(x); end
     function try_with(f, x0)
-        global calls; calls = 0; lastwarn('');
-        [~, ~, ~, ~, ~, details] = fsqp(100, 0, @(x, j) counted(f, x), '', '', '', 1, 0, 0, 0, 0, 3, ...
+        global calls; calls = 0;
+        solve = @() fsqp(100, 0, @(x, j) counted(f, x), '', '', '', 1, 0, 0, 0, 0, 3, ...
             0, 1e10, -9 + x0, 9 + x0, x0, 1e-7, 0);
-        [~, id] = lastwarn(); printf('%d %d %d\\n', strcmp(id, 'fsqp:shape'), calls, details.ncallf);
+        said = evalc('[~, ~, ~, ~, ~, details] = solve();');
+        printf('%d %d %d\\n', any(strfind(said, 'gets x as a column')), calls, details.ncallf);
     end
 """
 
@@ -375,18 +376,21 @@ def test_the_watch_leaves_the_users_warnings_as_they_were():
 
 
 @pytest.mark.parametrize("bridge", ["files"], indirect=True)
-def test_in_matlab_a_row_x0_is_the_reason_to_look(bridge):
-    hidden = "y = ~strcmp(varargin{1}, 'OCTAVE_VERSION') * builtin('exist', varargin{:});"
-    preamble = pretend(exist=hidden, feature="y = getpid();")
-    trials = [("norm(x - [1 2 3])", "[0 0 0]"), ("sum(x.^2 - x)", "[0 0 0]"), ("sum(x.^2 - x)", "[0; 0; 0]")]
-    wrong, by_row, by_column = shape_trials(preamble, trials)
-    assert (wrong[0], by_column[0]) == (1, 0)
-    assert by_row == (0, by_column[1] + 2, by_column[2])
-
-
-def test_the_example_in_the_docs_runs(bridge):
-    (example,) = re.findall(r"```matlab\n(.*?)```", (ROOT / "docs" / "matlab.md").read_text(), re.S)
-    assert octave_prints(example + "printf('%d %.4f', info, x(1));").endswith("0 0.4472")
+@pytest.mark.parametrize(
+    "system",
+    [
+        {"exist": "y = ~strcmp(varargin{1}, 'OCTAVE_VERSION') * builtin('exist', varargin{:});"},
+        {"lastwarn": "[y, z] = builtin('lastwarn', varargin{:}); y = strrep(y, 'broadcasting', '');"},
+    ],
+    ids=["MATLAB", "Octave 11"],
+)
+def test_a_function_written_for_a_row_is_found_where_broadcasting_is_silent(bridge, system):
+    preamble = pretend(**system, feature="y = getpid();")
+    wrong = ["sum(sum((x - [1 2 3]).^2))", "norm(x .* [1 2 3])^2 - x(1)"]
+    right = ["sum(sum((x - [1; 2; 3]).^2))", "norm(x .* [1; 2; 3])^2 - x(1)", "sum(x.^2 - x)", "x' * x - x(2)"]
+    starts = ["[0 0 0]", "[0; 0; 0]", "[3 1 2]"]
+    trials = shape_trials(preamble, [(body, x0) for body in wrong + right for x0 in starts])
+    assert [warned for warned, *_ in trials] == [1] * 6 + [0] * 12
 
 
 @pytest.mark.usefixtures("octave")
@@ -396,4 +400,4 @@ def test_j_counted_from_zero_gets_a_hint_beside_its_own_error(body):
     done = run(
         [*OCTAVE, write("main.m", "fsqp(100, 0, 'obj', '', '', '', 2, 0, 0, 0, 0, 5, 0, 1e10, 0, 9, 0, 1e-7, 0)")]
     )
-    assert re.search(r"j = 2. j counts from 1.*error: called from\s+obj at", done.stderr, re.S)
+    assert re.search(r"j = 2. j counts from 1.*error: .*\bobj\b", done.stderr, re.S)

@@ -2,20 +2,18 @@
 
 import io
 import os
+import re
 import shutil
 import signal
 import subprocess
 import sys
 import textwrap
-import threading
 from pathlib import Path
-from types import SimpleNamespace
 
 import psutil
 import pytest
 from support import FSQP, is_running, m_function, python, run, wait_until, write
 
-from fsqp._octave import vigil
 from fsqp._octave.install import octave_command
 from fsqp._octave.transports import _show
 
@@ -71,6 +69,33 @@ def test_a_sandboxed_octave_gets_a_folder_that_it_can_see(place, shared, tmp_pat
     assert not os.listdir(shared)
 
 
+def test_condas_octave_needs_no_activation(monkeypatch):
+    if "OCTAVE_HOME" not in os.environ:
+        pytest.skip("this Octave is not conda's")
+    env = {"OCTAVE_EXECUTABLE": shutil.which("octave-cli"), "PATH": os.defpath}
+    monkeypatch.delenv("OCTAVE_HOME")
+    assert_both_ways_work(env)
+    assert run([*FSQP, "doctor"], env=env).stdout.count("ok ") == 6
+
+
+def test_doctor_finds_an_octave_that_has_lost_its_library():
+    wrapper = program("moved", f'OCTAVE_HOME=/absent exec {shutil.which("octave-cli")} "$@"')
+    done = run([*FSQP, "doctor"], env={"OCTAVE_EXECUTABLE": wrapper})
+    assert done.returncode == 1
+    assert re.search("FAILED  Octave: .*OCTAVE_HOME", done.stdout)
+
+
+@pytest.mark.parametrize(("settings", "variable"), [(".config", ""), ("elsewhere", "elsewhere")])
+def test_both_start_up_files_are_read_in_octaves_order(settings, variable, tmp_path, monkeypatch):
+    monkeypatch.delenv("XDG_CONFIG_HOME", raising=False)
+    m_function("own/half.m", "y = 0.5;", "")
+    write(f"home/{settings}/octave/octaverc", f"addpath('{tmp_path}/own'); global SHIFT; SHIFT = 1;")
+    write("home/.octaverc", "global SHIFT; SHIFT = SHIFT - 2 * half();")
+    m_function("obj.m", "global SHIFT; y = (x - 4 * half() - SHIFT)^2;")
+    env = {"XDG_CONFIG_HOME": tmp_path / "home" / variable} if variable else {}
+    assert_both_ways_work(env | {"HOME": tmp_path / "home"})
+
+
 def test_a_flatpak_is_found(tmp_path, monkeypatch):
     flatpak = program("bin/flatpak", "")
     (tmp_path / ".local/share/flatpak/app/org.octave.Octave").mkdir(parents=True)
@@ -97,7 +122,7 @@ def test_ctrl_c_where_octaves_number_cannot_be_signalled(start, place, tmp_path)
         fsqp.octave.set_global("SHIFT", 1)
         threading.Thread(target=press, daemon=True).start()
         try:
-            fsqp.octave.run("dlmwrite('busy', getpid(), 'precision', 9); while true, end")
+            fsqp.octave.run("dlmwrite('pid', getpid(), 'precision', 9); rename pid busy; while true, end")
         except KeyboardInterrupt:
             {PRINT}
     """
@@ -147,29 +172,3 @@ def test_output_that_the_console_cannot_encode(monkeypatch):
     monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), "cp1252"))
     _show("stdout", "é λ")
     assert sys.stdout.buffer.getvalue() == b"\xe9 ?"
-
-
-@pytest.mark.parametrize(("is_displaced", "waits_awake"), [(False, 3), (True, 1)])
-def test_waiting_awake_ends_on_a_busy_machine(is_displaced, waits_awake, monkeypatch):
-    reader, writer = os.pipe()
-    clock, yields = [0.0], []
-
-    def give_way():
-        yields.append(os.write(writer, b"!"))
-        clock[0] += 0.0015 if is_displaced else 1e-6
-
-    monkeypatch.setattr(vigil, "_has_several_processors", lambda: True)
-    monkeypatch.setattr(vigil, "time", SimpleNamespace(perf_counter=lambda: clock[0]))
-    monkeypatch.setattr(vigil, "os", SimpleNamespace(sched_yield=give_way))
-    watcher = vigil.Vigil(reader)
-    for _ in range(3):
-        # The answer for a watcher that sleeps.
-        late = threading.Timer(0.5, os.write, (writer, b"!"))
-        late.start()
-        assert watcher.wait() == [reader]
-        late.cancel()
-        late.join()
-        os.read(reader, 2)
-    os.close(reader)
-    os.close(writer)
-    assert len(yields) == waits_awake

@@ -5,6 +5,11 @@ from collections.abc import Iterable
 from itertools import groupby
 from pathlib import Path
 
+from fsqp._octave.sources import read_source
+from fsqp._octave.syntax import statements
+from fsqp._octave.typography import foreign_character
+
+_PARSE_ERROR = re.compile(r" near line (\d+)(?:, column \d+)? (?:of|in) file '?(.+?)'?$", re.MULTILINE)
 _NOISE = re.compile(r" near line -1,? column -1|\s*Please read <https://\S+/missing\.html>.*", re.DOTALL)
 
 
@@ -24,4 +29,18 @@ def describe(message: str, frames: Iterable[tuple[str, int]], ours: Iterable[Pat
         for (file, line), _ in groupby(frames)
         if file and line > 0 and not any(Path(file).is_relative_to(folder) for folder in folders)
     ]
-    return "\n".join([_NOISE.sub("", message).rstrip(), *places])
+    return "\n".join([_NOISE.sub("", message).rstrip(), *_causes(message), *places])
+
+
+def _causes(message: str) -> list[str]:
+    """What lies behind a parse error, of which Octave says no more than "syntax error"."""
+    found = _PARSE_ERROR.search(message)
+    if not (found and Path(found[2]).is_file()):
+        return []
+    text, line = read_source(Path(found[2]))[0], int(found[1])
+    if character := foreign_character(text, line):
+        return [f"fsqp: that line has the character {character}, which is allowed only in strings and comments"]
+    declarations = (one.span.start for one in statements(text) if "arguments" in one.blocks)
+    if any(text.count("\n", 0, start) + 1 == line for start in declarations):
+        return ["fsqp: Octave does not carry out `arguments` blocks. Take varargin, and read it with inputParser"]
+    return []
