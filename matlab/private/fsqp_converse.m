@@ -1,8 +1,8 @@
-function results = fsqp_converse(request, functions, callback, door)
+function results = fsqp_converse(request, functions, callback, call)
     % Send one problem to a child, and do what it asks until it sends the results.
-    % fsqp.m gives FUNCTIONS and CALLBACK; the toolbox doors give the struct DOOR.
+    % fsqp.m gives FUNCTIONS and CALLBACK; the solvers of the toolbox give the struct CALL.
     if nargin < 4
-        door.name = 'fsqp';
+        call.name = 'fsqp';
     else
         remember([]);
     end
@@ -11,7 +11,7 @@ function results = fsqp_converse(request, functions, callback, door)
     while true
         message = child.exchange(fsqp_pack(reply));
         while nargin == 4 && ~isempty(message) && message(1) < 0
-            message = fsqp_points(door, child.exchange, message);
+            message = fsqp_points(call, child.exchange, message);
         end
         if isempty(message)
             error('fsqp:child', 'fsqp: the Python process ended during the run. The next call starts a new one');
@@ -20,9 +20,11 @@ function results = fsqp_converse(request, functions, callback, door)
         reply = {'ok'};
         switch char(items{1}')
             case 'watch'
-                reply = {'ok', fsqp_watch(door, items(2:end))};
+                reply = {'ok', fsqp_watch(call, items{2}, fsqp_decode(items{3}))};
+            case 'inputs'
+                call.inputs{items{2}} = [fsqp_decode(items{3}), call.extra];
             case 'warn'
-                warning('fsqp:ignored', '%s: %s', door.name, fsqp_text(items{2}));
+                warning('fsqp:ignored', '%s: %s', call.name, fsqp_text(items{2}));
             case 'evaluate'
                 reply = fsqp_evaluate(functions, items(2:end));
             case 'print'
@@ -39,7 +41,7 @@ function results = fsqp_converse(request, functions, callback, door)
                 if strcmp(fsqp_text(items{2}), 'fsqp:undefined')
                     rethrow(fsqp_forgiving());
                 end
-                error(fsqp_text(items{2}), '%s: %s', door.name, fsqp_text(items{3}));
+                error(fsqp_text(items{2}), '%s: %s', call.name, fsqp_text(items{3}));
             case 'results'
                 fsqp_child(child);
                 results = items(2:end);

@@ -1,5 +1,5 @@
 function f = fsqp_toolbox_function(given, label, lookup, extra_count, nan_on)
-    % A handle for fun or nonlcon, in any form that a toolbox door takes, or [] if it is empty.
+    % A handle for one of the user's functions, in any form that the toolbox takes, or [] if it is empty.
     if isa(given, 'function_handle')
         f = given;
     elseif iscell(given) && any(numel(given) == 1:3)

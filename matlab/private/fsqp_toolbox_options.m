@@ -1,7 +1,6 @@
-function [names, values, watchers, nan_on] = fsqp_toolbox_options(solver, options, lookup)
+function [given, watchers, nan_on] = fsqp_toolbox_options(solver, options, lookup)
     % The options that Python reads, and those that act in this session: the output functions and nan_on.
-    names = {};
-    values = {};
+    given = struct();
     watchers = {};
     nan_on = [];
     if isa(options, 'fsqp_optimoptions')
@@ -16,13 +15,12 @@ function [names, values, watchers, nan_on] = fsqp_toolbox_options(solver, option
     contents = struct2cell(options);
     for k = find(~cellfun('isempty', contents))'
         value = contents{k};
-        if any(strcmpi(fields{k}, {'OutputFcn', 'PlotFcn', 'PlotFcns'}))
+        if any(strcmpi(fields{k}, {'OutputFcn', 'OutputFcns', 'PlotFcn', 'PlotFcns'}))
             watchers = [watchers, output_functions(value, fields{k}, lookup)];
         elseif strcmpi(fields{k}, 'nan_on')
             nan_on = value;
         else
-            names{end + 1} = fields{k};
-            values{end + 1} = plain(value);
+            given.(fields{k}) = plain(value);
         end
     end
 end
@@ -33,8 +31,6 @@ function value = plain(value)
         value = char(value);
     elseif ~(ischar(value) || isempty(fsqp_kind(value)))
         value = fsqp_kind(value);
-    elseif ~ischar(value)
-        value = full(value);
     end
 end
 
@@ -48,7 +44,7 @@ function watchers = output_functions(given, label, lookup)
         if isa(name, 'function_handle')
             name = func2str(name);
         end
-        is_built_in = strcmp(fsqp_kind(name), 'text') && ~isempty(regexp(char(name), '^@?optimplot\w*$', 'once'));
+        is_built_in = strcmp(fsqp_kind(name), 'text') && ~isempty(regexp(char(name), '^@?(optim|gs)plot\w*$', 'once'));
         if ~(is_built_in || isempty(name))
             watchers{end + 1} = fsqp_function(given{k}, label, lookup);
         end

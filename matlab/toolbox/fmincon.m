@@ -28,7 +28,7 @@ function varargout = fmincon(varargin)
     %             -2 no feasible point was found
     %             -3 the objective fell below ObjectiveLimit, or falls without limit
     %   output   iterations, funcCount, constrviolation, stepsize, firstorderopt, noise, nfail,
-    %            algorithm and message.
+    %            algorithm, message and bestfeasible: the lowest feasible iterate, or [].
     %   lambda   The multipliers in the Lagrangian f + lambda'*c: lower, upper, ineqlin, eqlin,
     %            ineqnonlin and eqnonlin.
     %   grad     The gradient of fun at x.
@@ -37,7 +37,7 @@ function varargout = fmincon(varargin)
     % This is the fmincon of the package fsqp, so its iterates are not MATLAB's. After an error or
     % Ctrl-C, "global fsqp_x" holds the last feasible iterate.
     %
-    % See also fminimax, fgoalattain, optimoptions, fsqp.
+    % See also fminimax, fgoalattain, fseminf, MultiStart, optimoptions, fsqp.
 
     fsqp_reach();
     % Made in the caller's scope, the handle finds the caller's local functions too.

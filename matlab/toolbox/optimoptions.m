@@ -1,5 +1,5 @@
 function options = optimoptions(solver, varargin)
-    % OPTIMOPTIONS  Options for fmincon, fminimax and fgoalattain.
+    % OPTIMOPTIONS  Options for fmincon and the other solvers of the toolbox.
     %
     %   options = optimoptions('fmincon', name, value, ...)
     %   options = optimoptions(options, name, value, ...)
@@ -14,13 +14,16 @@ function options = optimoptions(solver, varargin)
     %   FiniteDifferenceType (FinDiffType), FiniteDifferenceStepSize (FinDiffRelStep), DiffMinChange, TypicalX
     %   AbsoluteMaxObjectiveCount (MinAbsMax), EqualityGoalCount (GoalsExactAchieve)
     %   OutputFcn, PlotFcn (PlotFcns)   stop = f(x, optimValues, state), alone or in a cell
+    %   Jacobian, JacobPattern     For lsqnonlin and lsqcurvefit.
+    %   MaxTime, MaxNodes, RelativeGapTolerance, AbsoluteGapTolerance   For intlinprog. linprog has MaxTime too.
     %   keep_feasible              Never call fun where a bound or an inequality is broken.
     %   journal, trust_journal, noise, nan_on, progress   See help fsqp.
-    % Algorithm, the Hessian's options and the other settings of MATLAB's methods have no effect.
+    % Algorithm acts only in linprog. The Hessian's options and the other settings of MATLAB's
+    % methods have no effect.
     %
     % For another solver, such as fminunc or fsolve, the result is a struct with the old names.
     %
-    % See also fmincon, fminimax, fgoalattain.
+    % See also fmincon, linprog, quadprog, lsqnonlin, resetoptions.
 
     if nargin == 0
         error('fsqp:input', 'optimoptions: name the solver first, as in optimoptions(''fmincon'')');
@@ -35,13 +38,13 @@ function options = optimoptions(solver, varargin)
     if ischar(solver) && any(strcmpi(solver, table.spellings))
         error('fsqp:input', 'optimoptions: name the solver before ''%s'', as in optimoptions(''fmincon'', ...)', solver);
     elseif ischar(solver) && ~is_ours(lower(solver))
-        options = with_old_names(struct(), pairs_of(varargin), table);
+        options = with_old_names(struct(), pairs_of(varargin), table, strcmp(solver, 'fsolve') || strncmp(solver, 'lsq', 3));
     elseif ischar(solver)
-        options = fsqp_set(fsqp_optimoptions(table), pairs_of(varargin));
+        options = fsqp_set(fsqp_optimoptions(fsqp_toolbox('table', lower(solver))), pairs_of(varargin));
     elseif isa(solver, 'fsqp_optimoptions')
         options = fsqp_set(solver, pairs_of(varargin));
     elseif isstruct(solver)
-        options = with_old_names(solver, pairs_of(varargin), table);
+        options = with_old_names(solver, pairs_of(varargin), table, true);
     else
         error('fsqp:input', 'optimoptions: first give a solver''s name or earlier options, not a %s', class(solver));
     end
@@ -49,7 +52,8 @@ end
 
 function answer = is_ours(solver)
     % The user's own fmincon, or that of Octave's optim package, may come first on the path.
-    answer = any(strcmp(solver, {'fmincon', 'fminimax', 'fgoalattain'})) && ...
+    solvers = fsqp_toolbox('solvers');
+    answer = isfield(solvers, solver) && ...
              strcmp(fileparts(which(solver)), fileparts(mfilename('fullpath')));
 end
 
@@ -70,8 +74,9 @@ function pairs = pairs_of(given)
     pairs = [pairs, reshape(given, 2, [])];
 end
 
-function options = with_old_names(options, pairs, table)
-    % Only the other solver knows which names it takes, so none is refused.
+function options = with_old_names(options, pairs, table, has_jacobian)
+    % Only the other solver knows which names it takes, so none is refused. A solver of equations or of least squares
+    % has the option Jacobian in place of GradObj.
     switches = {'off', 'on'};
     for pair = pairs
         name = char(pair{1});
@@ -87,5 +92,8 @@ function options = with_old_names(options, pairs, table)
             value = switches{1 + value};
         end
         options.(name) = value;
+        if strcmpi(pair{1}, 'SpecifyObjectiveGradient') && has_jacobian
+            options.Jacobian = value;
+        end
     end
 end

@@ -3,9 +3,18 @@ function value = optimget(options, name, value, ~)
     if nargin < 3
         value = [];
     end
+    if strcmpi(name, 'Jacobian')
+        % fsolve asks for its gradient option by this name.
+        value = optimget(options, 'GradObj', value);
+    end
     for known = options.table.names(strcmpi(name, options.table.spellings))
         if ~isempty(known) && isfield(options.given, known{1}) && ~isempty(options.given.(known{1}))
             value = options.given.(known{1});
         end
+    end
+    if islogical(value) && isscalar(value) && any(strcmpi(name, {'GradObj', 'Jacobian'}))
+        % Octave's solvers compare these with 'on'.
+        switches = {'off', 'on'};
+        value = switches{1 + value};
     end
 end

@@ -1,38 +1,44 @@
 """Calling the user's functions from Python: callables, and ``.m`` files."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from types import FrameType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fsqp._arrays import Array
 from fsqp._functions.names import MFile, resolve
-from fsqp._functions.numbers import real_result
 from fsqp._run import Functions
 from fsqp._toolbox.arguments import shaped
-from fsqp._toolbox.functions import UserFunction
-from fsqp._toolbox.monitor import Watcher
+from fsqp._toolbox.functions import Outputs, UserFunction
+from fsqp._toolbox.matrices import matrix_result
 from fsqp._toolbox.options import is_empty
+from fsqp._toolbox.request import Watcher
+
+if TYPE_CHECKING:
+    from fsqp._octave.functions import Workspace
 
 
 class Callers:
     def __init__(self, shape: tuple[int, ...], extra: tuple[Any, ...], frame: FrameType) -> None:
-        self.functions = Functions()
+        self.files = Functions()
         self._shape, self._extra, self._frame = shape, extra, frame
 
-    def function(self, given: Any, label: str) -> UserFunction | None:
-        found = None if is_empty(given) else resolve(given, label, self._frame)
-        if isinstance(found, MFile):
-            from fsqp._toolbox.files import FileFunction
+    def function(self, given: Any, label: str, data: tuple[Any, ...]) -> UserFunction | None:
+        """``data`` are the arguments between x and the further ones."""
+        found, extra = None if is_empty(given) else resolve(given, label, self._frame), (*data, *self._extra)
+        if not isinstance(found, MFile):
+            return None if found is None else _Callable(label, found, self._shape, extra)
+        if label == "seminfcon":
+            return _FileWithInputs(label, self.files.workspace_with(found, label), self._shape, extra)
+        from fsqp._toolbox.files import FileFunction
 
-            return FileFunction(label, found, self.functions.batches_with(found, label, self._extra), self._shape)
-        return None if found is None else _Callable(label, found, self._shape, self._extra)
+        return FileFunction(label, found, self.files.batches_with(found, label, extra), self._shape)
 
-    def watchers(self, given: Any, label: str) -> list[Watcher]:
-        watchers: list[Watcher] = []
+    def watchers(self, given: Any, label: str) -> list[Callable[..., Any]]:
+        watchers: list[Callable[..., Any]] = []
         for k, one in enumerate(given if isinstance(given, list | tuple) else [given]):
-            if isinstance(one, str) and one.startswith("optimplot"):
+            if isinstance(one, str) and one.startswith(("optimplot", "gsplot")):
                 continue
             found = resolve(one, label, self._frame)
             if isinstance(found, MFile):
@@ -44,7 +50,7 @@ class Callers:
     def _file_watcher(self, file: MFile, label: str) -> Watcher:
         from fsqp._octave.batches import call_alone
 
-        workspace = self.functions.workspace_with(file, label)
+        workspace = self.files.workspace_with(file, label)
 
         def watch(x: Any, values: dict[str, Any], state: str) -> bool:
             return bool(np.any(call_alone(workspace, label, np.atleast_2d(x), (dict(values), state), 1)[0]))
@@ -59,14 +65,33 @@ class _Callable(UserFunction):
         super().__init__(label)
         self._call, self._x_shape, self._extra = call, shape, extra
 
-    def outputs(self, x: Array, count: int) -> Sequence[Array]:
-        result = self._call(shaped(x, self._x_shape), *self._extra)
-        wanted = self.parts * (1 + self.has_gradients)
+    def outputs(self, x: Array, count: int) -> Outputs:
+        result = self._call(shaped(x, self._x_shape), *map(np.copy, self.inputs), *self._extra)
+        wanted = 2 * self.parts if self.has_gradients else self.value_count
         if wanted == 1:
-            has_unused_gradient = self.size == 1 and isinstance(result, tuple) and len(result) == 2
-            return [real_result(result[0] if has_unused_gradient else result, self.label, x)]
+            return [matrix_result(result[0] if self._has_unused_gradient(result) else result, self.label, x)]
         # A list of plain numbers is more likely one vector, and to read it as [c, ceq] would change the problem.
         is_several = isinstance(result, tuple) or (isinstance(result, list) and not all(map(np.isscalar, result)))
-        if not is_several or len(result) not in (wanted, 2 * self.parts, 3 if self.parts == 1 else wanted):
+        if not is_several or len(result) not in (wanted, len(self.names), 3 if self.parts == 1 else wanted):
             raise self.lacks_outputs(wanted)
-        return [x[:0] if one is None else real_result(one, self.label, x) for one in result[:wanted]]
+        return [x[:0] if one is None else matrix_result(one, self.label, x) for one in result[:wanted]]
+
+    def _has_unused_gradient(self, result: Any) -> bool:
+        """Otherwise a pair is two values."""
+        if not (isinstance(result, tuple) and len(result) == 2):
+            return False
+        return (self.size == 1 and not self.convert) or np.ndim(result[1]) > np.ndim(result[0])
+
+
+class _FileWithInputs(UserFunction):
+    """An ``.m`` file whose arguments after x change during the run, so that they travel with each call."""
+
+    def __init__(self, label: str, workspace: "Workspace", shape: tuple[int, ...], extra: tuple[Any, ...]) -> None:
+        super().__init__(label)
+        self._workspace, self._x_shape, self._extra = workspace, shape, extra
+
+    def outputs(self, x: Array, count: int) -> Outputs:
+        from fsqp._octave.batches import call_alone
+
+        point = np.atleast_1d(shaped(x, self._x_shape))
+        return call_alone(self._workspace, self.label, point, (*self.inputs, *self._extra), count)

@@ -1,22 +1,17 @@
-"""``fmincon``, ``fminimax`` and ``fgoalattain`` for Python."""
+"""The solvers for Python: their signatures and their help."""
 
-import sys
-import warnings
-from collections.abc import Mapping
-from typing import Any, TypeVar
+from typing import Any
 
-from fsqp._toolbox.answer import drawn
-from fsqp._toolbox.arguments import Arguments
-from fsqp._toolbox.callers import Callers
-from fsqp._toolbox.choices import Choices
-from fsqp._toolbox.options import given_options, optimoptions
-from fsqp._toolbox.solve import solve
-from fsqp._toolbox.structs import FgoalattainResult, FminconResult, FminimaxResult
-from fsqp._toolbox.task import Task
-
-_Result = TypeVar("_Result", FminconResult, FminimaxResult, FgoalattainResult)
-# The fields of a problem struct whose names are not those of the arguments.
-_FIELDS = {"objective": "fun", "Aineq": "A", "bineq": "b"}
+from fsqp._toolbox.reading import call
+from fsqp._toolbox.structs import (
+    FgoalattainResult,
+    FitResult,
+    FminconResult,
+    FminimaxResult,
+    IntlinprogResult,
+    LsqlinResult,
+    ProgramResult,
+)
 
 
 def fmincon(
@@ -62,13 +57,14 @@ def fmincon(
         1 solved; 2 no further progress, at a feasible point that may be a minimum; 0 a limit was reached or
         the run failed; -1 an output function stopped it; -2 no feasible point; -3 no lower limit to ``fun``.
     output
-        ``iterations, funcCount, constrviolation, stepsize, firstorderopt, noise, nfail, algorithm, message``.
+        ``iterations, funcCount, constrviolation, stepsize, firstorderopt, noise, nfail, algorithm, message``,
+        and ``bestfeasible``: the lowest feasible iterate, or None.
     lambda_
         ``lower, upper, ineqlin, eqlin, ineqnonlin, eqnonlin``: the multipliers in the Lagrangian f + lambda c.
     grad, hessian
         The gradient of ``fun``, and the estimate of the Lagrangian's Hessian.
     """
-    return _call("fmincon", FminconResult, locals())
+    return call("fmincon", FminconResult, locals())
 
 
 def fminimax(
@@ -91,7 +87,7 @@ def fminimax(
     AbsoluteMaxObjectiveCount of them count by their absolute values, in ``maxfval`` too. A gradient has one
     column for each objective. ``exitflag`` is 4 where that of `fmincon` is 2, and 0 where that is -3.
     """
-    return _call("fminimax", FminimaxResult, locals())
+    return call("fminimax", FminimaxResult, locals())
 
 
 def fgoalattain(
@@ -116,36 +112,150 @@ def fgoalattain(
     A zero weight makes its goal a constraint, and a negative one asks for a value above the goal. The first
     EqualityGoalCount objectives are drawn to their goals from both sides.
     """
-    return _call("fgoalattain", FgoalattainResult, locals())
+    return call("fgoalattain", FgoalattainResult, locals())
 
 
-def _call(solver: str, kind: type[_Result], given: dict[str, Any]) -> _Result:
-    complaints: list[str] = []
-    if isinstance(given["fun"], Mapping):
-        given = given | _from_problem(solver, given)
-    try:
-        options = given_options(given["options"], complaints.append)
-        options |= given_options(optimoptions(solver, **given["more_options"]), complaints.append)
-        arguments = Arguments(solver, given, complaints.append)
-    finally:
-        for complaint in complaints:
-            warnings.warn(f"{solver}: {complaint}", stacklevel=3)
-    callers = Callers(arguments.shape, given["extra"], sys._getframe(2))
-    fun, nonlcon = (callers.function(given[label], label) for label in ("fun", "nonlcon"))
-    watchers = [one for label in ("OutputFcn", "PlotFcn") for one in callers.watchers(options.get(label), label)]
-    task = Task(arguments, Choices(options, arguments.x0), fun, nonlcon)
-    answer = solve(task, callers.functions, watchers)
-    results: list[Any] = [answer.exitflag, answer.output, answer.multipliers]
-    results = [*results, answer.gradient, answer.hessian] if solver == "fmincon" else [answer.level, *results]
-    result = kind(answer.x, answer.fval, *results)
-    result._as_scipy = drawn(task, answer)
-    return result
+def fseminf(
+    fun: Any,
+    x0: Any = None,
+    ntheta: Any = None,
+    seminfcon: Any = None,
+    A: Any = None,
+    b: Any = None,
+    Aeq: Any = None,
+    beq: Any = None,
+    lb: Any = None,
+    ub: Any = None,
+    options: Any = None,
+    *extra: Any,
+    **more_options: Any,
+) -> ProgramResult:
+    """Minimise ``fun(x)`` under constraints ``K(x, w) <= 0`` that must hold for every w in an interval or a rectangle.
+
+    ``x, fval, exitflag, output, lambda_ = fseminf(...)``. ``seminfcon(x, S)`` returns ``c, ceq, K1, ..., S``, with
+    ``ntheta`` arrays K. Each samples one constraint over an even grid of w. Row i of S holds the spacings for Ki.
+    S is NaN at the first call, which returns the spacings to begin with; later calls may be given finer ones.
+    The peaks between the samples are held too. The rest is as in `fmincon`, but ``exitflag`` is 4 in place of 2.
+    """
+    return call("fseminf", ProgramResult, locals())
 
 
-def _from_problem(solver: str, given: dict[str, Any]) -> dict[str, Any]:
-    problem = {_FIELDS.get(field, field): value for field, value in given["fun"].items()}
-    if (meant := problem.pop("solver", solver)) != solver:
-        raise ValueError(f"the problem's solver is {meant!r}, but it was given to {solver}")
-    if unknown := problem.keys() - (given.keys() - {"extra", "more_options"}):
-        raise ValueError(f"{solver} has no use for the problem's {', '.join(sorted(unknown))}")
-    return {"fun": None} | problem
+def linprog(
+    f: Any,
+    A: Any = None,
+    b: Any = None,
+    Aeq: Any = None,
+    beq: Any = None,
+    lb: Any = None,
+    ub: Any = None,
+    *rest: Any,
+    **more_options: Any,
+) -> ProgramResult:
+    """Minimise ``f @ x`` with ``A @ x <= b``, ``Aeq @ x == beq`` and ``lb <= x <= ub``, by HiGHS.
+
+    ``x, fval, exitflag, output, lambda_ = linprog(f, A, b, Aeq, beq, lb, ub, options)``. An ``x0`` before ``options``
+    is ignored. Matrices may be sparse. Unlike in SciPy, a variable has no bound unless you give one.
+    ``exitflag`` is 1 solved; 0 a limit was reached; -1 stopped; -2 infeasible; -3 unbounded. Unless it is 1, x and
+    ``fval`` are empty. The arguments, the options and ``lambda_`` are as in `fmincon`.
+    """
+    return call("linprog", ProgramResult, locals())
+
+
+def intlinprog(
+    f: Any,
+    intcon: Any = None,
+    A: Any = None,
+    b: Any = None,
+    Aeq: Any = None,
+    beq: Any = None,
+    lb: Any = None,
+    ub: Any = None,
+    *rest: Any,
+    **more_options: Any,
+) -> IntlinprogResult:
+    """`linprog` in which the variables numbered in ``intcon`` are whole numbers. They count from 1, as in MATLAB.
+
+    ``x, fval, exitflag, output = intlinprog(f, intcon, A, b, Aeq, beq, lb, ub, x0, options)``, with or without ``x0``.
+    ``intcon`` may also be a mask of booleans. ``exitflag`` is 2 if MaxTime or MaxNodes ended the search with a
+    feasible point, and 0 if with none. ``output.relativegap`` tells, in percent, how far from the best x may be.
+    """
+    return call("intlinprog", IntlinprogResult, locals())
+
+
+def quadprog(
+    H: Any,
+    f: Any = None,
+    A: Any = None,
+    b: Any = None,
+    Aeq: Any = None,
+    beq: Any = None,
+    lb: Any = None,
+    ub: Any = None,
+    x0: Any = None,
+    options: Any = None,
+    **more_options: Any,
+) -> ProgramResult:
+    """Minimise ``x @ H @ x / 2 + f @ x`` under the constraints of `linprog`.
+
+    ``x, fval, exitflag, output, lambda_ = quadprog(...)``. An H that is not symmetric is replaced by its symmetric
+    part, with a warning. If the problem is not convex, x is a local minimum, and the search starts at ``x0``.
+    ``exitflag`` is as in `fmincon`.
+    """
+    return call("quadprog", ProgramResult, locals())
+
+
+def lsqlin(
+    C: Any,
+    d: Any = None,
+    A: Any = None,
+    b: Any = None,
+    Aeq: Any = None,
+    beq: Any = None,
+    lb: Any = None,
+    ub: Any = None,
+    x0: Any = None,
+    options: Any = None,
+    **more_options: Any,
+) -> LsqlinResult:
+    """Minimise the sum of the squares of ``C @ x - d`` under the constraints of `linprog`.
+
+    ``x, resnorm, residual, exitflag, output, lambda_ = lsqlin(...)``. ``residual`` is ``C @ x - d``, and ``resnorm``
+    its sum of squares. The multipliers are those of ``resnorm / 2``. ``x0`` is not needed.
+    """
+    return call("lsqlin", LsqlinResult, locals())
+
+
+def lsqnonlin(
+    fun: Any,
+    x0: Any = None,
+    lb: Any = None,
+    ub: Any = None,
+    *rest: Any,
+    **more_options: Any,
+) -> FitResult:
+    """Minimise the sum of the squares of the entries of ``fun(x)``.
+
+    ``x, resnorm, residual, exitflag, output, lambda_, jacobian = lsqnonlin(fun, x0, lb, ub, options)``, or
+    ``lsqnonlin(fun, x0, lb, ub, A, b, Aeq, beq, nonlcon, options)`` with the constraints of `fmincon`. Any of these
+    may be a keyword. With SpecifyObjectiveGradient, ``fun`` returns ``(F, J)``, where J has a row for each residual.
+    ``jacobian`` is sparse. The multipliers are those of ``resnorm / 2``. ``exitflag`` is as in `fmincon`.
+    """
+    return call("lsqnonlin", FitResult, locals())
+
+
+def lsqcurvefit(
+    fun: Any,
+    x0: Any = None,
+    xdata: Any = None,
+    ydata: Any = None,
+    lb: Any = None,
+    ub: Any = None,
+    *rest: Any,
+    **more_options: Any,
+) -> FitResult:
+    """Fit the model ``fun(x, xdata)`` to ``ydata``: `lsqnonlin` with the residuals ``fun(x, xdata) - ydata``.
+
+    ``lsqcurvefit(fun, x0, xdata, ydata, lb, ub, options)``, or with ``A, b, Aeq, beq, nonlcon`` before ``options``.
+    The model gets ``xdata`` as it is, except that a list of numbers becomes an array.
+    """
+    return call("lsqcurvefit", FitResult, locals())

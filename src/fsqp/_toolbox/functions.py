@@ -1,7 +1,9 @@
-"""``fun`` and ``nonlcon`` as the solver's sources."""
+"""The user's functions, and how they become the solver's sources."""
 
+import copy
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Self
 
 import numpy as np
 
@@ -9,8 +11,11 @@ from fsqp._arrays import Array, Indices
 from fsqp._functions.failures import never_forgiven
 from fsqp._functions.numbers import describe_call, wrong_size
 from fsqp._solver import Channel, Source, join_parts
+from fsqp._toolbox.matrices import Matrix, dense, entry_count, is_sparse, size_text, stacked
 
-OUTPUTS = {"fun": ("f", "g"), "nonlcon": ("c", "ceq", "GC", "GCeq")}
+# The arguments that are functions. The first half of their outputs are values, and the rest gradients.
+OUTPUTS = {"fun": ("f", "g"), "nonlcon": ("c", "ceq", "GC", "GCeq"), "seminfcon": ("c", "ceq", "GC", "GCeq")}
+Outputs = Sequence[Matrix]
 
 
 class UserFunction:
@@ -19,27 +24,42 @@ class UserFunction:
     channel: Channel | None = None
 
     def __init__(self, label: str) -> None:
-        self.label, self.parts = label, len(OUTPUTS[label]) // 2
+        self.label, self.names, self.parts = label, OUTPUTS[label], len(OUTPUTS[label]) // 2
         self.has_gradients = False
+        # How many outputs to ask for when only the values are wanted.
+        self.value_count = self.parts
+        # The arguments that come between x and the user's further ones.
+        self.inputs: tuple[Matrix, ...] = ()
+        # Makes the values and gradients from the outputs at x, if they are not the outputs themselves.
+        self.convert: Callable[[Outputs, Array], Outputs] | None = None
         # How many values it must give, and the shape in which it gave the first.
         self.size: int | None = None
         self.shape: tuple[int, ...] | None = None
+        # The sizes of c and ceq, once a call in this process has shown them.
+        self.part_sizes: tuple[int, ...] = ()
         # Where gradients last came unasked with the values, and all those outputs.
-        self.spare: tuple[bytes, Sequence[Array]] = (b"", ())
+        self.spare: tuple[bytes, Outputs] = (b"", ())
 
-    def outputs(self, x: Array, count: int) -> Sequence[Array]:
-        """At least ``count`` outputs, as arrays that nothing else holds."""
+    def outputs(self, x: Array, count: int) -> Outputs:
+        """At least ``count`` outputs, as arrays that nothing else holds. A sparse one stays sparse."""
         raise NotImplementedError
+
+    def converted(self, convert: Callable[[Outputs, Array], Outputs]) -> Self:
+        """A copy whose calls still share this one's messages."""
+        other = copy.copy(self)
+        other.convert, other.size, other.shape, other.spare = convert, None, None, (b"", ())
+        return other
 
     def source(self, has_gradients: bool, central: bool) -> Source:
         self.has_gradients = has_gradients
         gradient = Reading(self, is_gradient=True) if has_gradients else None
         return Source(Reading(self, is_gradient=False), gradient, None, central, self.parts)
 
-    def lacks_outputs(self, count: int) -> TypeError:
-        advice = " Use [] for one that is absent." if count == self.parts else " Or turn its gradient option off."
+    def lacks_outputs(self, count: int, detail: str = "") -> TypeError:
+        is_values = count <= self.value_count
+        advice = "Use [] for one that is absent." if is_values else "Or turn its gradient option off."
         return never_forgiven(
-            TypeError(f"{self.label} must return [{', '.join(OUTPUTS[self.label][:count])}].{advice}")
+            TypeError(f"{self.label} must return [{', '.join(self.names[:count])}]{detail}. {advice}")
         )
 
 
@@ -51,27 +71,36 @@ class Reading:
     def __init__(self, user: UserFunction, is_gradient: bool) -> None:
         self.user, self.channel, self._is_gradient = user, user.channel, is_gradient
         self.label = f"the gradient from {user.label}" if is_gradient else user.label
-        self.count = user.parts * (1 + is_gradient)
+        self.count = 2 * user.parts if is_gradient else user.value_count
 
     def __call__(self, x: Array, rows: Indices | None, window: Array | None) -> Array:
-        user = self.user
-        if not self._is_gradient:
-            return self.read(user.outputs(x, self.count), x)
-        point, outputs = user.spare
-        return self.read(outputs if point == x.tobytes() else user.outputs(x, self.count), x)
+        return dense(self.at(x))
 
-    def read(self, outputs: Sequence[Array], x: Array) -> Array:
+    def read(self, outputs: Outputs, x: Array) -> Array:
+        """For a channel that has fetched the outputs. The solver takes only dense gradients."""
+        return dense(self.arranged(outputs, x))
+
+    def at(self, x: Array) -> Matrix:
+        """The values, or a row of derivatives for each, which are sparse if the user's are."""
+        point, outputs = self.user.spare
+        is_spare = self._is_gradient and point == x.tobytes()
+        return self.arranged(outputs if is_spare else self.user.outputs(x, self.count), x)
+
+    def arranged(self, outputs: Outputs, x: Array) -> Matrix:
         user = self.user
-        values = outputs[: user.parts]
-        if not self._is_gradient and len(outputs) > user.parts:
+        if not self._is_gradient and len(outputs) > self.count:
             user.spare = x.tobytes(), outputs
-        if (missing := _lone_nan(values)) is not None:
+        if (missing := _lone_nan(outputs[: user.value_count])) is not None:
             return missing
+        if user.convert:
+            outputs = user.convert(outputs if self._is_gradient else outputs[: self.count], x)
         if self._is_gradient:
-            return np.concatenate([self._rows(outputs, part, x) for part in range(user.parts)])
+            return stacked([self._rows(outputs, part, x) for part in range(user.parts)])
         if user.parts > 1:
-            return join_parts([part.ravel("F") for part in values])
-        (value,) = values
+            parts = [dense(part).ravel("F") for part in outputs[: user.parts]]
+            user.part_sizes = parts[0].size, parts[1].size
+            return join_parts(parts)
+        value = dense(outputs[0])
         if not value.size or value.size != (user.size or value.size):
             raise wrong_size(value.shape, user.size, user.label, x)
         user.shape = value.shape if user.shape is None else user.shape
@@ -82,26 +111,28 @@ class Reading:
         whole = "[c; ceq] from " * (self.user.parts > 1 and not self._is_gradient)
         return call if row is None else f"{'column' if self._is_gradient else 'entry'} {row + 1} of {whole}{call}"
 
-    def _rows(self, outputs: Sequence[Array], part: int, x: Array) -> Array:
-        count, columns = outputs[part].size, outputs[self.user.parts + part]
+    def _rows(self, outputs: Outputs, part: int, x: Array) -> Matrix:
+        count, columns = entry_count(outputs[part]), outputs[self.user.parts + part]
         if not count:
             return np.empty((0, x.size))
-        if columns.size == count * x.size and (1 in (count, x.size) or columns.shape == (x.size, count)):
-            return columns.ravel("F").reshape(count, x.size)
-        names = OUTPUTS[self.user.label][part :: self.user.parts]
+        if entry_count(columns) == count * x.size and (1 in (count, x.size) or columns.shape == (x.size, count)):
+            rows = columns.T.reshape((count, x.size))
+            return rows.tocsr() if is_sparse(rows) else rows
+        names = self.user.names[part :: self.user.parts]
         raise never_forgiven(
             ValueError(
-                f"{describe_call(self.user.label, x)} returned {names[1]} of size "
-                f"{' by '.join(map(str, columns.shape or (1,)))}; it must be {x.size} by {count}, "
-                f"with one column for each entry of {names[0]}"
+                f"{describe_call(self.user.label, x)} returned {names[1]} of size {size_text(columns.shape)}; "
+                f"it must be {x.size} by {count}, with one column for each entry of {names[0]}"
             )
         )
 
 
-def _lone_nan(values: Sequence[Array]) -> Array | None:
+def _lone_nan(values: Outputs) -> Array | None:
     """A simulation that fails often returns one NaN in place of each vector."""
     found = None
     for value in values:
+        if is_sparse(value):
+            return None
         if value.size:
             if value.size > 1 or not math.isnan(value.item()):
                 return None

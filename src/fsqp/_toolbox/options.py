@@ -4,23 +4,12 @@ import difflib
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
-import numpy as np
-
 from fsqp._octave.install import matlab_folder
-
-SOLVERS = ("fmincon", "fminimax", "fgoalattain")
-
-
-def _default(word: str) -> Any:
-    try:
-        return int(word) if word.isdigit() else float(word)
-    except ValueError:
-        return {"[]": None, "true": True, "false": False}.get(word, word)
-
+from fsqp._toolbox.solvers import SOLVERS, read_value
 
 _TABLE = (matlab_folder() / "private" / "fsqp_optimoptions.txt").read_text(encoding="utf-8")
-_ROWS = [line.split() for line in _TABLE.splitlines() if not line.startswith("#")]
-DEFAULTS = {name: _default(default) for name, default, *_ in _ROWS}
+_ROWS = [line.split() for line in _TABLE.splitlines() if not line.startswith(("#", "---"))]
+DEFAULTS = {name: read_value(default) for name, default, *_ in _ROWS}
 _NAMES = {spelling.lower(): name for name, _, *others in _ROWS for spelling in (name, *others)}
 
 
@@ -28,7 +17,7 @@ def is_empty(value: Any) -> bool:
     """Whether this stands for MATLAB's ``[]``."""
     if isinstance(value, str | list | tuple):
         return not value
-    return value is None or (isinstance(value, np.ndarray) and not value.size)
+    return value is None or 0 in getattr(value, "shape", ())
 
 
 def _complaint(spelling: Any) -> str:
@@ -45,12 +34,15 @@ def _name(spelling: Any, error: type[Exception]) -> str:
 class OptimOptions(Mapping[str, Any]):
     """The options that have been set. A dot reads or sets any option, by either spelling and in any case."""
 
-    def __init__(self) -> None:
-        vars(self)["_given"] = {}
+    # For options that an earlier release has pickled, which name none.
+    _solver = "fmincon"
+
+    def __init__(self, solver: str = "fmincon") -> None:
+        vars(self).update(_given={}, _solver=solver)
 
     def __getattr__(self, spelling: str) -> Any:
         name = _name(spelling, AttributeError)
-        return self._given.get(name, DEFAULTS[name])
+        return (DEFAULTS | SOLVERS[self._solver].pairs("defaults") | self._given)[name]
 
     def __setattr__(self, spelling: str, value: Any) -> None:
         # A new dict, so that a copy of these options does not change with them.
@@ -73,7 +65,7 @@ class OptimOptions(Mapping[str, Any]):
 
 
 def optimoptions(solver: Any = "fmincon", /, *pairs: Any, **named: Any) -> OptimOptions:
-    """Options for `fmincon`, `fminimax` and `fgoalattain`.
+    """Options for any solver of the toolbox.
 
     ``optimoptions('fmincon', 'Display', 'iter')`` and ``optimoptions(fmincon, Display='iter')`` are the same.
     Earlier options in place of the solver give a changed copy. A dot reads or sets an option afterwards.
@@ -82,15 +74,34 @@ def optimoptions(solver: Any = "fmincon", /, *pairs: Any, **named: Any) -> Optim
     MATLAB's there are ``workers``, ``journal``, ``trust_journal``, ``progress``, ``noise``, ``nan_on`` and
     ``keep_feasible``, as in `fsqp.minimize`.
     """
-    if not isinstance(solver, Mapping) and str(getattr(solver, "__name__", solver)).lower() not in SOLVERS:
+    name = solver._solver if isinstance(solver, OptimOptions) else str(getattr(solver, "__name__", solver)).lower()
+    if not isinstance(solver, Mapping) and name not in SOLVERS:
         raise ValueError(f"optimoptions: first name one of {', '.join(SOLVERS)}, or give options, not {solver!r}")
-    if len(pairs) % 2:
-        raise ValueError(f"optimoptions: names and values must come in pairs, but {pairs[-1]!r} is left over")
-    earlier = solver.items() if isinstance(solver, Mapping) else ()
-    options = OptimOptions()
-    for spelling, value in (*earlier, *zip(pairs[::2], pairs[1::2], strict=True), *named.items()):
+    options = OptimOptions(name if name in SOLVERS else "fmincon")
+    for spelling, value in named_values(
+        "optimoptions", (solver, *pairs) if isinstance(solver, Mapping) else pairs, named
+    ):
         options[_name(spelling, ValueError)] = value
     return options
+
+
+def resetoptions(options: Any, names: Any) -> OptimOptions:
+    """A copy of ``options`` in which the option ``names``, or each in a list of them, has its default again."""
+    if not isinstance(options, Mapping):
+        raise TypeError(f"resetoptions: first give options, not {type(options).__name__}")
+    dropped = {_name(spelling, ValueError) for spelling in ([names] if isinstance(names, str) else names)}
+    copy = optimoptions(options)
+    vars(copy)["_given"] = {name: value for name, value in copy.items() if name not in dropped}
+    return copy
+
+
+def named_values(caller: str, pairs: tuple[Any, ...], named: Mapping[str, Any]) -> list[tuple[Any, Any]]:
+    """From MATLAB's pairs of a name and a value, which may follow a mapping, and from Python's keywords."""
+    earlier = list(pairs[0].items()) if pairs and isinstance(pairs[0], Mapping) else None
+    pairs = pairs[earlier is not None :]
+    if len(pairs) % 2:
+        raise ValueError(f"{caller}: names and values must come in pairs, but {pairs[-1]!r} is left over")
+    return [*(earlier or ()), *zip(pairs[::2], pairs[1::2], strict=True), *named.items()]
 
 
 def given_options(options: Any, warn: Callable[[str], None]) -> dict[str, Any]:

@@ -1,31 +1,28 @@
-"""One run of any of the three calls, for Python and for the ``.m`` doors."""
+"""One call of any solver, for Python and for the ``.m`` files."""
 
+import importlib
 import sys
-from collections.abc import Sequence
 
-import numpy as np
-
-from fsqp._run import Door, Functions
-from fsqp._solver import Observer
-from fsqp._toolbox.answer import Answer, answer_of, answer_without_a_run
-from fsqp._toolbox.attempts import Attempts
-from fsqp._toolbox.monitor import Monitor, Watcher
-from fsqp._toolbox.task import Task
-from fsqp._toolbox.verdict import verdict
+from fsqp._toolbox.answer import Answer
+from fsqp._toolbox.choices import Choices
+from fsqp._toolbox.reporter import Reporter
+from fsqp._toolbox.request import Request
+from fsqp._toolbox.solvers import Outcome
 
 
-def solve(task: Task, functions: Functions, watchers: Sequence[Watcher], observer: Observer | None = None) -> Answer:
-    arguments, choices = task.arguments, task.choices
-    lower, upper = arguments.region.lower, arguments.region.upper
-    if (crossed := np.flatnonzero((lower > upper) | (lower == np.inf) | (upper == -np.inf))).size:
-        i = crossed[0]
-        answer = answer_without_a_run(task, f"No x lies between lb({i + 1}) = {lower[i]} and ub({i + 1}) = {upper[i]}.")
+def solve(request: Request) -> Answer:
+    arguments = request.arguments
+    choices = Choices(request.options, arguments)
+    if message := arguments.crossed_bounds():
+        answer = Answer(Outcome.INFEASIBLE, message, arguments.x0)
+        if arguments.x0.size:
+            answer.values["constrviolation"] = arguments.violation(arguments.x0)
     else:
-        monitor = Monitor(task, watchers)
-        attempts = Attempts(task, monitor, Door(arguments.solver, functions, (observer, monitor)))
-        result = attempts.best()
-        answer = answer_of(task, result, attempts.history, monitor, *verdict(task, result, monitor.stop, attempts))
-        monitor.finish(result.x, answer.fval, answer.output, answer.gradient)
-    if choices.display not in ("off", "none") and (choices.display != "notify" or answer.exitflag <= 0):
-        sys.stdout.write(f"{arguments.solver}: {answer.output.message}\n")
+        # Most engines need parts of SciPy that take longer to import than a small problem takes to solve.
+        engine = importlib.import_module(f"fsqp._toolbox.engines.{arguments.spec.word('engine')}")
+        reporter = Reporter(request, choices.display)
+        answer = engine.solve(request, choices, reporter)
+        reporter.finish(answer)
+    if choices.display not in ("off", "none") and (choices.display != "notify" or not answer.outcome.is_positive):
+        sys.stdout.write(f"{arguments.solver}: {answer.message}\n")
     return answer

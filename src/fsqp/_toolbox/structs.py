@@ -1,4 +1,4 @@
-"""What the three calls return."""
+"""What the solvers return."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -43,6 +43,48 @@ class _Fgoalattain(NamedTuple):
     lambda_: Struct
 
 
+class _Program(NamedTuple):
+    x: Any
+    fval: Any
+    exitflag: int
+    output: Struct
+    lambda_: Struct
+
+
+class IntlinprogResult(NamedTuple):
+    x: Array
+    fval: Any
+    exitflag: int
+    output: Struct
+
+
+class LsqlinResult(NamedTuple):
+    x: Array
+    resnorm: Any
+    residual: Array
+    exitflag: int
+    output: Struct
+    lambda_: Struct
+
+
+class FitResult(NamedTuple):
+    x: Any
+    resnorm: Any
+    residual: Any
+    exitflag: int
+    output: Struct
+    lambda_: Struct
+    jacobian: Any
+
+
+class SearchResult(NamedTuple):
+    x: Any
+    fval: Any
+    exitflag: int
+    output: Struct
+    solutions: list[Struct]
+
+
 class Drawable:
     # What `fsqp.plot` reads.
     _as_scipy: Mapping[str, Any]
@@ -57,4 +99,8 @@ class FminimaxResult(_Fminimax, Drawable):
 
 
 class FgoalattainResult(_Fgoalattain, Drawable):
+    pass
+
+
+class ProgramResult(_Program, Drawable):
     pass

@@ -1,4 +1,4 @@
-"""From one of the three calls to the solver's problem, and from the solver's rows back to the user's."""
+"""From a call such as fmincon's to the solver's problem, and from the solver's rows back to the user's."""
 
 import numpy as np
 
@@ -12,15 +12,14 @@ from fsqp._toolbox.functions import UserFunction
 class Task:
     """The nonlinear constraints are c, then ceq, then every objective if some goals are hard."""
 
-    def __init__(
-        self, arguments: Arguments, choices: Choices, fun: UserFunction | None, nonlcon: UserFunction | None
-    ) -> None:
-        if fun is None:
-            raise ValueError("fun is missing: give the objective as a function or its name")
+    def __init__(self, arguments: Arguments, choices: Choices, fun: UserFunction, nonlcon: UserFunction | None) -> None:
         self.arguments, self.choices, self.fun, self.nonlcon = arguments, choices, fun, nonlcon
-        solver = arguments.solver
-        fun.size = {"fmincon": 1, "fminimax": None, "fgoalattain": arguments.goal.size}[solver]
-        self.two_sided = choices.equality_goal_count if solver == "fgoalattain" else choices.absolute_count
+        objective = arguments.spec.word("objective")
+        self.is_single = objective == "one"
+        fun.size = {"one": 1, "several": None, "goals": arguments.goal.size}[objective]
+        self.two_sided = choices.two_sided
+        # Where to start, if not at x0, which still tells the sizes of the variables.
+        self.resume_at: Array | None = None
         self._objective = fun.source(choices.has_objective_gradient, choices.central)
         self._nonlcon = nonlcon and nonlcon.source(choices.has_constraint_gradient, choices.central)
         self._hard_goals = None
@@ -34,10 +33,9 @@ class Task:
         arguments = self.arguments
         constraints = [Constraint(self._nonlcon, [-np.inf, 0.0], [allowance, 0.0])] if self._nonlcon else []
         constraints += [self._hard_goals] if self._hard_goals else []
-        terms = None if arguments.solver == "fmincon" else self.terms
-        return Problem(
-            arguments.x0, arguments.region, self._objective, constraints, terms=terms, typical=self.choices.typical
-        )
+        problem = Problem(arguments.x0, arguments.region, self._objective, constraints, typical=self.choices.typical)
+        problem.terms, problem.resume_at = None if self.is_single else self.terms, self.resume_at
+        return problem
 
     def terms(self, count: int) -> Terms:
         goal, weight = self.arguments.goal, self.arguments.weight
@@ -51,7 +49,7 @@ class Task:
 
     def levels(self, objectives: Array) -> Array:
         """The numbers whose largest is minimised."""
-        if self.arguments.solver == "fmincon":
+        if self.is_single:
             return objectives
         take, scale, offset = self.terms(objectives.size)
         return scale * (objectives[take] - offset) if objectives.size > take.max() else objectives
@@ -70,16 +68,24 @@ class Task:
         sizes = result.constraint_sizes[0] if self._nonlcon and result.constraint_sizes else ()
         return (sizes[0], sizes[1]) if len(sizes) == 2 else (0, 0)
 
-    def limits(self, result: Result) -> tuple[Array, Array]:
-        """The lower and upper limits of the linear rows, and then of the nonlinear ones."""
-        region, hard, (inequalities, equalities) = self.arguments.region, self._hard_goals, self.sizes(result)
+    def limits(self, inequalities: int, equalities: int) -> tuple[Array, Array]:
+        """The lower and upper limits of the linear rows, then of the nonlinear ones, for these sizes of c and ceq."""
+        region, hard = self.arguments.region, self._hard_goals
         lower = region.row_lower, np.full(inequalities, -np.inf), np.zeros(equalities), hard.lower if hard else []
         upper = region.row_upper, np.zeros(inequalities + equalities), hard.upper if hard else []
         return np.concatenate(lower), np.concatenate(upper)
 
     def violation(self, result: Result) -> float:
         """The most by which a constraint is broken. The bounds never are."""
-        values, (lower, upper) = np.concatenate((result.linear, result.constraints)), self.limits(result)
+        return self._violation(result, self.sizes(result))
+
+    def violation_at(self, snapshot: Snapshot) -> float:
+        """The same at an iterate. While a journal answers every call, only the sum over ceq is known."""
+        sizes = self.nonlcon.part_sizes if self.nonlcon else (0, 0)
+        return self._violation(snapshot, sizes) if sizes else snapshot.violation
+
+    def _violation(self, point: Result | Snapshot, sizes: tuple[int, ...]) -> float:
+        values, (lower, upper) = np.concatenate((point.linear, point.constraints)), self.limits(*sizes)
         if values.size != lower.size:
             return np.nan
         return float(np.maximum(values - upper, lower - values).max(initial=0.0))

@@ -1,0 +1,3 @@
+function answer = isa(search, name)
+    answer = strcmp(name, 'fsqp_search') | strcmp(name, search.kind);
+end

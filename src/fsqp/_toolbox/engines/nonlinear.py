@@ -1,0 +1,98 @@
+"""fmincon, fminimax and fgoalattain, and the one way by which any engine reaches our solver."""
+
+from typing import Any
+
+import numpy as np
+
+from fsqp._arrays import Array
+from fsqp._run import Door, History
+from fsqp._solver import Result
+from fsqp._toolbox.answer import Answer
+from fsqp._toolbox.arguments import shaped
+from fsqp._toolbox.attempts import Attempts
+from fsqp._toolbox.choices import Choices
+from fsqp._toolbox.monitor import Monitor
+from fsqp._toolbox.reporter import Reporter
+from fsqp._toolbox.request import Request
+from fsqp._toolbox.task import Task
+from fsqp._toolbox.verdict import verdict
+
+
+def solve(request: Request, choices: Choices, reporter: Reporter) -> Answer:
+    task = Task(request.arguments, choices, request.function("fun"), request.functions.get("nonlcon"))
+    return minimise(task, request, reporter)
+
+
+def minimise(task: Task, request: Request, reporter: Reporter, earlier: Answer | None = None) -> Answer:
+    """Run our solver. If it goes on from an ``earlier`` answer to the same request, the counts and limits span both."""
+    used = earlier.values if earlier else {}
+    monitor = Monitor(task, reporter, used.get("iterations", 0), used.get("funcCount", 0))
+    if earlier:
+        task.choices = task.choices.after(monitor.steps)
+    attempts = Attempts(task, monitor, Door(request.arguments.solver, request.files, (request.observer, monitor)))
+    result = attempts.best()
+    exitflag, message = verdict(task, result, monitor.stop, attempts)
+    snapshot, n = result.snapshot, result.x.size
+    objectives = np.full(task.fun.size or 1, np.nan) if result.objectives is None else result.objectives
+    level, gradient = float(task.levels(objectives).max()), task.gradient(snapshot)
+    values = {
+        "fval": level if task.is_single else _as_fun_gave(task, objectives),
+        "maxfval": level,
+        "attainfactor": level,
+        "grad": gradient,
+        "gradient": gradient,
+        "hessian": np.full((n, n), np.nan) if result.hessian is None else result.hessian.copy(),
+        "iterations": monitor.steps,
+        "funcCount": monitor.evaluations,
+        "constrviolation": task.violation(result),
+        "stepsize": reporter.step_size,
+        "firstorderopt": snapshot.gradient_norm if snapshot else np.nan,
+        "noise": result.noise,
+        "nfail": monitor.failures + used.get("nfail", 0),
+        "algorithm": "feasible SQP",
+        "bestfeasible": monitor.best_feasible(),
+    }
+    outcome, drawn = task.arguments.spec.outcome(exitflag), _drawn(task, result, attempts.history)
+    return Answer(outcome, message, result.x, values, _multipliers(task, result), drawn)
+
+
+def _drawn(task: Task, result: Result, history: History) -> dict[str, Any]:
+    found, values = result.multipliers, np.concatenate((result.linear, result.constraints))
+    lower, upper = task.limits(*task.sizes(result))
+    multipliers = np.concatenate((found.linear, found.nonlinear)) if found else values * np.nan
+    fields: dict[str, Any] = {"history": history, "constr": values, "constr_lb": lower, "constr_ub": upper}
+    if not task.is_single and result.objectives is not None:
+        take = task.terms(result.objectives.size).take
+        soft, levels = np.unique(take), task.levels(result.objectives)
+        absolute = take.size == 2 * soft.size
+        shown = levels[: soft.size].copy()
+        if not absolute:
+            shown[: take.size - soft.size] = np.abs(shown[: take.size - soft.size])
+        fields |= {"objectives": shown, "weights": found.objectives[soft] if found else shown * np.nan}
+        fields |= {"absolute": absolute}
+    return fields | {"multipliers": multipliers}
+
+
+def _as_fun_gave(task: Task, objectives: Array) -> Any:
+    shape = task.fun.shape
+    is_flat = len(task.arguments.shape) < 2 and shape is not None and objectives.size in shape
+    if shape is None or is_flat or np.prod(shape) != objectives.size:
+        shape = objectives.shape
+    return shaped(objectives, shape)
+
+
+def _multipliers(task: Task, result: Result) -> dict[str, Array]:
+    found, (inequalities, equalities) = result.multipliers, task.sizes(result)
+    if found:
+        bounds, linear, nonlinear = found.bounds, found.linear, found.nonlinear
+    else:
+        bounds, linear, nonlinear = (one * np.nan for one in (result.x, result.linear, result.constraints))
+    count = task.arguments.inequalities
+    return {
+        "lower": np.maximum(-bounds, 0.0),
+        "upper": np.maximum(bounds, 0.0),
+        "ineqlin": np.maximum(linear[:count], 0.0),
+        "eqlin": linear[count:],
+        "ineqnonlin": np.maximum(nonlinear[:inequalities], 0.0),
+        "eqnonlin": nonlinear[inequalities : inequalities + equalities],
+    }
