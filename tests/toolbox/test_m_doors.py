@@ -12,6 +12,7 @@ SCRIPTS = Path(__file__).with_name("scripts")
 NAMES = sorted(path.stem for path in SCRIPTS.glob("check_*.m"))
 EACH = """
 addpath(getenv('TOOLBOX'));
+warning('off', 'Octave:missing-dependency');
 function alone(name), eval(name); end
 for name = strsplit(getenv('NAMES'))
     try

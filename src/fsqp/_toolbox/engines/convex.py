@@ -18,7 +18,7 @@ _SHIFT = 1e-8
 
 
 class LimitReached(Exception):
-    """MaxIterations ended every engine's run. The argument is the last point."""
+    """MaxIterations ended an engine's run, and no candidate is left."""
 
 
 def least_curvature_exceeds(H: Matrix, least: float) -> bool:
@@ -50,13 +50,14 @@ def candidates(program: Program, max_steps: int) -> Iterator[Point]:
     engines = [_interior]
     if is_small:
         engines.insert(not least_curvature_exceeds(unit.H, 1e-11), _active_set)
-    unfinished = []
+    has_reached_limit = False
     for engine in engines:
         point, is_cut_short = engine(unit, max_steps)
         if not (all_finite(point.x) and all_finite(point.y)):
             continue
         if is_cut_short:
-            unfinished.append(program.cleaned(scaling.undone(point)))
+            has_reached_limit = True
+            yield program.cleaned(scaling.undone(point))
             continue
         if engine is _active_set:
             yield program.cleaned(scaling.undone(point))
@@ -64,8 +65,8 @@ def candidates(program: Program, max_steps: int) -> Iterator[Point]:
             yield program.cleaned(scaling.undone(better))
         if engine is _interior:
             yield program.cleaned(scaling.undone(point))
-    if unfinished:
-        raise LimitReached(unfinished[-1])
+    if has_reached_limit:
+        raise LimitReached
 
 
 def _active_set(program: Program, max_steps: int) -> tuple[Point, bool]:

@@ -12,6 +12,8 @@ from fsqp._toolbox.matrices import dense, size_text
 
 # An answer is checked on a grid that is this many times finer than the user's, or on the finest with so many samples.
 _FINEST, _MOST_SAMPLES = 100, 200_000
+# A small grid is made finer still, up to this size. That helps where a peak is a kink, which no polynomial follows.
+_FEW_SAMPLES = 20_000
 
 
 class Grids:
@@ -36,7 +38,8 @@ class Grids:
         # A function that ignores S gives the same samples again.
         for size, shape, growth in zip(sizes, shapes, growths, strict=True):
             if growth > 1:
-                finest = min(_FINEST, max(int((_MOST_SAMPLES / size) ** (1 / len(shape))), 2))
+                wanted = _FINEST * max(_FEW_SAMPLES // (size * _FINEST), 1)
+                finest = min(wanted, max(int((_MOST_SAMPLES / size) ** (1 / len(shape))), 2))
                 self.finest = finest if self.finest == 1 else min(self.finest, finest)
         for index in np.flatnonzero(self._spacings > 0).tolist() if self.finest > 1 else ():
             self._reach_the_end(x0, index, sum(sizes))

@@ -88,11 +88,8 @@ def _with_residuals(C: Matrix, d: Array, program: Program, steps: int) -> Iterat
     H, free = block_diag([csr_array((n, n)), eye_array(m)], format="csr"), np.full(m, np.inf)
     lower, upper = np.concatenate((program.lower * sizes, -free)), np.concatenate((program.upper * sizes, free))
     lifted = Program(H, np.zeros(n + m), rows, np.concatenate((program.right, d)), program.inequalities, lower, upper)
-    try:
-        for point in convex.candidates(lifted, steps):
-            yield program.cleaned(point._replace(x=point.x[:n] / sizes, y=point.y[:count]))
-    except convex.LimitReached as reached:
-        raise convex.LimitReached(reached.args[0]._replace(x=reached.args[0].x[:n] / sizes)) from None
+    for point in convex.candidates(lifted, steps):
+        yield program.cleaned(point._replace(x=point.x[:n] / sizes, y=point.y[:count]))
 
 
 def _on_active_set(C: Array, d: Array, program: Program, point: Point) -> Point:

@@ -1,20 +1,21 @@
 """lsqnonlin and lsqcurvefit: SciPy's trust-region method where there are only bounds, and otherwise our solver."""
 
 import contextlib
+import itertools
 from typing import Any
 
 import numpy as np
 from scipy.optimize import least_squares
 
-from fsqp._arrays import Array, Mask, all_finite, norm
+from fsqp._arrays import Array, Mask, all_finite
 from fsqp._functions.numbers import describe_call
-from fsqp._solver import COMPLEX, UndefinedStart, is_marked
+from fsqp._solver import COMPLEX, FAILED, UndefinedStart, is_marked
 from fsqp._toolbox.answer import STOPPED_MESSAGE, Answer, limit_message
 from fsqp._toolbox.arguments import shaped
 from fsqp._toolbox.choices import Choices
 from fsqp._toolbox.engines.nonlinear import minimise
-from fsqp._toolbox.engines.residuals import EXACT, ROUGH, Residuals, column_norms
-from fsqp._toolbox.matrices import Matrix, dense, is_sparse, scaled, sparse
+from fsqp._toolbox.engines.residuals import EXACT, ROUGH, Residuals, column_norms, norm
+from fsqp._toolbox.matrices import Matrix, dense, is_sparse, scaled, sparse, stored
 from fsqp._toolbox.reporter import Reporter
 from fsqp._toolbox.request import Request
 from fsqp._toolbox.solvers import Outcome
@@ -28,9 +29,13 @@ _COSINE, _ROUGH_COSINE = 1e-5, 3e-3
 _LOW_RANK = 1e-6
 # The runs that test such a point start this far to each side, relative to the variables' lengths.
 _ASIDE = 0.03
-_ROUNDS = 12
+_ROUNDS, _MOST_TRIALS = 40, 10_000
+# If J has a low rank after a variable has grown this many times, the least sum may lie at infinity.
+_RUNAWAY = 1e3
 # Such a run is given up after this many steps that are no lower than the point.
 _DETOURS = 50
+# So many variables that have no effect are tried at these parts and multiples of their values.
+_IDLE, _SHRINKINGS = 8, np.array([0.7, 0.5, 0.3, 0.1, 0.03, 1e-2, 1e-3, 1e-4, 1e-6, 1e-8])
 
 
 def solve(request: Request, choices: Choices, reporter: Reporter) -> Answer:
@@ -41,7 +46,9 @@ def solve(request: Request, choices: Choices, reporter: Reporter) -> Answer:
     if has_constraints or settings.workers or settings.journal or settings.progress or settings.noise:
         answer = _by_our_solver(request, choices, reporter, residuals)
     else:
-        answer = _Fit(request, choices, reporter, residuals).answer()
+        # Trial points overflow as a matter of course.
+        with np.errstate(all="ignore"):
+            answer = _Fit(request, choices, reporter, residuals).answer()
     if "residual" in answer.values:
         residual, shape = answer.values["residual"], residuals.shape
         is_flat = (len(arguments.shape) < 2 and residual.size in shape) or np.prod(shape) != residual.size
@@ -78,7 +85,7 @@ class _Ended(Exception):
     """Leaves SciPy's loop. The arguments are the outcome and its message."""
 
 
-class _Converged(Exception):
+class _Finished(Exception):
     """Leaves SciPy's loop where it would go on to no purpose."""
 
 
@@ -91,15 +98,23 @@ class _Fit:
         self._central, self._error = choices.central, EXACT
         self._steps = self._detours = 0
         # The lowest iterate so far.
-        self._x = np.clip(request.arguments.x0, self._lower, self._upper)
-        self._residual = residuals(self._x)
-        if not all_finite(self._residual):
-            kind = "a complex value" if is_marked(self._residual, COMPLEX).any() else "NaN or Inf"
-            text = (
-                f"{describe_call('fun', self._x)} returned {kind}; the residuals at the start must be finite and real"
-            )
-            raise residuals.first_error or UndefinedStart(text, "fun")
+        self._x, self._residual = self._start()
         self._jacobian: Matrix = residuals.jacobian(self._x, self._residual, self._central)
+
+    def _start(self) -> tuple[Array, Array]:
+        """x0 within the bounds. Where that has no value, as log(x) has none at lb = 0, a point a little inside them."""
+        x = np.clip(self._request.arguments.x0, self._lower, self._upper)
+        if all_finite(residual := self._residuals(x)):
+            return x, residual
+        margin = 0.1 * np.minimum(self._upper - self._lower, 1.0)
+        inside = np.where(x == self._lower, x + margin, np.where(x == self._upper, x - margin, x))
+        if (inside != x).any() and all_finite(other := self._residuals(inside)):
+            return inside, other
+        kind = "a complex value" if is_marked(residual, COMPLEX).any() else "NaN or Inf"
+        text = f"{describe_call('fun', x)} returned {kind}; the residuals at the start must be finite and real"
+        if is_marked(residual, FAILED).any():
+            raise self._residuals.first_error or UndefinedStart(text, "fun")
+        raise ValueError(text)
 
     def answer(self) -> Answer:
         if self._residuals.has_jacobian and self._choices.options.check_gradients:
@@ -135,6 +150,8 @@ class _Fit:
                 self._request.warn("the Jacobian from fun disagrees with differences, which are used in its place")
                 self._residuals.has_jacobian = False
                 continue
+            if not all_finite(stored(self._jacobian)):
+                return Outcome.UNFINISHED, "The slopes of the residuals overflow at x. Try another x0."
             cosine, gain, has_full_rank = self._optimality()
             wanted = max(_COSINE, min(self._choices.options.optimality_tolerance, _ROUGH_COSINE))
             if has_full_rank and gain <= wanted:
@@ -160,28 +177,36 @@ class _Fit:
         residuals, unit = self._residuals, norm(self._residual)
         lengths = np.maximum(np.abs(start), residuals.lengths(start))[free]
         lengths = np.minimum(lengths, 10 * residuals.lengths(start)[free])
-        last, self._detours = (self._x, self._residual), 0
+        last, has_begun, self._detours = (self._x, self._residual), False, 0
 
         def values(z: Array) -> Array:
             nonlocal last
+            if not all_finite(z):
+                raise _Finished
             x = start.copy()
             x[free] = np.clip(x[free] + lengths * (z - 1), self._lower[free], self._upper[free])
             if not np.array_equal(x, last[0]):
                 last = x, residuals(x)
+            # SciPy shortens a step to a point that has no value, but would raise an error for such a start.
+            if not (has_begun or all_finite(last[1] / unit)):
+                raise _Finished
             return last[1] / unit
 
         def slopes(z: Array) -> Matrix:
+            nonlocal has_begun
             values(z)
-            jacobian = self._visit(*last)
+            has_begun, jacobian = True, self._visit(*last)
+            # The squares of the scaled residuals would underflow. The next run scales them anew.
+            if norm(last[1]) < 1e-50 * unit:
+                raise _Finished
             return scaled(jacobian[:, free], np.full(jacobian.shape[0], 1 / unit), lengths)
 
         lower, upper = (1 + (bound - start)[free] / lengths for bound in (self._lower, self._upper))
         bounds = lower, np.maximum(upper, np.nextafter(lower, np.inf))
-        # SciPy moves a start on a bound a little inside, and raises an error if that has no value.
-        if not all_finite(values(np.ones(free.size))):
-            return
-        with np.errstate(all="ignore"), contextlib.suppress(_Converged):
-            least_squares(values, np.ones(free.size), slopes, bounds, ftol=1e-13, xtol=1e-12, gtol=None, max_nfev=10**9)
+        with contextlib.suppress(_Finished):
+            least_squares(
+                values, np.ones(free.size), slopes, bounds, ftol=1e-13, xtol=1e-12, gtol=None, max_nfev=_MOST_TRIALS
+            )
 
     def _visit(self, x: Array, residual: Array) -> Matrix:
         """The Jacobian at one of SciPy's iterates. A run that tests a point is shown only where it gets lower."""
@@ -200,8 +225,9 @@ class _Fit:
             raise _Ended(Outcome.UNFINISHED, limit_message("MaxFunctionEvaluations"))
         else:
             self._detours += 1
-        if self._is_exact() or self._detours > _DETOURS or not (residual @ jacobian).any():
-            raise _Converged
+        has_slope = all_finite(stored(jacobian)) and (residual @ jacobian).any()
+        if self._is_exact() or self._detours > _DETOURS or not has_slope:
+            raise _Finished
         return jacobian
 
     def _report(self) -> None:
@@ -254,7 +280,7 @@ class _Fit:
         return 1e-15 * (norm(abs(self._jacobian) @ moves) + self._residuals.data_size)
 
     def _is_exact(self) -> bool:
-        return norm(self._residual) <= self._rounding()
+        return norm(self._residual) <= self._rounding() < np.inf
 
     def _optimality(self) -> tuple[float, float, bool]:
         """The largest cosine of the residuals with a column of J, that with their span, and if J has full rank."""
@@ -287,26 +313,46 @@ class _Fit:
         # Unequal parts, so that the move breaks any symmetry between the variables.
         move = _ASIDE * self._residuals.lengths(x) * np.sin(np.arange(1, x.size + 1) ** 2)
         starts = [
-            np.clip(x + sign * step, self._lower, self._upper) for step in (move, np.abs(move)) for sign in (1, -1)
+            np.clip(x + sign * step, self._lower, self._upper) for step in (np.abs(move), move) for sign in (1, -1)
         ]
         sizes = [norm(residual) for residual in self._residuals.at(starts)]
-        if all(abs(other - size) <= 1e-12 * size for other in sizes):
-            return (
-                Outcome.UNFINISHED,
-                "The residuals do not change near x, so no minimum could be confirmed. Try another x0.",
-            )
-        for start in (starts[np.nanargmin([*sizes, np.inf]) % len(starts)], *starts[:2]):
-            self._descend(start)
+        is_idle = column_norms(self._jacobian) * self._residuals.lengths(x) <= 1e-7 * size
+        ways_off = {j: self._ways_off_plateau(j) for j in np.flatnonzero(is_idle & (self._lower < self._upper))[:_IDLE]}
+        far = [start for found in ways_off.values() for start in found or ()]
+        # The sides of a saddle may lead to different minima, so each is tried.
+        for chosen in (starts, *([start] for start in far)):
+            for start in chosen:
+                self._descend(start)
             if norm(self._residual) < (1 - 1e-7) * size:
                 return None
         self._settle()
-        is_idle = column_norms(self._jacobian) * self._residuals.lengths(self._x) <= 1e-7 * size
-        if idle := [f"x({j + 1})" for j in np.flatnonzero(is_idle & (self._lower < self._upper))]:
-            return (
-                Outcome.CLOSE,
-                f"No lower point was found nearby. But {', '.join(idle)} has no effect here, so x may be on a plateau.",
-            )
+        if all(abs(other - size) <= 1e-12 * size for other in sizes):
+            return Outcome.UNFINISHED, "The residuals do not change near x, so no minimum could be confirmed."
+        if idle := ", ".join(f"x({j + 1})" for j, found in ways_off.items() if found is not None):
+            return Outcome.CLOSE, f"No lower point was found. But {idle} has no effect here, so x may be on a plateau."
+        if (np.abs(x) > _RUNAWAY * self._residuals.sizes).any():
+            return Outcome.CLOSE, "No lower point was found. But x has grown large, and the data do not determine it."
         return Outcome.SOLVED, _SOLVED
+
+    def _ways_off_plateau(self, j: int) -> list[Array] | None:
+        """The nearest points along x(j) at which the residuals change, or None if they grow at once to both sides.
+
+        A rate such as that in exp(-x t) has no effect while it is far too large, and its slope cannot tell the way.
+        """
+        x, size, aside = self._x, norm(self._residual), _ASIDE * self._residuals.lengths(self._x)[j]
+
+        def moved(value: float) -> Array:
+            return np.clip(np.where(np.arange(x.size) == j, value, x), self._lower, self._upper)
+
+        if all(norm(self._residuals(moved(x[j] + step))) > (1 + 1e-7) * size for step in (aside, -aside)):
+            return None
+        found = []
+        start = self._request.arguments.x0[j]
+        for values in (x[j] * _SHRINKINGS, x[j] / _SHRINKINGS, [start, x[j] + 1, x[j] - 1]):
+            points = (point for point in map(moved, values) if point[j] != x[j])
+            changed = (point for point in points if norm(self._residuals(point) - self._residual) > 1e-3 * size)
+            found += itertools.islice(changed, 1)
+        return found
 
     def _has_wrong_jacobian(self) -> bool:
         """Whether it disagrees with a difference along one direction. A wrong one would move the minimum."""

@@ -1,7 +1,6 @@
 """quadprog, and the choice among an engine's candidates, which lsqlin shares."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,10 +9,9 @@ from fsqp._arrays import Array
 from fsqp._toolbox.answer import Answer, limit_message
 from fsqp._toolbox.arguments import Arguments
 from fsqp._toolbox.choices import Choices
-from fsqp._toolbox.engines import convex
+from fsqp._toolbox.engines import convex, nonconvex
 from fsqp._toolbox.engines.direct import in_one_step
 from fsqp._toolbox.engines.programs import INFEASIBLE, ROUNDING, UNBOUNDED, UNCONFIRMED, Point, Program, answer_at
-from fsqp._toolbox.functions import Outputs, UserFunction
 from fsqp._toolbox.matrices import Matrix, entry_count, size_text, stored
 from fsqp._toolbox.reporter import Reporter
 from fsqp._toolbox.request import Request
@@ -55,15 +53,12 @@ def solve(request: Request, choices: Choices, reporter: Reporter) -> Answer:
         points = convex.candidates(program, choices.options.max_steps)
         answer = best_of(points, arguments, program, objective, choices, may_be_unbounded=not is_definite)
         if answer.message == UNCONFIRMED and arguments.n <= _FEW_VARIABLES:
-            return _by_our_solver(request, choices, reporter, program, answer.x)
+            return nonconvex.by_our_solver(request, choices, reporter, program, answer.x)
         return answer
 
     if convex.least_curvature_exceeds(H, -_NOISE):
         return in_one_step(find, request, reporter)
-    answer = _by_our_solver(request, choices, reporter, program, arguments.x0)
-    if answer.outcome.is_positive:
-        answer.message += " H is not positive semidefinite, so there may be a lower minimum elsewhere."
-    return answer
+    return nonconvex.local_minimum(request, choices, reporter, program)
 
 
 def best_of(
@@ -95,8 +90,8 @@ def best_of(
                 return answer_at(arguments, program, last, found.gradient, **found.results)
             if program.is_optimal(last, found.gradient, 1e-9 * (found.terms * units).max() / units, _OPTIMALITY, units):
                 near.append((found, last))
-    except convex.LimitReached as reached:
-        last, message = reached.args[0], limit_message("MaxIterations")
+    except convex.LimitReached:
+        message = limit_message("MaxIterations")
     from fsqp._toolbox.engines import highs
 
     outcome = Outcome.UNFINISHED
@@ -125,25 +120,3 @@ def _hessian(arguments: Arguments, warn: Callable[[str], None]) -> Matrix:
     if abs(H - H.T).max() > 1e-12 * abs(H).max():
         warn("H is not symmetric, so (H + H')/2 is used in its place")
     return (H + H.T) / 2
-
-
-class _Quadratic(UserFunction):
-    def __init__(self, program: Program) -> None:
-        super().__init__("fun")
-        self._program = program
-
-    def outputs(self, x: Array, count: int) -> Outputs:
-        return np.array(self._program.value(x)), self._program.gradient(x)
-
-
-def _by_our_solver(request: Request, choices: Choices, reporter: Reporter, program: Program, start: Array) -> Answer:
-    from fsqp._toolbox.engines.nonlinear import minimise
-    from fsqp._toolbox.task import Task
-
-    start = start if start.size else np.clip(np.zeros(program.f.size), program.lower, program.upper)
-    choices.has_objective_gradient = True
-    if "MaxIterations" not in choices.given:
-        choices.options = replace(choices.options, max_steps=1000 + 10 * start.size)
-    # The defaults are those of the convex engines, whose answers are exact whatever the tolerance.
-    choices.options.optimality_tolerance = min(choices.options.optimality_tolerance, 1e-8)
-    return minimise(Task(request.arguments.for_fmincon(start), choices, _Quadratic(program), None), request, reporter)

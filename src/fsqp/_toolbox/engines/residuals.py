@@ -4,14 +4,25 @@ import math
 
 import numpy as np
 
-from fsqp._arrays import EPS, Array, Indices, all_finite, norm
+from fsqp._arrays import EPS, TINY, Array, Indices, all_finite
 from fsqp._functions.failures import Forgiving, never_forgiven
 from fsqp._functions.numbers import describe_call
 from fsqp._solver import Call, Function, run_calls
 from fsqp._toolbox.arguments import Arguments
 from fsqp._toolbox.choices import Choices
 from fsqp._toolbox.functions import Outputs, Reading, UserFunction
-from fsqp._toolbox.matrices import Matrix, dense, entry_count, is_sparse, matrix_argument, size_text, sparse, stored
+from fsqp._toolbox.matrices import (
+    Matrix,
+    dense,
+    entry_count,
+    is_sparse,
+    matrix_argument,
+    row_maxima,
+    scaled,
+    size_text,
+    sparse,
+    stored,
+)
 
 # The relative error that differences assume of a function that is exact to rounding, and of one that may not be.
 EXACT, ROUGH = EPS, 1e-9
@@ -59,15 +70,17 @@ class Residuals:
 
     def lengths(self, x: Array) -> Array:
         """What a move in each variable is relative to. A variable far from 0 may act over a much shorter length."""
-        largest = np.maximum(np.abs(x), self.sizes)
-        return np.clip(self._reach, 1e-7 * largest, largest)
+        return np.clip(self._reach, 1e-7 * np.abs(x) + TINY, np.maximum(np.abs(x), self.sizes))
 
     def jacobian(self, x: Array, residual: Array, central: bool, error: float = EXACT) -> Matrix:
         jacobian = self.given_jacobian(x) if self.has_jacobian else self.differences(x, residual, central, error)
-        self._largest = max(self._largest, norm(residual) + self.data_size)
-        if self._largest:
+        size = norm(residual) + self.data_size
+        self._largest = max(self._largest, size)
+        # Residuals near 0 are differences of larger terms. A poor start may have had far larger ones than those.
+        terms = max(size, min(self._largest, norm(abs(jacobian) @ np.abs(x))), 1e-4 * min(self._largest, 1.0))
+        if terms:
             with np.errstate(divide="ignore", over="ignore"):
-                self._reach = self._largest / column_norms(jacobian)
+                self._reach = (size if self.data_size else terms) / column_norms(jacobian)
         return dense(jacobian) if x.size <= _FEW_VARIABLES else jacobian
 
     def given_jacobian(self, x: Array) -> Matrix:
@@ -190,8 +203,16 @@ class Residuals:
         )
 
 
+def norm(vector: Array) -> float:
+    """A poor start for exp(x t) easily gives residuals whose squares overflow."""
+    largest = float(np.abs(vector).max(initial=0.0))
+    return largest * float(np.linalg.norm(vector / largest)) if 0 < largest < math.inf else largest
+
+
 def column_norms(matrix: Matrix) -> Array:
-    return np.sqrt(np.ones(matrix.shape[0]) @ (matrix * matrix))
+    largest, ones = np.maximum(row_maxima(matrix.T), TINY), np.ones(matrix.shape[0])
+    unit = scaled(matrix, ones, 1 / largest)
+    return largest * np.sqrt(ones @ (unit * unit))
 
 
 def _data(arguments: Arguments) -> Array:

@@ -22,6 +22,8 @@ from fsqp._toolbox.solvers import Outcome
 from fsqp._toolbox.task import Task
 
 _ROUNDS = 40
+# The error in x can be the square root of that in a peak, so the first rounds aim at this part of the tolerance.
+_EAGER, _EAGER_ROUNDS = 1e-2, 12
 # The first run holds about this many of the samples of each K, and a round adds at most so many peaks.
 _FIRST_PLACES, _NEW_PEAKS = 500, 200
 # By this part of the size of K, the interpolation may overstate it where it is active.
@@ -39,7 +41,7 @@ def solve(request: Request, choices: Choices, reporter: Reporter) -> Answer:
     samples = grids.samples(x, division)
     sets = [_Places(K, choices.options.equality_tolerance) for K in samples]
     earlier: Answer | None = None
-    for _ in range(_ROUNDS):
+    for number in range(_ROUNDS):
         nonlcon = grids.as_nonlcon(division, [K.shape for K in samples], _rows(sets, samples))
         task = Task(arguments.for_fmincon(arguments.x0), choices, fun, nonlcon)
         task.resume_at = x if earlier else None
@@ -51,7 +53,9 @@ def solve(request: Request, choices: Choices, reporter: Reporter) -> Answer:
         if not (answer.outcome.is_positive or answer.outcome is Outcome.UNBOUNDED):
             break
         active = [one.places[weights > 0] for one, weights in zip(sets, own, strict=True) if weights.size]
-        if sum(one.add_peaks(K) for one, K in zip(sets, samples, strict=True)):
+        if sum(
+            one.add_peaks(K, _EAGER if number < _EAGER_ROUNDS else 1.0) for one, K in zip(sets, samples, strict=True)
+        ):
             continue
         finest = grids.samples(answer.x, grids.finest) if division < grids.finest else samples
         is_settled = all(map(_Places.agree, sets, samples, finest, active)) or division == grids.finest
@@ -62,6 +66,8 @@ def solve(request: Request, choices: Choices, reporter: Reporter) -> Answer:
         samples = grids.samples(answer.x, division)
         for one, K, fine in zip(sets, samples, finest, strict=True):
             one.add_peaks(K if division < grids.finest else fine)
+    if grids.finest == 1 and answer.outcome.is_positive:
+        answer.message += " seminfcon ignores S, so the peaks between its samples are only interpolated."
     return _judged(answer, sets, samples, is_settled)
 
 
@@ -121,9 +127,9 @@ class _Places:
     def highest(self, samples: Array) -> float:
         return float(_peaks(samples, 0.0)[1].max(initial=0.0))
 
-    def add_peaks(self, samples: Array) -> bool:
-        """Add those that break the constraint, and say whether there are any."""
-        tolerance = self.tolerance(samples)
+    def add_peaks(self, samples: Array, part: float = 1.0) -> bool:
+        """Add those that are above this part of the tolerance, and say whether there are any."""
+        tolerance = part * self.tolerance(samples)
         places, heights = _peaks(samples, tolerance)
         order = np.argsort(-heights)[: min((heights > tolerance).sum(), _NEW_PEAKS)]
         cells, new = _cells(samples), []

@@ -1,0 +1,42 @@
+quiet = optimoptions('lsqcurvefit', 'Display', 'off');
+t = linspace(0, 3, 20); model = @(p, t) p(1) * exp(-p(2) * t) + p(3); y = model([250 1.3 -4], t);
+[p, resnorm, residual, flag, output, lambda, J] = lsqcurvefit(model, [1 1 1], t, y, [], [], quiet);
+assert({p, flag, size(residual), issparse(J), lambda.lower}, {[250 1.3 -4], 1, [1 20], true, zeros(3, 1)}, 1e-7);
+near(full(J), [exp(-1.3 * t); -250 * t .* exp(-1.3 * t); 1 + 0 * t]', 1e-5);
+assert(resnorm < 1e-15 && output.funcCount > output.iterations);
+near(lsqcurvefit(@(p, data) model(p, data.t'), [1; 1; 1], struct('t', t), y, [], [], quiet), p');
+near(lsqcurvefit(@(p, t, k) k * model(p, t), [1 1 1], t, 2 * y, [], [], quiet, 2), p);
+near(lsqcurvefit(struct('objective', model, 'x0', [1 1 1], 'xdata', t, 'ydata', y, 'options', quiet)), p);
+[p, resnorm, residual, flag, ~, lambda, J] = lsqcurvefit(model, [1 1 1], t, y, [0 0 0], [200 9 9], quiet);
+assert({p(1), flag, resnorm, residual}, {200, 1, sum(residual .^ 2), model(p, t) - y}, 1e-9);
+assert(lambda.upper(1) > 1);
+near(J' * residual' - lambda.lower + lambda.upper, zeros(3, 1), 0.05);
+
+valley = @(x) [10 * (x(2) - x(1)^2); 1 - x(1)];
+slopes = @(x) sparse([-20 * x(1), 10; -1, 0]);
+near(lsqnonlin(@(x) deal(valley(x), slopes(x)), [-1 2], [], [], optimset('Jacobian', 'on', 'DerivativeCheck', 'on', 'Display', 'off')), [1 1]);
+near(lsqnonlin(valley, [-1 2], [], [], optimoptions(quiet, 'JacobPattern', sparse([1 1; 1 0]))), [1 1]);
+[X, ~, residual] = lsqnonlin(@(X) X * X - [7 10; 15 22], [1 1; 1 1], [], [], quiet);
+near(residual, zeros(2));
+near(X * X, [7 10; 15 22]);
+[x, ~, residual, flag, ~, lambda, J] = lsqnonlin(valley, [0 0], [], [], [1 2], 1, [], [], [], quiet);
+assert({x, flag}, {[0.5022 0.2489], 1}, 5e-5);
+near(J' * residual + [1; 2] * lambda.ineqlin, [0; 0], 1e-5);
+near(lsqnonlin(valley, [0 0], [], [], [], [], [], [], @disc, quiet), [0.7864 0.6177], 5e-5);
+near(lsqcurvefit(@(p, t) p(1) + p(2) * t, [0 0], 1:3, 1:3, [], [], [], [], [1 0], 1, [], quiet), [1 4/7]);
+
+flag_of = @(varargin) nthargout(4, @lsqnonlin, varargin{:});
+assert(flag_of(valley, [-1 2], [], [], optimoptions(quiet, 'MaxIter', 2)), 0);
+assert(flag_of(valley, [-1 2], [], [], optimoptions(quiet, 'OutputFcn', @(x, v, s) v.resnorm < 1 && numel(v.residual) == 2)), -1);
+assert(flag_of(valley, [0 0], [1 1], [0 0], quiet), -2);
+assert(flag_of(valley, [0 0], [0 0], [], [1 1], -1, [], [], [], quiet), -2);
+assert(flag_of(@(x) [x(1) - 1; x(1) + 1], [3 3], [], [], quiet), 2);
+lines = strsplit(strtrim(evalc('[~, ~, ~, ~, output] = lsqnonlin(valley, [-1 2], [], [], optimset(''Display'', ''iter''));')), char(10));
+assert(numel(lines), output.iterations + 3);
+
+refused(@() lsqcurvefit(model, [1 1 1], t), 'at least fun, x0, xdata and ydata');
+refused(@() lsqcurvefit(model, [1 1 1], t, y(2:end)), 'size 1 by 20, but ydata is 1 by 19');
+refused(@() lsqcurvefit(model, [1 1 1], t, y * NaN), 'ydata must not hold NaN');
+refused(@() lsqnonlin(@(x) sqrt(x - 2), 1), 'complex');
+refused(@() lsqnonlin(valley, [0 0], [], [], optimset('Jacobian', 'on')), 'fun must return \[f, g\]');
+refused(@() lsqnonlin(@(x) deal(valley(x), -slopes(x)), [1 2], [], [], optimset('Jacobian', 'on', 'DerivativeCheck', 'on')), 'J\(1, 1\)');
