@@ -8,7 +8,8 @@ function results = fsqp_toolbox_solve(solver, given, lookup, search)
     call = struct('name', solver, 'shape', [0, 0], 'extra', {extra}, 'watchers', {{watchers, {}}}, ...
                   'functions', {{}}, 'inputs', {{}}, 'goes_on_after_errors', ~isempty(search));
     request = struct('solver', solver, 'options', options, 'arguments', struct(), 'functions', {{}});
-    for name = fieldnames(named)'
+    names = fieldnames(named)';
+    for name = names(~cellfun('isempty', struct2cell(named))' | strcmp(names, 'xdata'))
         value = named.(name{1});
         if any(strcmp(name{1}, {'fun', 'nonlcon', 'seminfcon'}))
             f = fsqp_toolbox_function(value, name{1}, lookup, numel(extra), nan_on);
@@ -20,9 +21,11 @@ function results = fsqp_toolbox_solve(solver, given, lookup, search)
         elseif strcmp(name{1}, 'xdata')
             % It may be of any class, and only fun, which comes first, reads it.
             call.inputs{1} = [{value}, extra];
-        elseif ~(isempty(value) || strcmp(name{1}, 'options'))
+        elseif ~strcmp(name{1}, 'options')
             if ~(isnumeric(value) && isreal(value) || islogical(value))
                 error('fsqp:input', '%s: %s must be real and numeric, not %s', solver, name{1}, fsqp_kind(value));
+            elseif islogical(value) && strcmp(name{1}, 'intcon')
+                value = find(value);
             end
             request.arguments.(name{1}) = value;
         end

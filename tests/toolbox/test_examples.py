@@ -27,6 +27,6 @@ def test_the_filter_has_the_ripple_that_a_linear_program_finds(octave):
     close(float(re.match(r"ripple (\S+), exitflag 1", printed_by_script_and_port("lowpass"))[1]), least, 1e-6)
 
 
-def test_the_python_on_the_page_prints_what_it_says():
-    (code,) = re.findall(r"^```python\n(.*?)^```", (ROOT / "docs" / "toolbox.md").read_text(), re.M | re.S)
-    assert python(code).stdout == code.rpartition("# ")[2]
+def test_the_python_in_the_manual_prints_what_it_says():
+    code = "".join(re.findall(r"^```python\n(.*?)^```", (ROOT / "docs" / "toolbox.md").read_text(), re.M | re.S))
+    assert python(code).stdout.splitlines() == re.findall(r"^print.*  # (.*)", code, re.M)

@@ -50,6 +50,12 @@ def test_a_start_where_the_jacobian_cannot_see_the_way_down():
     close(lsqnonlin(lambda x: np.log(x) + 1, 0, 0, 5, OFF).x, exp(-1), 1e-9)
 
 
+def test_residuals_whose_squares_overflow_give_no_false_success():
+    t = np.linspace(0, 400, 30)
+    found = lsqcurvefit(MODELS["decay"][0], [1, 1], t, 5 * exp(-t / 130), MaxIter=200, **OFF)
+    assert (found.exitflag > 0) == (found.resnorm < 1e-12)
+
+
 def test_a_peak_at_a_date():
     def peak(p, t):
         return p[0] * exp(-(((t - p[1]) / p[2]) ** 2))

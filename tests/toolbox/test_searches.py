@@ -95,6 +95,7 @@ def test_each_exit_flag():
     assert flag(2, Aineq=[1, 1], bineq=-1, lb=[0, 0]) == -2
     assert flag(5, {"MaxTime": 0}) == -5
     assert flag(1, objective=lambda x: x[0]) == -8
+    assert run(MultiStart(**OFF), createOptimProblem("fminunc", objective=lambda x: x, x0=0), 1).exitflag == -8
     with pytest.raises(IndexError):
         flag(3, objective=lambda x: x[2])
     with pytest.raises(ValueError, match="Display must be one of"):

@@ -238,7 +238,7 @@ def lsqnonlin(
     ``x, resnorm, residual, exitflag, output, lambda_, jacobian = lsqnonlin(fun, x0, lb, ub, options)``, or
     ``lsqnonlin(fun, x0, lb, ub, A, b, Aeq, beq, nonlcon, options)`` with the constraints of `fmincon`. Any of these
     may be a keyword. With SpecifyObjectiveGradient, ``fun`` returns ``(F, J)``, where J has a row for each residual.
-    ``jacobian`` is sparse. The multipliers are those of ``resnorm / 2``. ``exitflag`` is as in `fmincon`.
+    ``jacobian`` is sparse. The multipliers are those of ``resnorm / 2``. ``exitflag`` is as in `fmincon`, without -3.
     """
     return call("lsqnonlin", FitResult, locals())
 

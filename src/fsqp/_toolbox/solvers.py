@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from enum import StrEnum, auto
+from functools import cache
 from typing import Any
 
 from fsqp._octave.install import matlab_folder
@@ -39,7 +40,7 @@ class Solver:
         return " ".join(self.words(line))
 
     def pairs(self, line: str) -> dict[str, Any]:
-        return {name: read_value(value) for name, value in (word.split("=") for word in self.words(line))}
+        return _pairs(self.word(line)).copy()
 
     @property
     def forms(self) -> list[list[str]]:
@@ -55,6 +56,11 @@ class Solver:
 
     def outcome(self, flag: int) -> Outcome:
         return next(Outcome(name) for name, number in self.pairs("flags").items() if number == flag)
+
+
+@cache
+def _pairs(text: str) -> dict[str, Any]:
+    return {name: read_value(value) for name, value in (word.split("=") for word in text.split())}
 
 
 def read_value(word: str) -> Any:

@@ -37,6 +37,7 @@ assert(numel(lines), output.iterations + 3);
 refused(@() lsqcurvefit(model, [1 1 1], t), 'at least fun, x0, xdata and ydata');
 refused(@() lsqcurvefit(model, [1 1 1], t, y(2:end)), 'size 1 by 20, but ydata is 1 by 19');
 refused(@() lsqcurvefit(model, [1 1 1], t, y * NaN), 'ydata must not hold NaN');
+refused(@() lsqnonlin(@(x) ones(1, 2 + (x > 1)) * (x - 5), 0), 'size 1 by 3; it must return a row or column of 2');
 refused(@() lsqnonlin(@(x) sqrt(x - 2), 1), 'complex');
 refused(@() lsqnonlin(valley, [0 0], [], [], optimset('Jacobian', 'on')), 'fun must return \[f, g\]');
 refused(@() lsqnonlin(@(x) deal(valley(x), -slopes(x)), [1 2], [], [], optimset('Jacobian', 'on', 'DerivativeCheck', 'on')), 'J\(1, 1\)');

@@ -5,7 +5,7 @@ assert({x, fval, flag, output.constrviolation}, {[4; 0; 2.5], -22.5, 1, 0});
 assert(output.relativegap < 1e-4 && output.numfeaspoints >= 1);
 assert(intlinprog(f', [1; 2], sparse(A), b', [], [], lb, [], [0 0 0], quiet), x);
 assert(intlinprog(struct('f', f, 'intcon', 1:2, 'Aineq', A, 'bineq', b, 'lb', lb, 'options', quiet)), x);
-assert(intlinprog(f, 1:3, A, b, [], [], lb, [], [], quiet), [4; 0; 2]);
+assert(intlinprog(f, true(1, 3), A, b, [], [], lb, [], [], quiet), [4; 0; 2]);
 near(intlinprog(f, [], A, b, [], [], lb, [], quiet), linprog(f, A, b, [], [], lb, [], quiet));
 
 assert(nthargout(1:3, @intlinprog, [1 1], 1:2, [], [], [2 2], 3, [0 0], [], quiet), {[], [], -2});

@@ -8,7 +8,11 @@ assert({solutions(1).X, solutions(1).Exitflag, numel([solutions.X0]), size(solut
 assert(solutions(1).Output.funcCount > 0);
 [~, fval, flag, output] = run(GlobalSearch(ms, 'NumTrialPoints', 100), problem);
 assert(abs(fval + 1.0316) < 1e-4 && flag == 1 && output.funcCount > 100);
-evalc('near(camel(fmincon(problem)), -1.0316, 1)');
+evalc('[x, fval] = fmincon(problem);');
+assert(fval, camel(x));
+dealt = createOptimProblem('fmincon', 'objective', @(x) deal(x^2 / 10 - cos(3 * x), x / 5 + 3 * sin(3 * x)), 'x0', 4, ...
+                           'lb', -5, 'ub', 5, 'options', optimset('GradObj', 'on'));
+near(run(GlobalSearch(ms, 'NumTrialPoints', 50), dealt), 0);
 
 % Sets of starts. Without a seed they follow rand.
 starts = RandomStartPointSet('NumStartPoints', 4);

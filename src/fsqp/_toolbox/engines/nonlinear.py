@@ -19,7 +19,10 @@ from fsqp._toolbox.verdict import verdict
 
 
 def solve(request: Request, choices: Choices, reporter: Reporter) -> Answer:
-    task = Task(request.arguments, choices, request.function("fun"), request.functions.get("nonlcon"))
+    arguments = request.arguments
+    if arguments.spec.word("objective") == "one":
+        arguments = arguments.for_fmincon(arguments.x0)
+    task = Task(arguments, choices, request.function("fun"), request.functions.get("nonlcon"))
     return minimise(task, request, reporter)
 
 

@@ -35,7 +35,8 @@ class Residuals:
         self._fun, self._lower, self._upper = fun, arguments.lower, arguments.upper
         self._data = _data(arguments) if "ydata" in arguments.spec.arguments else None
         self.has_jacobian = fun.has_gradients = choices.has_objective_gradient
-        self._function: Function = Reading(fun.converted(self._shifted), is_gradient=False)
+        self._shifted_fun = fun.converted(self._shifted)
+        self._function: Function = Reading(self._shifted_fun, is_gradient=False)
         if choices.settings.nan_on:
             self._function = Forgiving(self._function, choices.settings.nan_on, is_gradient=False)
         self._least_step = choices.options.least_difference_step
@@ -178,6 +179,7 @@ class Residuals:
     def _shifted(self, outputs: Outputs, x: Array) -> Outputs:
         values, data = dense(outputs[0]), self._data
         self.shape = self.shape or values.shape
+        self._shifted_fun.size = math.prod(self.shape)
         if data is None:
             return [values]
         if values.squeeze().shape != data.squeeze().shape:

@@ -72,7 +72,13 @@ class Runs:
         self._tolerances = values.number("XTolerance"), values.number("FunctionTolerance")
         options = {"Display": "off"} | request.options
         # A bad option is an error of the call, and not a failure at some starts.
-        if Choices(options, request.arguments).settings.journal:
+        choices = Choices(options, request.arguments)
+        # A function made with deal gives its gradients at the trial points too.
+        for label, function in request.functions.items():
+            function.has_gradients = (
+                choices.has_objective_gradient if label == "fun" else choices.has_constraint_gradient
+            )
+        if choices.settings.journal:
             raise ValueError("a journal is the record of one run, so the problem of a search cannot have one")
         local_workers = options.pop("workers", None)
         self._workers = Settings(values.given.get("workers", local_workers)).workers
