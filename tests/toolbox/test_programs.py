@@ -61,6 +61,17 @@ def test_infeasible_and_unbounded_are_told_in_any_units():
         assert linprog(f * units, *open_ended, **OFF).exitflag == quadprog(H, f * units, *open_ended, **OFF)[2] == -3
 
 
+def test_degenerate_sparse_programs_whose_entries_span_six_orders():
+    for seed in range(15):
+        random = np.random.default_rng(seed)
+        Aeq = sparse.random_array((200, 400), density=0.012, rng=random).tocsr()
+        Aeq.data = random.choice([-1, 1], Aeq.nnz) * 10 ** random.uniform(-3, 3, Aeq.nnz)
+        x = 10 ** random.uniform(-2, 4, 400) * (random.random(400) < 0.4)
+        f = random.normal(size=200) @ Aeq + 10 ** random.uniform(-3, 3, 400) * (x == 0) * (random.random(400) < 0.7)
+        found = linprog(f, [], [], Aeq, Aeq @ x, np.zeros(400), **OFF)
+        assert found.exitflag == 1 and abs(found.fval - f @ x) < 1e-9 * np.abs(f) @ x, seed
+
+
 def test_numbers_that_the_engines_would_take_for_zero_or_infinity():
     close(linprog([-1, 0], [1e-10, 1], 1, lb=[0, 0], **OFF).x / 1e10, [1, 0], 1e-12)
     assert linprog(-1, lb=0, ub=1e21, **OFF).x == 1e21

@@ -67,15 +67,18 @@ class Arguments:
         parts = self.lower - x, x - self.upper, self.A @ x - self.b, np.abs(self.Aeq @ x - self.beq)
         return float(np.concatenate(parts).max(initial=0.0)) + 0.0
 
-    def hold_at(self, x: Array, tolerance: float) -> bool:
-        """Whether the bounds hold exactly, and the rows to the tolerance, which shrinks with a row of small numbers."""
+    def hold_at(self, x: Array, tolerance: float, growth: float = 1.0) -> bool:
+        """Whether the bounds hold exactly, and the rows to the tolerance, which shrinks with a row of small numbers.
+
+        For a row of large numbers it grows by the factor ``growth`` at most.
+        """
         if not (all_finite(x) and (self.lower <= x).all() and (x <= self.upper).all()):
             return False
         # What an entry of x that should be 0 may be off by, relative to the tolerance.
         least = 1e-3 * max(np.abs(x).max(), 1e-3)
         for matrix, excess in ((self.A, self.A @ x - self.b), (self.Aeq, np.abs(self.Aeq @ x - self.beq))):
             terms, sizes = abs(matrix) @ np.abs(x), row_maxima(matrix)
-            allowed = tolerance * np.where(sizes > 0, np.minimum(terms + least * sizes, 1.0), 1.0)
+            allowed = tolerance * np.where(sizes > 0, np.minimum(terms + least * sizes, growth), 1.0)
             if (excess > allowed + _ROUNDING * terms).any():
                 return False
         return True

@@ -27,7 +27,7 @@ def with_least_big_m(program: Program, is_whole: Mask) -> Program:
         others = np.setdiff1d(np.arange(rows.indptr[i], rows.indptr[i + 1]), k)
         columns, weights = rows.indices[others], rows.data[others]
         most = weights @ np.where(weights > 0, upper[columns], lower[columns])
-        # The limit on the other terms for the value of y that enforces the row, and the M that frees them for the other.
+        # The limit on the other terms when y enforces the row, and an M that frees them when it does not.
         limit = right[i] - max(big, 0.0)
         needed = 2 * (most - limit) + 1
         if 1 <= needed < abs(big):

@@ -15,7 +15,8 @@ from fsqp._toolbox.reporter import Reporter
 from fsqp._toolbox.request import Request
 from fsqp._toolbox.solvers import Outcome
 
-_OPTIMALITY = 1e-7
+# In a large, badly conditioned program, rows with large terms may not reach the tolerance itself.
+_GROWTH = 100.0
 # HiGHS counts in 32 bits.
 LARGEST_COUNT = 2**31 - 1
 
@@ -28,7 +29,9 @@ def solve(request: Request, choices: Choices, reporter: Reporter) -> Answer:
 def minimum(arguments: Arguments, program: Program, choices: Choices) -> Answer:
     tolerance, scaling = max(choices.options.equality_tolerance, 1e-10), program.scaling()
     values: dict[str, Any] = {"algorithm": "HiGHS", "iterations": 0}
-    is_feasible = False
+    # Points that pass only the looser tests, which serve if no attempt does better.
+    near: list[Point] = []
+    is_feasible, f, units = False, program.f, scaling.columns
     for outcome, point in _attempts(program, scaling, choices):
         values["iterations"] += point.iterations
         if outcome is Outcome.UNFINISHED:
@@ -36,15 +39,18 @@ def minimum(arguments: Arguments, program: Program, choices: Choices) -> Answer:
             return Answer(outcome, limit_message("MaxIterations" if is_counted_out else "MaxTime"), values=values)
         if outcome is Outcome.SOLVED:
             point = program.cleaned(point)._replace(iterations=values["iterations"])
-            if arguments.hold_at(point.x, tolerance):
+            if arguments.hold_at(point.x, tolerance) and program.is_optimal(point, f, 0 * f, units):
+                return answer_at(arguments, program, point, f, fval=program.value(point.x))
+            if arguments.hold_at(point.x, tolerance, _GROWTH):
                 is_feasible = True
-                if program.is_optimal(point, program.f, 0 * program.f, _OPTIMALITY, scaling.columns):
-                    return answer_at(arguments, program, point, program.f, fval=program.value(point.x))
-                continue
+                near += [point] * program.is_nearly_optimal(point, f, np.abs(f), units)
         if not is_feasible and highs.is_infeasible(program):
             return Answer(Outcome.INFEASIBLE, INFEASIBLE, values=values)
-        if highs.has_endless_descent(program):
+        if highs.has_endless_descent(program) and (is_feasible or outcome is not Outcome.SOLVED):
             return Answer(Outcome.UNBOUNDED, UNBOUNDED, values=values)
+    if near:
+        point = min(near, key=lambda point: arguments.violation(point.x))
+        return answer_at(arguments, program, point, f, fval=program.value(point.x))
     return Answer(Outcome.UNFINISHED, UNCONFIRMED, values=values)
 
 

@@ -17,6 +17,7 @@ INFEASIBLE = "No x meets all the constraints."
 UNBOUNDED = "The objective falls without limit. A bound may be missing."
 UNCONFIRMED = "No answer passed the check of the constraints and of optimality. The problem may be badly scaled."
 SOLVED = "The minimum was found, and it meets the constraints."
+_OPTIMALITY = 1e-7
 _SWEEPS = 6
 
 
@@ -129,7 +130,7 @@ class Program:
         y = np.where(self.is_equality, point.y, np.maximum(point.y, 0.0))
         return point._replace(x=np.clip(point.x, self.lower, self.upper) + 0.0, y=y)
 
-    def is_optimal(self, point: Point, gradient: Array, error: Array, tolerance: float, units: Array) -> bool:
+    def is_optimal(self, point: Point, gradient: Array, error: Array, units: Array) -> bool:
         """Whether a feasible point meets the optimality conditions, given the ``error`` in each entry of the gradient.
 
         Each variable is judged against its own terms, so that no unit can hide a slope. An entry of the Lagrangian's
@@ -138,11 +139,15 @@ class Program:
         """
         x, y = point.x, point.y
         slopes, terms = gradient + y @ self.rows, np.abs(gradient) + np.abs(y) @ abs(self.rows)
-        allowed = tolerance * terms + error + ROUNDING * (terms * units).max() / units
+        allowed = _OPTIMALITY * terms + error + ROUNDING * (terms * units).max() / units
         pushes = np.abs(slopes) > allowed
         room = np.where(slopes > 0, x - self.lower, self.upper - x)[pushes]
         gap = np.abs(slopes[pushes]) @ room + np.abs(y) @ np.abs(self.rows @ x - self.right)
-        return bool(gap <= (1e-2 * tolerance * terms + error) @ np.abs(x) + ROUNDING * (terms * units).max())
+        return bool(gap <= (1e-2 * _OPTIMALITY * terms + error) @ np.abs(x) + ROUNDING * (terms * units).max())
+
+    def is_nearly_optimal(self, point: Point, gradient: Array, terms: Array, units: Array) -> bool:
+        """An engine's usual test, in which the largest of the gradient's ``terms`` sets the error of every entry."""
+        return self.is_optimal(point, gradient, 1e-9 * (terms * units).max() / units, units)
 
 
 def answer_at(arguments: Arguments, program: Program, point: Point, gradient: Array, **values: Any) -> Answer:

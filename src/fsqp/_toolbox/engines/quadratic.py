@@ -17,7 +17,6 @@ from fsqp._toolbox.reporter import Reporter
 from fsqp._toolbox.request import Request
 from fsqp._toolbox.solvers import Outcome
 
-_OPTIMALITY = 1e-7
 # A covariance matrix that was computed, and should be singular, has eigenvalues a little below 0.
 _NOISE = 1e-10
 # The dense solver takes over from engines that have failed only on a problem that it can solve in seconds.
@@ -79,7 +78,7 @@ def best_of(
             if not arguments.hold_at(last.x, tolerance):
                 continue
             is_feasible, found = True, objective(last.x)
-            if program.is_optimal(last, found.gradient, ROUNDING * found.terms, _OPTIMALITY, units):
+            if program.is_optimal(last, found.gradient, ROUNDING * found.terms, units):
                 # Far along a direction of endless descent, rounding would hide the slope.
                 if (
                     may_be_unbounded
@@ -88,7 +87,7 @@ def best_of(
                     near = [(found, last)]
                     break
                 return answer_at(arguments, program, last, found.gradient, **found.results)
-            if program.is_optimal(last, found.gradient, 1e-9 * (found.terms * units).max() / units, _OPTIMALITY, units):
+            if program.is_nearly_optimal(last, found.gradient, found.terms, units):
                 near.append((found, last))
     except convex.LimitReached:
         message = limit_message("MaxIterations")
