@@ -27,6 +27,7 @@ _UNUSED: dict[str, Any] = {
     "procedure": "",
     "phase": "",
     "algorithm": "",
+    "grade": "",
     "bestfeasible": None,
 }
 

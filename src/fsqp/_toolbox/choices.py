@@ -100,6 +100,8 @@ class Choices(Values):
             keep_feasible=self.switch("keep_feasible"),
             check_gradients=self.switch("CheckGradients"),
         )
+        tolerances = self.options.optimality_tolerance, self.options.equality_tolerance
+        self.options.is_tighter_than_usual = min(tolerances) < USUAL_TOLERANCE
 
     def after(self, steps: int) -> Self:
         """For a run that goes on from earlier ones, which took these steps. A journal is the record of one run."""

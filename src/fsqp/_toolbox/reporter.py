@@ -24,6 +24,7 @@ class Reporter:
         self.step_size = 0.0
         self._last: tuple[Array, dict[str, Any]] | None = None
         self._has_begun = False
+        self._infeasible_points: list[Array] = []
 
     @property
     def has_iterate(self) -> bool:
@@ -47,6 +48,16 @@ class Reporter:
         self._last = x, known
         return self.begin(x, known) or self._tell(x, known, "iter")
 
+    def infeasible(self, x: Array, violation: float, evaluations: int) -> None:
+        """Show a step of the search for a feasible point. There is no objective yet, so no output function is told."""
+        if self._prints and self._last is None:
+            points = self._infeasible_points
+            step = norm(x - points[-1]) if points else 0.0
+            self._write(
+                f"{len(points):6d} {evaluations:8d} {'(not feasible)':>18} {violation:10.2e} {'':10} {step:10.2e}"
+            )
+            points.append(x)
+
     def finish(self, answer: Answer) -> None:
         if self.has_watchers:
             values, none = answer.values, np.full(answer.x.size, np.nan)
@@ -62,10 +73,12 @@ class Reporter:
         return any_stops([watcher(self._arguments.shaped(x), values, state) for watcher in self._watchers])
 
     def _print(self, known: dict[str, Any]) -> None:
-        heading = f"{'iter':>6} {'calls':>8} {self._heading:>18} {'violation':>10} {'optimality':>10} {'step':>10}\n"
         names = ["iteration", "funccount", self._minimised, "constrviolation", "firstorderopt", "stepsize"]
-        row = "{:6d} {:8d} {:18.10e} {:10.2e} {:10.2e} {:10.2e}\n".format(*struct_of(names, known).values())
-        sys.stdout.write(heading * (self._last is None) + row)
+        self._write("{:6d} {:8d} {:18.10e} {:10.2e} {:10.2e} {:10.2e}".format(*struct_of(names, known).values()))
+
+    def _write(self, row: str) -> None:
+        heading = f"{'iter':>6} {'calls':>8} {self._heading:>18} {'violation':>10} {'optimality':>10} {'step':>10}\n"
+        sys.stdout.write(heading * (self._last is None and not self._infeasible_points) + row + "\n")
         sys.stdout.flush()
 
 

@@ -54,9 +54,6 @@ class Solver:
     def flag(self, outcome: Outcome) -> int:
         return self.pairs("flags").get(outcome, 0)
 
-    def outcome(self, flag: int) -> Outcome:
-        return next(Outcome(name) for name, number in self.pairs("flags").items() if number == flag)
-
 
 @cache
 def _pairs(text: str) -> dict[str, Any]:

@@ -28,10 +28,9 @@ class Task:
             lower, upper = np.where(is_exact, arguments.goal, -np.inf), np.where(is_hard, arguments.goal, np.inf)
             self._hard_goals = Constraint(self._objective, lower.tolist(), upper.tolist())
 
-    def problem(self, allowance: float = 0.0) -> Problem:
-        """``allowance`` is how far above 0 the entries of c may be."""
+    def problem(self) -> Problem:
         arguments = self.arguments
-        constraints = [Constraint(self._nonlcon, [-np.inf, 0.0], [allowance, 0.0])] if self._nonlcon else []
+        constraints = [Constraint(self._nonlcon, [-np.inf, 0.0], [0.0, 0.0])] if self._nonlcon else []
         constraints += [self._hard_goals] if self._hard_goals else []
         problem = Problem(arguments.x0, arguments.region, self._objective, constraints, typical=self.choices.typical)
         problem.terms, problem.resume_at = None if self.is_single else self.terms, self.resume_at

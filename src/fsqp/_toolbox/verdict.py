@@ -1,34 +1,42 @@
-"""The exit flag and its message. Scripts test ``exitflag > 0``, so a failure is never positive."""
+"""From the solver's status and grade to an outcome and its message. Scripts test ``exitflag > 0``, so that means solved."""
 
-from fsqp._solver import Result, Status
-from fsqp._toolbox.attempts import Attempts
+from fsqp._solver import Grade, Result, Status
+from fsqp._toolbox.answer import STOPPED_MESSAGE
 from fsqp._toolbox.monitor import Stop
+from fsqp._toolbox.solvers import Outcome
 from fsqp._toolbox.task import Task
 
 _INFEASIBLE = (Status.LINEAR_INFEASIBLE, Status.NONLINEAR_INFEASIBLE, Status.EQUALITY_UNMET)
 
 
-def verdict(task: Task, result: Result, stop: Stop | None, attempts: Attempts) -> tuple[int, str]:
-    is_single, status = task.arguments.solver == "fmincon", result.status
-    no_progress = 2 if is_single else 4
+def verdict(task: Task, result: Result, stop: Stop | None) -> tuple[Outcome, str]:
+    outcome, message = _verdict(task, result, stop)
+    count = sum(task.sizes(result))
+    return outcome, message + result.relaxation_note(lambda i: f"c({i + 1})" if i < count else f"goal {i - count + 1}")
+
+
+def _verdict(task: Task, result: Result, stop: Stop | None) -> tuple[Outcome, str]:
+    status = result.status
+    is_short_of_tolerances = task.choices.options.is_tighter_than_usual and result.grade is not Grade.OPTIMAL
     if stop is Stop.OBJECTIVE_LIMIT:
-        return -3, "The objective fell below ObjectiveLimit at a feasible point. A bound may be missing."
+        return Outcome.UNBOUNDED, "The objective fell below ObjectiveLimit at a feasible point. A bound may be missing."
     if result.unbounded:
-        return -3 if is_single else 0, result.message
-    if status is Status.SOLVED and attempts.is_eased:
-        return no_progress, "A local minimum was found to the usual tolerances. The tighter ones were not reached."
-    if status is Status.SOLVED:
-        return 1, f"A local minimum was found that meets the constraints. {result.note}".strip()
-    if stop is Stop.OUTPUT_FUNCTION:
-        return -1, "An output function stopped the run before it converged."
+        return Outcome.UNBOUNDED if task.is_single else Outcome.UNFINISHED, result.message
+    if stop is Stop.OUTPUT_FUNCTION and (is_short_of_tolerances or not result.grade):
+        return Outcome.STOPPED, STOPPED_MESSAGE
+    if result.grade:
+        remark = " The tighter tolerances that were set could not be reached." * is_short_of_tolerances
+        message = f"A local minimum was found that meets the constraints.{remark} {result.note}".strip()
+        return Outcome.CLOSE if is_short_of_tolerances or result.is_at_kink else Outcome.SOLVED, message
     if status is Status.ITERATION_LIMIT:
         limit = "MaxFunctionEvaluations" if stop is Stop.EVALUATIONS else "MaxIterations"
-        return 0, f"{limit} was reached before the run converged. Raise it, or start again from this x."
+        return (
+            Outcome.UNFINISHED,
+            f"{limit} was reached before the run converged. Raise it, or start again from this x.",
+        )
     if status in _INFEASIBLE:
-        return -2, result.message + _conflict(task, result)
-    if attempts.may_be_minimum:
-        return no_progress, f"x is feasible, and runs from nearby found no lower point. {result.message}"
-    return 0, f"No minimum could be confirmed. {result.message}"
+        return Outcome.INFEASIBLE, result.message + _conflict(task, result)
+    return Outcome.UNFINISHED, f"No minimum could be confirmed. {result.message}"
 
 
 def _conflict(task: Task, result: Result) -> str:

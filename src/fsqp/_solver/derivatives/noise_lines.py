@@ -120,7 +120,7 @@ class NoiseLines:
             has_shrunk = is_changing & (SHAPE_DROP * piece.errors < line.errors)
             # A power of the distance from x leaves the same pattern on every line from there, as noise never does.
             pattern, earlier = _pattern(places, table), pattern
-            is_repeated = np.abs(np.vecdot(pattern, earlier, axis=0)) > SAME_PATTERN
+            is_repeated = np.abs((pattern * earlier).sum(axis=0)) > SAME_PATTERN
             is_shape = has_shrunk & (is_repeated | (SHAPE_DROP * piece.errors * line.sizes < line.errors * piece.sizes))
             pooled = np.where(
                 is_changing & ~has_shrunk & (piece.errors < SHAPE_DROP * line.errors),

@@ -26,7 +26,7 @@ class Evaluator:
         self.part_sizes: tuple[int, ...] = () if self.size is None else (self.size,)
         self.central = source.central
         # A call gives one row, or all rows of a whole function. Probes for differences are counted apart.
-        self.calls = self.probe_calls = self.gradient_calls = 0
+        self.calls = self.probe_calls = self.gradient_calls = self.phase_1_calls = 0
         self.failed_at: set[bytes] = set()
         self._known: dict[bytes, Array] = {}
         self._partial: dict[bytes, Mask] = {}
@@ -189,4 +189,5 @@ def forgiving(probe: Probe, fill: float = np.nan) -> Probe:
 def count_calls(objective: Evaluator, constraints: list[Evaluator]) -> Counts:
     calls = sum(evaluator.calls for evaluator in constraints)
     failures = objective.failed_at.union(*(evaluator.failed_at for evaluator in constraints))
-    return Counts(objective.calls, calls, objective.probe_calls, objective.gradient_calls, len(failures))
+    phase_1_calls = max((one.phase_1_calls for one in constraints if one is not objective), default=0)
+    return Counts(objective.calls, calls, objective.probe_calls, objective.gradient_calls, len(failures), phase_1_calls)

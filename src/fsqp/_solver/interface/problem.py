@@ -153,6 +153,8 @@ class Options:
     check_gradients: bool = False
     # What the user states of every function. None leaves it to be found.
     noise: Noise | None = None
+    # Scripts often set tolerances that no run can reach. An acceptable point is then a solution even at a limit.
+    is_tighter_than_usual: bool = False
     # False for a plain run within another: a stall ends it, and a graded point is not checked.
     has_recoveries: bool = True
 

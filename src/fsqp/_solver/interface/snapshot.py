@@ -17,6 +17,8 @@ class Counts(NamedTuple):
     objective_gradients: int = 0
     # The points at which a function failed with an error that the user chose to treat as NaN.
     failures: int = 0
+    # The calls of the busiest constraint, with its probes, before the point where the objective was first called.
+    phase_1_calls: int = 0
 
     @property
     def objective_evaluations(self) -> int:

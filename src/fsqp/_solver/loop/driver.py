@@ -98,10 +98,11 @@ class Driver:
         situation = self._situation()
         return self._recovery.return_to_best(situation) or self._checks.objection(situation) or found
 
-    def _advance(self) -> Iterate | Status:
+    def _advance(self) -> Iterate | Grade | Status:
         assert self._direction is not None
         if not self._may_move():
-            return Status.ITERATION_LIMIT
+            found = self._review(Pace.STAGNANT) if self._options.is_tighter_than_usual else None
+            return found if isinstance(found, Grade) else Status.ITERATION_LIMIT
         return self._step.advance(self.current, self._direction)
 
     def _recover(self, stall: Stall) -> Grade | Restart | Status:

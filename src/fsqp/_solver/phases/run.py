@@ -80,6 +80,8 @@ class Run:
         model.tolerance, model.has_objective = options.constraint_tolerance, problem.objective is not None
         if not model.meets_inequalities(x):
             x, found = PhaseOne(model, options.method, self._observer).find_feasible(x)
+            for evaluator in evaluators:
+                evaluator.phase_1_calls = evaluator.calls + evaluator.probe_calls - 1
             if not found:
                 require_finite(evaluators, x)
                 return results.nonlinear_infeasible(model, x)

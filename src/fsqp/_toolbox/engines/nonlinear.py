@@ -5,11 +5,10 @@ from typing import Any
 import numpy as np
 
 from fsqp._arrays import Array
-from fsqp._run import Door, History
-from fsqp._solver import Result
+from fsqp._run import Door, History, run
+from fsqp._solver import Result, Status
 from fsqp._toolbox.answer import Answer
 from fsqp._toolbox.arguments import shaped
-from fsqp._toolbox.attempts import Attempts
 from fsqp._toolbox.choices import Choices
 from fsqp._toolbox.monitor import Monitor
 from fsqp._toolbox.reporter import Reporter
@@ -31,10 +30,12 @@ def minimise(task: Task, request: Request, reporter: Reporter, earlier: Answer |
     used = earlier.values if earlier else {}
     monitor = Monitor(task, reporter, used.get("iterations", 0), used.get("funcCount", 0))
     if earlier:
-        task.choices = task.choices.after(monitor.steps)
-    attempts = Attempts(task, monitor, Door(request.arguments.solver, request.files, (request.observer, monitor)))
-    result = attempts.best()
-    exitflag, message = verdict(task, result, monitor.stop, attempts)
+        task.choices = task.choices.after(monitor.earlier_steps)
+    door = Door(request.arguments.solver, request.files, (request.observer, monitor))
+    result, history = run(task.problem(), task.choices.options, task.choices.settings, door)
+    if result.status is Status.BAD_INPUT:
+        raise ValueError(result.message)
+    outcome, message = verdict(task, result, monitor.stop)
     snapshot, n = result.snapshot, result.x.size
     objectives = np.full(task.fun.size or 1, np.nan) if result.objectives is None else result.objectives
     level, gradient = float(task.levels(objectives).max()), task.gradient(snapshot)
@@ -45,18 +46,19 @@ def minimise(task: Task, request: Request, reporter: Reporter, earlier: Answer |
         "grad": gradient,
         "gradient": gradient,
         "hessian": np.full((n, n), np.nan) if result.hessian is None else result.hessian.copy(),
-        "iterations": monitor.steps,
-        "funcCount": monitor.evaluations,
+        "iterations": monitor.earlier_steps + result.steps,
+        "funcCount": monitor.evaluations(result.counts),
         "constrviolation": task.violation(result),
         "stepsize": reporter.step_size,
         "firstorderopt": snapshot.gradient_norm if snapshot else np.nan,
+        "optimality": result.optimality,
+        "grade": str(result.grade or "") if outcome.is_positive else "",
         "noise": result.noise,
-        "nfail": monitor.failures + used.get("nfail", 0),
+        "nfail": result.counts.failures + used.get("nfail", 0),
         "algorithm": "feasible SQP",
         "bestfeasible": monitor.best_feasible(),
     }
-    outcome, drawn = task.arguments.spec.outcome(exitflag), _drawn(task, result, attempts.history)
-    return Answer(outcome, message, result.x, values, _multipliers(task, result), drawn)
+    return Answer(outcome, message, result.x, values, _multipliers(task, result), _drawn(task, result, history))
 
 
 def _drawn(task: Task, result: Result, history: History) -> dict[str, Any]:
