@@ -39,12 +39,17 @@ def measure_scales(differences: Differences, site: Site, guesses: Array, large: 
     # Each scale is known to lie between its floor and its ceiling.
     trials, floors, ceilings = guesses, np.zeros(x.size), guesses
     slopes, curvatures = np.zeros((2, large.size, x.size))
+    is_rough = np.zeros(slopes.shape, dtype=bool)
     pending = region.lower < region.upper
     least = np.maximum(LEAST_SCALE * np.abs(x), differences.least_steps / REACH)
     for _ in range(MAX_ROUNDS):
-        slopes[:, pending], curvatures[:, pending] = _probe(differences, site, REACH * trials, pending, errors)
-        wanted = _fitting_scales(slopes, curvatures, trials, large)
-        is_too_long = ~(CLOSE_ENOUGH * wanted >= trials)
+        probed = _probe(differences, site, REACH * trials, pending, errors)
+        slopes[:, pending], curvatures[:, pending], is_rough[:, pending] = probed
+        fitting = _fitting_scales(slopes, curvatures, trials, large)
+        wanted = fitting.min(axis=0)
+        # A kink looks the same on every scale. It must never set one, which would hide the slopes beside it.
+        is_unresolved = is_rough[fitting.argmin(axis=0), np.arange(x.size)] & (wanted < guesses)
+        is_too_long = ~(CLOSE_ENOUGH * wanted >= trials) | is_unresolved
         ceilings, floors = np.where(is_too_long, trials / CLOSE_ENOUGH, ceilings), np.where(is_too_long, floors, trials)
         # The formula trusts a parabola, which says little from far beyond or below the scale. So a trial that is too
         # long shrinks by a least factor, and none goes past the geometric middle of the interval.
@@ -63,8 +68,10 @@ def measure_scales(differences: Differences, site: Site, guesses: Array, large: 
     return np.where(is_measured, np.minimum(wanted, np.minimum(ceilings, SHRINK * trials)), np.nan)
 
 
-def _probe(differences: Differences, site: Site, steps: Array, variables: Mask, errors: Array) -> tuple[Array, Array]:
-    """The sizes of all outputs' slopes and curvatures in these variables."""
+def _probe(
+    differences: Differences, site: Site, steps: Array, variables: Mask, errors: Array
+) -> tuple[Array, Array, Mask]:
+    """The sizes of all outputs' slopes and curvatures in these variables, and where no parabola fits."""
     x, chosen = site.x, np.flatnonzero(variables).tolist()
 
     def probe(points: Array, evaluators: list[Evaluator]) -> list[Array]:
@@ -80,17 +87,19 @@ def _probe(differences: Differences, site: Site, steps: Array, variables: Mask, 
     curvatures, steps, noise = np.abs(curvatures), steps[variables], SIGNIFICANT * errors[:, None]
     # Over the short step, curvature and noise explain this much of a difference between the two slopes.
     mismatches = np.abs(short_slopes - slopes) - curvatures * steps / SHRINK - noise * SHRINK / steps
-    curvatures = np.maximum(np.where(curvatures * steps**2 < noise, 0.0, curvatures), SHRINK * mismatches / steps)
+    of_parabolas, of_mismatches = np.where(curvatures * steps**2 < noise, 0.0, curvatures), SHRINK * mismatches / steps
+    curvatures = np.maximum(of_parabolas, of_mismatches)
     # Rounding can hide a slope beside a far larger curvature.
-    return np.minimum(np.abs(slopes), np.abs(short_slopes)) + 10 * EPS * curvatures * steps, curvatures
+    slopes = np.minimum(np.abs(slopes), np.abs(short_slopes)) + 10 * EPS * curvatures * steps
+    return slopes, curvatures, of_mismatches > CLOSE_ENOUGH * of_parabolas
 
 
 def _fitting_scales(slopes: Array, curvatures: Array, trials: Array, large: Array) -> Array:
-    """The longest scale for each variable that fits every output; NaN where an output was not finite."""
+    """The longest scale for each output and variable; NaN where the output had no value."""
     own = SLOPE_CHANGE * slopes / (curvatures + TINY)
     # V is what the output changes by over the scale of a typical variable that it curves in: the lower median.
     is_typical = (CLOSE_ENOUGH * own >= trials) & (own < SHRINK * trials)
     changes = np.sort(np.where(is_typical, slopes * own, np.inf), axis=1)
     typical = changes[np.arange(len(changes)), np.maximum(is_typical.sum(axis=1) - 1, 0) // 2]
     large = np.maximum(np.where(np.isfinite(typical), typical, 0.0), large)
-    return np.where(curvatures == 0, np.inf, np.maximum(own, np.sqrt(large[:, None] / curvatures))).min(axis=0)
+    return np.where(curvatures == 0, np.inf, np.maximum(own, np.sqrt(large[:, None] / curvatures)))

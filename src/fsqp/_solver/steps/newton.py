@@ -60,7 +60,7 @@ def _step(search: Model, current: Iterate, aim: float, rounding: float) -> Array
     lengths = row_norms(jacobian) + TINY
     distance = largest(values / lengths)
     depth = aim * distance * lengths
-    noise = rounding * np.abs(jacobian).dot(np.abs(current.x))
+    noise = rounding * np.abs(jacobian).dot(np.maximum(np.abs(current.x), current.scales))
     if current.errors:
         noise += current.errors.objectives
     lower, upper = search.region.step_limits(current.x)
