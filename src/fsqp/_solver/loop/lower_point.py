@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from fsqp._arrays import Array, Indices, Mask, largest
+from fsqp._arrays import Array, Mask, largest
 from fsqp._solver.loop.negative_curvature import NegativeCurvatureSearch
 from fsqp._solver.loop.noise_floor import remaining_reduction
 from fsqp._solver.loop.sampler import Sampler
@@ -27,6 +27,8 @@ LAST_STRETCH = 0.2
 FEW_POINTS = 3
 # A variable has been inert if one scale of it never changed a function by this part of what the others do.
 INERT = 1e-5
+# A slope has become small if it is below this part of the greatest that its variable has had.
+SETTLED = 1e-3
 # A lower point this many scales away shows that the scales were too short.
 FAR_MOVE = 10.0
 # Noise is measured along such a move, over at most this part of the scales.
@@ -55,8 +57,9 @@ class LowerPointSearch:
         is_faithful = is_published and len(path) > 1 and not model.uses_differences
         unknown = unexplored(model, current, direction, path, is_faithful)
         is_unscaled = model.region.has_no_hint & ~model.region.is_measured
-        inert = np.arange(0) if is_faithful else self._inert_variables(current, direction, scale, is_unscaled)
-        if not (unknown or current.errors or inert.size):
+        is_suspect = self._is_inert(current, scale, is_unscaled) | self._is_unsettled(current, direction)
+        suspects = np.flatnonzero(is_suspect & (direction.multipliers[: current.x.size] == 0) & (not is_faithful))
+        if not (unknown or current.errors or suspects.size):
             return None
         sampler, worthwhile = Sampler(model, current, direction), WORTHWHILE * self._acceptable * scale
         search = NegativeCurvatureSearch(sampler, direction, scale, worthwhile, follows_slight_falls=not is_faithful)
@@ -67,19 +70,25 @@ class LowerPointSearch:
             # The sampler forgives errors at its own points; this covers the gradients that the search takes.
             with suppress(Exception):
                 search.search(unknown, is_unscaled & (np.abs(current.x) < 1), is_thorough=len(path) <= FEW_POINTS)
-        for variable in inert:
+        for variable in suspects:
             search.along_variable(variable)
         lower = sampler.iterate(search.lower) if search.lower else None
         return lower and self._settled(current, lower)
 
-    def _inert_variables(self, current: Iterate, direction: Direction, scale: float, is_unscaled: Mask) -> Indices:
-        """Free ones that started at 0 and have moved, but to no effect. Their true scale may be far longer than 1."""
-        is_inert = is_unscaled & (current.x != 0) & (direction.multipliers[: current.x.size] == 0)
+    def _is_unsettled(self, current: Iterate, direction: Direction) -> Mask:
+        """Variables whose slope has never become small. They may pass the test only by a measured scale that is too short."""
+        of_constraints = np.abs(direction.nonlinear_multipliers(current)).dot(np.abs(current.constraint_gradients))
+        slopes = self._peak_slopes * current.scaling + of_constraints
+        return self._model.region.is_measured & (np.abs(direction.lagrangian_gradient) > SETTLED * slopes)
+
+    def _is_inert(self, current: Iterate, scale: float, is_unscaled: Mask) -> Mask:
+        """Variables that started at 0 and have moved, but to no effect. Their true scale may be far longer than 1."""
+        is_inert = is_unscaled & (current.x != 0)
         is_inert &= self._peak_slopes * current.scaling * current.scales < INERT * scale
         if is_inert.any():
             rows = np.abs(np.concatenate((self._model.region.matrix, current.constraint_gradients))) * current.scales
             is_inert &= (rows <= INERT * rows.max(axis=1, keepdims=True)).all(axis=0)
-        return np.flatnonzero(is_inert)
+        return is_inert
 
     def _try_rays(
         self, search: NegativeCurvatureSearch, sampler: Sampler, current: Iterate, direction: Direction

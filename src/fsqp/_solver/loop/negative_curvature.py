@@ -69,7 +69,7 @@ class NegativeCurvatureSearch:
             self._by_gradients(unknown)
 
     def along_variable(self, variable: int) -> None:
-        """Set ``lower``, unless it is set, if the function falls along a variable whose scale nothing has told."""
+        """Set ``lower``, unless it is set, if the function falls along a variable whose scale is in doubt."""
         if not self.lower:
             self._along(np.eye(1, self._gradient.size, variable)[0], (FAR, *IN_OTHER_UNITS), both_ways=True)
 
