@@ -103,16 +103,18 @@ class NoiseLines:
         Noise is as large on a piece of the line, either in itself or relative to the values there. Shape is not.
         """
         start, pattern = self._x, _pattern(places, table)
+        is_open = np.ones(believed.size, dtype=bool)
         for _ in range(MAX_PIECES):
             excess = np.nan_to_num(line.errors / (believed + ROUNDING * np.abs(self._base) + TINY)) * ~self.is_harmless(
                 line
             )
+            excess *= is_open
             worst = int(excess.argmax())
             if excess[worst] <= 1:
                 return line
-            is_wild = line.errors[worst] > WILD * np.ptp(table[:, worst])
+            is_wild = line.errors > WILD * np.ptp(table, axis=0)
             # Only a piece at the start tells whether the error shrinks with a value that is near 0 there.
-            is_from_start = is_wild or not line.is_relative[excess > 1].all()
+            is_from_start = is_wild[worst] or not line.is_relative[excess > 1].all()
             begin, end = (0.0, FIRST_PIECE) if is_from_start else _roughest_piece(places, table[:, worst])
             start, move, length = start + begin * move, (end - begin) * move, (end - begin) * length
             places, table = self._values(start, move, (PLACES - PLACES[0]) / np.ptp(PLACES) if begin else PLACES)
@@ -129,8 +131,7 @@ class NoiseLines:
             )
             line = line._replace(errors=pooled, is_relative=line.is_relative | has_shrunk)
             line = line.replaced(is_shape, piece._replace(was_shape=is_shape))
-            if not (is_shape[worst] or (is_wild and is_changing[worst])):
-                return line
+            is_open &= is_shape | (is_wild & is_changing)
         # What has gone on shrinking to the last piece was never confirmed.
         return line._replace(errors=np.where(is_shape, 0.0, line.errors))
 

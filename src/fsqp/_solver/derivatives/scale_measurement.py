@@ -19,7 +19,9 @@ REACH = 0.1
 SLOPE_CHANGE = 3.0
 # Where the probes only show that a trial scale is far too long, the next one is this many times shorter.
 SHRINK = 30.0
-MAX_ROUNDS = 10
+# No trial scale is below this part of the one before.
+DEEPEST_SHRINK = 1e-5
+MAX_ROUNDS = 12
 # Stands for an infinite value, with room to compute with it.
 OVERFLOW = 1e150
 # A second difference below this many times an output's error counts as none.
@@ -56,7 +58,7 @@ def measure_scales(differences: Differences, site: Site, guesses: Array, large: 
         middles = np.sqrt(floors * ceilings)
         following = np.where(
             is_too_long,
-            np.maximum(np.fmin(wanted, trials / SHRINK), np.maximum(middles, EPS * trials)),
+            np.maximum(np.fmin(wanted, trials / SHRINK), np.maximum(middles, DEEPEST_SHRINK * trials)),
             np.minimum(wanted, middles),
         )
         is_stuck = is_too_long & (trials <= least)
@@ -85,6 +87,8 @@ def _probe(
         np.concatenate(list(one.values()))[:, variables] for one in (firsts, seconds, shorts)
     )
     curvatures, steps, noise = np.abs(curvatures), steps[variables], SIGNIFICANT * errors[:, None]
+    # A function may round x as it takes it in.
+    noise = noise + SIGNIFICANT * EPS * np.abs(x[variables] * short_slopes)
     # Over the short step, curvature and noise explain this much of a difference between the two slopes.
     mismatches = np.abs(short_slopes - slopes) - curvatures * steps / SHRINK - noise * SHRINK / steps
     of_parabolas, of_mismatches = np.where(curvatures * steps**2 < noise, 0.0, curvatures), SHRINK * mismatches / steps

@@ -31,6 +31,8 @@ def remaining_reduction(model: Model, current: Iterate, direction: Direction) ->
     values = np.where(margins <= NOISE_BOUND * errors.objectives, 0.0, -margins)
     limits = model.linearise(current, model.equalities)
     margins = 2 * (NOISE_BOUND * errors.constraints + current.rounding(current.constraint_gradients))
+    if model.relaxation:
+        margins[: model.inequalities] += model.relaxation.amounts
     ceiling = np.where(-current.constraints <= margins, 0.0, -current.constraints)
     lower, upper = limits.with_nonlinear(ceiling[: model.inequalities], np.zeros(model.equalities))
     # Far from a solution, the multipliers of d0 may make the noise seem much larger than it is.
