@@ -8,7 +8,7 @@ import platform
 for _variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[_variable] = "1"
 
-PARTS = ("sets", "disguises", "families", "antenna", "timed", "octave", "toolbox", "workers")
+PARTS = ("sets", "disguises", "composed", "families", "antenna", "timed", "octave", "toolbox", "workers")
 
 
 def main() -> None:
@@ -16,13 +16,14 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
     parts = parser.parse_args().only
     # NumPy reads the thread limits as it is imported.
-    from benchmarks import disguises, m_files, ratios, scores, timings, toolbox
+    from benchmarks import composed, disguises, m_files, ratios, scores, timings, toolbox
 
     logging.disable(logging.WARNING)
     print(f"{platform.platform()}, Python {platform.python_version()}, {os.cpu_count()} cores")
     reports = {
         "sets": scores.report,
         "disguises": disguises.report,
+        "composed": composed.report,
         "families": ratios.report,
         "antenna": timings.report_antenna,
         "toolbox": toolbox.report,
