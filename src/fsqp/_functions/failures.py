@@ -33,6 +33,8 @@ class Forgivable:
 
 
 def read_nan_on(given: Any) -> Forgivable | None:
+    if isinstance(given, Forgivable):
+        return given
     if given is None or isinstance(given, bool | np.bool_):
         return Forgivable((Exception,), ()) if given else None
     items = list(given) if isinstance(given, tuple | list | set | frozenset) else [given]
