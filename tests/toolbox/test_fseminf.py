@@ -80,6 +80,12 @@ def test_multipliers_a_dict_and_each_exit_flag():
         fseminf(lambda x: x[1], [0, 0], 2, disc)
 
 
+def test_the_options_for_simulations_last_through_every_round():
+    disc, options = sampled(*CASES["disc"][1:4]), {"workers": 2, "journal": "disc.journal", "nan_on": True} | OFF
+    for _ in range(2):
+        close(fseminf(lambda x: -x[0] - 2 * x[1], [0, 0], 1, disc, **options).fval, -(5**0.5), 1e-7)
+
+
 def test_seminfcon_in_an_m_file(octave):
     text = "if isnan(S(1)), S = [0.3 0]; end\nc = []; ceq = []; K = sin(0:S(1):3) - x;\n"
     write("waves.m", f"function [c, ceq, K, S] = waves(x, S)\n{text}end\n")

@@ -301,7 +301,7 @@ class BoundedFit:
 
         if all(norm(self._residuals(moved(x[j] + step))) > (1 + 1e-7) * size for step in (aside, -aside)):
             return None
-        found = []
+        found: list[Array] = []
         start = self._request.arguments.x0[j]
         for values in (x[j] * _SHRINKINGS, x[j] / _SHRINKINGS, [start, x[j] + 1, x[j] - 1]):
             points = (point for point in map(moved, values) if point[j] != x[j])
