@@ -1,4 +1,4 @@
-"""The session that called one of the ``.m`` doors."""
+"""The session that called one of the ``.m`` front ends."""
 
 import os
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""The Python child behind the ``.m`` doors. It asks the caller's own session for every evaluation."""
+"""The Python child behind the ``.m`` front ends. It asks the calling session for every evaluation."""
 
 import contextlib
 import io
