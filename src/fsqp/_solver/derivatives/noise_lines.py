@@ -21,7 +21,9 @@ SHAPE_DROP = 5.0
 # A line whose errors exceed this part of its range may span many waves, and so may its pieces. It is cut from its
 # start until the values stop changing.
 WILD = 0.1
-# What two lines leave is the same pattern if its cosine is above this. Noise passes that about once in 100 times.
+# A function is smooth if the terms of degree 6 and 7 are below this part of all that a cubic leaves.
+SMOOTH = 0.1
+# What two lines leave is the same pattern if its cosine is above this.
 SAME_PATTERN = 0.95
 # A piece from the start is this part of the line.
 FIRST_PIECE = 0.01
@@ -69,7 +71,7 @@ class NoiseLines:
 
     def rounding(self, found: Measurement) -> Array:
         """The largest error that double precision alone explains."""
-        return ROUNDING * (found.sizes + found.variations) + self.rounding_of_x(found)
+        return ROUNDING * (found.sizes + found.variations) * max(1.0, self._distance / 10)
 
     def rounding_of_x(self, found: Measurement) -> Array:
         return ROUNDING / 10 * self._distance * found.slopes
@@ -105,10 +107,8 @@ class NoiseLines:
         start, pattern = self._x, _pattern(places, table)
         is_open = np.ones(believed.size, dtype=bool)
         for _ in range(MAX_PIECES):
-            excess = np.nan_to_num(line.errors / (believed + ROUNDING * np.abs(self._base) + TINY)) * ~self.is_harmless(
-                line
-            )
-            excess *= is_open
+            limits = believed + ROUNDING * np.abs(self._base) + TINY
+            excess = np.nan_to_num(line.errors / limits) * (is_open & ~self.is_harmless(line))
             worst = int(excess.argmax())
             if excess[worst] <= 1:
                 return line
@@ -120,18 +120,15 @@ class NoiseLines:
             places, table = self._values(start, move, (PLACES - PLACES[0]) / np.ptp(PLACES) if begin else PLACES)
             piece, is_changing = _fit(places, table - self._base, self._base, length), np.ptp(table, axis=0) > 0
             has_shrunk = is_changing & (SHAPE_DROP * piece.errors < line.errors)
-            # A power of the distance from x leaves the same pattern on every line from there, as noise never does.
             pattern, earlier = _pattern(places, table), pattern
-            is_repeated = np.abs((pattern * earlier).sum(axis=0)) > SAME_PATTERN
-            is_shape = has_shrunk & (is_repeated | (SHAPE_DROP * piece.errors * line.sizes < line.errors * piece.sizes))
-            pooled = np.where(
-                is_changing & ~has_shrunk & (piece.errors < SHAPE_DROP * line.errors),
-                np.hypot(line.errors, piece.errors) / 2**0.5,
-                line.errors,
-            )
+            is_shape = has_shrunk & (SHAPE_DROP * piece.errors * line.sizes < line.errors * piece.sizes)
+            is_shape |= is_changing & _is_patterned(pattern, earlier)
+            is_alike = is_changing & (line.errors < 2 * piece.errors) & (piece.errors < SHAPE_DROP * line.errors)
+            pooled = np.where(is_alike, np.hypot(line.errors, piece.errors) / 2**0.5, line.errors)
+            # An error that has more than halved may belong to a kink, which the next piece will show.
+            is_open &= is_shape | (is_changing & (is_wild | (~has_shrunk & (2 * piece.errors < line.errors))))
             line = line._replace(errors=pooled, is_relative=line.is_relative | has_shrunk)
             line = line.replaced(is_shape, piece._replace(was_shape=is_shape))
-            is_open &= is_shape | (is_wild & is_changing)
         # What has gone on shrinking to the last piece was never confirmed.
         return line._replace(errors=np.where(is_shape, 0.0, line.errors))
 
@@ -183,6 +180,15 @@ def _pattern(places: Array, table: Array) -> Array:
     """What a cubic leaves of each output, as a unit vector."""
     rest = _terms(places, table)[4:]
     return rest / (np.linalg.norm(rest, axis=0) + TINY)
+
+
+def _is_patterned(pattern: Array, earlier: Array) -> Mask:
+    """Whether what is left is too regular for noise, which passes each of the two tests about once in 100 times.
+
+    A smooth function's terms fall off with their degree. A power or a logarithm of the distance from x leaves the same
+    pattern on every line from there.
+    """
+    return (np.linalg.norm(pattern[2:], axis=0) < SMOOTH) | (np.abs((pattern * earlier).sum(axis=0)) > SAME_PATTERN)
 
 
 def _fit(places: Array, changes: Array, base: Array, length: float) -> Measurement:

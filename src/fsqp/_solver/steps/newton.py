@@ -20,8 +20,8 @@ LONGEST_STEP = 10.0
 # It must lower the violation by this part, times the part of its length.
 LEAST_GAIN = 0.1
 # Where the rows leave no room, only the errors of their gradients make them meet inside, and far away. So a step
-# that aims inside is not believed if it is this many times longer than the distance to the furthest row.
-LONGEST_DETOUR = 1e3
+# that aims inside is not believed if it is this many times longer than the shortest way to the rows.
+LONGEST_DETOUR = 5.0
 
 
 def approach(search: Model, first: Iterate | None, report: Callable[[Iterate], None] | None = None) -> Iterate | None:
@@ -66,13 +66,15 @@ def _step(search: Model, current: Iterate, aim: float, rounding: float) -> Array
     lower, upper = search.region.step_limits(current.x)
     lower = np.concatenate((lower, np.full(values.size, -np.inf)))
     matrix = np.concatenate((search.region.matrix, jacobian))
-    step = None
-    # The last aim stops just short of the rows, so that there is room for it even where they leave none.
-    for margin in (depth + noise, 0.01 * depth + noise, 0.0, -1e-4 * distance * lengths):
-        ceiling = np.concatenate((upper, -values - margin))
-        found = solve_for_step(np.eye(n), np.zeros(n), matrix, lower, ceiling)
-        if found is not None:
-            if norm(found) <= LONGEST_DETOUR * (distance + largest(noise / lengths)):
-                return found
-            step = found if step is None else step
-    return step
+
+    def inside_by(margins: Array | float) -> Array | None:
+        return solve_for_step(np.eye(n), np.zeros(n), matrix, lower, np.concatenate((upper, -values - margins)))
+
+    direct = distance + largest(noise / lengths)
+    if (step := inside_by(depth + noise)) is not None and norm(step) <= LONGEST_DETOUR * direct:
+        return step
+    # This stops just short of the rows, so that there is room for it even where they leave none.
+    shortest = inside_by(-1e-4 * distance * lengths)
+    longest = np.inf if shortest is None else LONGEST_DETOUR * max(direct, norm(shortest))
+    steps = step, inside_by(0.01 * depth + noise), inside_by(0.0)
+    return next((one for one in steps if one is not None and norm(one) <= longest), shortest)
