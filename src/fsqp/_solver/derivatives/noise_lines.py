@@ -21,10 +21,6 @@ SHAPE_DROP = 5.0
 # A line whose errors exceed this part of its range may span many waves, and so may its pieces. It is cut from its
 # start until the values stop changing.
 WILD = 0.1
-# A function is smooth if the terms of degree 6 and 7 are below this part of all that a cubic leaves.
-SMOOTH = 0.1
-# What two lines leave is the same pattern if its cosine is above this.
-SAME_PATTERN = 0.95
 # A piece from the start is this part of the line.
 FIRST_PIECE = 0.01
 # At most this many ever shorter pieces are sampled.
@@ -104,14 +100,14 @@ class NoiseLines:
 
         Noise is as large on a piece of the line, either in itself or relative to the values there. Shape is not.
         """
-        start, pattern = self._x, _pattern(places, table)
+        start = self._x
         is_open = np.ones(believed.size, dtype=bool)
         for _ in range(MAX_PIECES):
             limits = believed + ROUNDING * np.abs(self._base) + TINY
             excess = np.nan_to_num(line.errors / limits) * (is_open & ~self.is_harmless(line))
             worst = int(excess.argmax())
             if excess[worst] <= 1:
-                return line
+                break
             is_wild = line.errors > WILD * np.ptp(table, axis=0)
             # Only a piece at the start tells whether the error shrinks with a value that is near 0 there.
             is_from_start = is_wild[worst] or not line.is_relative[excess > 1].all()
@@ -120,17 +116,16 @@ class NoiseLines:
             places, table = self._values(start, move, (PLACES - PLACES[0]) / np.ptp(PLACES) if begin else PLACES)
             piece, is_changing = _fit(places, table - self._base, self._base, length), np.ptp(table, axis=0) > 0
             has_shrunk = is_changing & (SHAPE_DROP * piece.errors < line.errors)
-            pattern, earlier = _pattern(places, table), pattern
             is_shape = has_shrunk & (SHAPE_DROP * piece.errors * line.sizes < line.errors * piece.sizes)
-            is_shape |= is_changing & _is_patterned(pattern, earlier)
+            is_shape |= is_changing & _is_smooth(places, table)
             is_alike = is_changing & (line.errors < 2 * piece.errors) & (piece.errors < SHAPE_DROP * line.errors)
             pooled = np.where(is_alike, np.hypot(line.errors, piece.errors) / 2**0.5, line.errors)
             # An error that has more than halved may belong to a kink, which the next piece will show.
             is_open &= is_shape | (is_changing & (is_wild | (~has_shrunk & (2 * piece.errors < line.errors))))
             line = line._replace(errors=pooled, is_relative=line.is_relative | has_shrunk)
             line = line.replaced(is_shape, piece._replace(was_shape=is_shape))
-        # What has gone on shrinking to the last piece was never confirmed.
-        return line._replace(errors=np.where(is_shape, 0.0, line.errors))
+        # An error that is still open after the last piece, and followed only shape, was never confirmed.
+        return line._replace(errors=np.where(line.was_shape & is_open, 0.0, line.errors))
 
     def _first_line(self, length: float, inward: Array | None) -> tuple[Array, Array, Array]:
         """The move at whose far end most outputs are finite, with the places and values along it."""
@@ -171,28 +166,19 @@ class NoiseLines:
         return np.hstack(self._probe(self._region.clip(points), self._evaluators))
 
 
-def _terms(places: Array, table: Array) -> Array:
-    """Row k is the part of the values that an orthonormal polynomial of degree k explains."""
-    return np.linalg.qr(np.vander(places, increasing=True))[0].T.dot(table - table[0])
+def _is_smooth(places: Array, table: Array) -> Mask:
+    """Whether the fourth divided differences all have one sign, as for a power, a logarithm or an exponential.
 
-
-def _pattern(places: Array, table: Array) -> Array:
-    """What a cubic leaves of each output, as a unit vector."""
-    rest = _terms(places, table)[4:]
-    return rest / (np.linalg.norm(rest, axis=0) + TINY)
-
-
-def _is_patterned(pattern: Array, earlier: Array) -> Mask:
-    """Whether what is left is too regular for noise, which passes each of the two tests about once in 100 times.
-
-    A smooth function's terms fall off with their degree. A power or a logarithm of the distance from x leaves the same
-    pattern on every line from there.
+    Those of noise alternate. This test holds even where a shorter line leaves as much, as it does of a logarithm.
     """
-    return (np.linalg.norm(pattern[2:], axis=0) < SMOOTH) | (np.abs((pattern * earlier).sum(axis=0)) > SAME_PATTERN)
+    for order in range(1, 5):
+        table = np.diff(table, axis=0) / (places[order:] - places[:-order])[:, None]
+    return (table > 0).all(axis=0) | (table < 0).all(axis=0)
 
 
 def _fit(places: Array, changes: Array, base: Array, length: float) -> Measurement:
-    terms = _terms(places, changes)
+    # Row k is the part of the values that an orthonormal polynomial of degree k explains.
+    terms = np.linalg.qr(np.vander(places, increasing=True))[0].T.dot(changes - changes[0])
     after_quadratic, after_cubic, after_quartic = (np.sqrt((terms[k:] ** 2).mean(axis=0)) for k in (3, 4, 5))
     # Where the cubic term is 20 times what it leaves, the quartic term is likely to be shape as well.
     errors = DEVIATIONS * np.where(20 * after_cubic < after_quadratic, after_quartic, after_cubic)

@@ -95,7 +95,7 @@ def _probe(
     curvatures = np.maximum(of_parabolas, of_mismatches)
     # Rounding can hide a slope beside a far larger curvature.
     slopes = np.minimum(np.abs(slopes), np.abs(short_slopes)) + 10 * EPS * curvatures * steps
-    return slopes, curvatures, of_mismatches > CLOSE_ENOUGH * of_parabolas
+    return slopes, curvatures, (of_mismatches > CLOSE_ENOUGH * of_parabolas) & (SHRINK * mismatches > slopes)
 
 
 def _fitting_scales(slopes: Array, curvatures: Array, trials: Array, large: Array) -> Array:
