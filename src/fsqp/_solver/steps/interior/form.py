@@ -1,0 +1,168 @@
+"""The model in the form that the barrier method solves.
+
+The variables v are x, followed in a minimax problem by the level t, which is then the cost. The rows are the linear
+ones, the nonlinear ones, and in a minimax problem ``objective - t <= 0``. A point's *values* are v followed by the
+scaled rows. Each finite limit on a value, other than an equality, has a slack: the distance to that limit.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from fsqp._arrays import EPS, Array, all_finite
+from fsqp._solver.evaluation.iterate import Iterate
+from fsqp._solver.evaluation.model import Model
+
+# A value is known to this part of the sum of its terms' magnitudes.
+ROUNDING = 4 * EPS
+# A nonlinear row is divided by its gradient's norm, but by no less than this: the gradient may vanish by chance.
+LEAST_ROW_NORM = 1e-3
+
+
+@dataclass(slots=True)
+class Point:
+    v: Array
+    values: Array
+    slacks: Array
+    # Those of the equalities, linear ones first.
+    residuals: Array
+    # The model's outputs and signed rows: of the constraints, then of the objectives if those were called.
+    outputs: list[Array]
+    signed: list[Array]
+
+
+def row_scales(matrix: sparse.csr_array, least_norm: float) -> Array:
+    """About 1 / norm for each row. They are powers of 2, so scaling cannot move a point across a limit."""
+    norms = np.sqrt(matrix.multiply(matrix).sum(axis=1))
+    return np.exp2(-np.round(np.log2(np.where(norms > 0, np.maximum(norms, least_norm), 1.0))))
+
+
+class StandardForm:
+    """Given no Jacobian, it has the linear rows only. Given no ``objective_scale``, it never calls the objectives."""
+
+    def __init__(
+        self, model: Model, jacobian: sparse.csr_array | None = None, objective_scale: float | None = None
+    ) -> None:
+        region = model.region
+        self.model, self.objective_scale = model, objective_scale
+        self.n = region.lower.size
+        self.matrix = sparse.csr_array(region.matrix)
+        count = 0 if jacobian is None else model.constraints.size
+        levels = model.objectives.size if objective_scale and model.objectives.size > 1 else 0
+        self.size = self.n + bool(levels)
+        # Where each kind of row lies among the rows.
+        self.linear = slice(0, self.matrix.shape[0])
+        self.nonlinear = slice(self.linear.stop, self.linear.stop + count)
+        self.levels = slice(self.nonlinear.stop, self.nonlinear.stop + levels)
+        self.has_nonlinear, self.is_minimax = count > 0, levels > 0
+        self.scales = np.concatenate(
+            (
+                row_scales(self.matrix, 0.0),
+                np.ones(0) if jacobian is None else row_scales(jacobian, LEAST_ROW_NORM),
+                np.full(levels, objective_scale or 1.0),
+            )
+        )
+        floors = np.where(np.arange(count) < model.inequalities, -np.inf, 0.0)
+        unlimited = np.full(self.size - self.n, np.inf)
+        row_lower = np.concatenate((region.row_lower, floors, np.full(levels, -np.inf)))
+        row_upper = np.concatenate((region.row_upper, np.zeros(count + levels)))
+        lower = np.concatenate((region.lower, -unlimited, self.scales * row_lower))
+        upper = np.concatenate((region.upper, unlimited, self.scales * row_upper))
+        # Limits with no number between them count as equal.
+        is_equal = np.nextafter(lower, np.inf) >= upper
+        self.fixed = is_equal[: self.size]
+        self.equalities = np.flatnonzero(is_equal[self.size :])
+        self.targets = upper[self.size + self.equalities]
+        self.is_linear_equality = self.equalities < self.linear.stop
+        below, above = (np.flatnonzero(np.isfinite(limit) & ~is_equal) for limit in (lower, upper))
+        # For each slack: the value that it limits, -1 for a lower limit and 1 for an upper one, and the limit.
+        self.owners = np.concatenate((below, above))
+        self.sides = np.concatenate((-np.ones(below.size), np.ones(above.size)))
+        self.limits = np.concatenate((lower[below], upper[above]))
+        self.is_bound = self.owners < self.size
+        self.is_linear = ~self.is_bound & (self.owners < self.size + self.linear.stop)
+        self.is_level = self.owners >= self.size + self.levels.start
+        # The equality tolerance for each value, as it is scaled.
+        self.tolerances = model.equality_tolerance * np.concatenate((np.ones(self.size), self.scales))
+
+    def admit(self, x: Array) -> None:
+        """Fit the linear rows to x, which phase 1 left just outside those that have no room.
+
+        An inequality without a positive slack is relaxed by the tolerance, and an equality keeps its residual.
+        """
+        values = np.zeros(self.size + self.scales.size)
+        values[self.size :][self.linear] = self.scales[self.linear] * (self.matrix @ x)
+        slacks = self.slacks(values)
+        relaxed = self.is_linear & (slacks <= 0)
+        least = np.maximum(-2 * slacks, ROUNDING * np.maximum(np.abs(self.limits), 1.0))
+        self.limits += np.where(relaxed, self.sides * np.maximum(self.tolerances[self.owners], least), 0.0)
+        self.targets = np.where(self.is_linear_equality, values[self.size + self.equalities], self.targets)
+
+    def drop_nonlinear_equalities(self) -> None:
+        """Leave those rows without limits."""
+        kept = self.is_linear_equality
+        self.equalities, self.targets, self.is_linear_equality = self.equalities[kept], self.targets[kept], kept[kept]
+
+    def slacks(self, values: Array) -> Array:
+        return self.sides * (self.limits - values[self.owners])
+
+    def gather(self, per_slack: Array) -> Array:
+        """For each value, the sum over its one or two slacks."""
+        return np.bincount(self.owners, per_slack, self.size + self.scales.size).astype(float, copy=False)
+
+    def point(self, v: Array, outputs: list[Array], signed: list[Array]) -> Point:
+        """The point with these outputs. Without the objectives, their rows are left at 0."""
+        rows = np.zeros(self.scales.size)
+        rows[self.linear] = self.matrix @ v[: self.n]
+        rows[self.nonlinear] = signed[0]
+        rows *= self.scales
+        if self.is_minimax and len(signed) > 1:
+            rows[self.levels] = self.scales[self.levels] * signed[1] - v[-1]
+        values = np.concatenate((v, rows))
+        return Point(v, values, self.slacks(values), rows[self.equalities] - self.targets, outputs, signed)
+
+    def point_of(self, iterate: Iterate, level: float) -> Point:
+        v = np.append(iterate.x, level) if self.is_minimax else iterate.x
+        outputs = [iterate.constraint_outputs, iterate.objective_outputs]
+        return self.point(v, outputs, [iterate.constraints, iterate.objectives])
+
+    def with_constraints(self, v: Array) -> Point | None:
+        """Call the constraints at v. None if one is not finite."""
+        if not self.has_nonlinear:
+            return self.point(v, [v[:0]], [v[:0]])
+        outputs = self.model.constraints.outputs(v[: self.n])
+        signed = self.model.constraints.signed(outputs)
+        return self.point(v, [outputs], [signed]) if all_finite(signed) else None
+
+    def with_objectives(self, point: Point) -> Point | None:
+        """Call the objectives at a point that meets the inequalities. None if one is not finite."""
+        outputs = self.model.objectives.outputs(point.v[: self.n])
+        signed = self.model.objectives.signed(outputs)
+        if not all_finite(signed):
+            return None
+        return self.point(point.v, [point.outputs[0], outputs], [point.signed[0], signed])
+
+    def iterate(self, point: Point) -> Iterate | None:
+        """Take the gradients at a point whose objectives are known. None if one is not finite."""
+        outputs, signed = point.outputs, point.signed
+        return self.model.iterate(point.v[: self.n], (outputs[0], outputs[1]), (signed[0], signed[1]))
+
+    def jacobian(self, constraints: sparse.csr_array | None, objectives: Array | None = None) -> sparse.csr_array:
+        """That of the scaled rows, from the model's gradients."""
+        blocks = [self.matrix, constraints] if self.has_nonlinear else [self.matrix]
+        if self.is_minimax:
+            blocks.append(sparse.csr_array(objectives))
+        matrix = sparse.vstack(blocks, format="csr")
+        data = matrix.data * np.repeat(self.scales, np.diff(matrix.indptr))
+        indices, starts = matrix.indices, matrix.indptr
+        if self.is_minimax:
+            ends = starts[self.levels.start + 1 :]
+            data, indices = np.insert(data, ends, -1.0), np.insert(indices, ends, self.n)
+            starts = starts + np.maximum(np.arange(starts.size) - self.levels.start, 0)
+        return sparse.csr_array((data, indices, starts), (self.scales.size, self.size))
+
+    def rounding(self, point: Point, jacobian: sparse.csr_array) -> Array:
+        """The error that rounding leaves in each value."""
+        magnitudes = sparse.csr_array((np.abs(jacobian.data), jacobian.indices, jacobian.indptr), jacobian.shape)
+        return ROUNDING * np.concatenate((np.abs(point.v), magnitudes @ np.abs(point.v)))

@@ -1,0 +1,161 @@
+"""The Newton system of the barrier problem, factorised by QDLDL.
+
+    [ H + diag(primal)   J'          ] [ step        ]   [ top    ]
+    [ J                  -diag(dual) ] [ multipliers ] = [ bottom ]
+
+QDLDL does not pivot, so both diagonal blocks are regularised, and iterative refinement removes the effect.
+"""
+
+from typing import Any
+
+import numpy as np
+import qdldl
+from scipy import sparse
+
+from fsqp._arrays import TINY, Array, Indices, Mask, norm
+from fsqp._solver.steps.interior.hessians.curvature import Curvature
+
+# Each diagonal entry of the equilibrated matrix moves away from 0 by this much. A pivot of that size costs
+# eps / 1e-10 = 1e-6 of relative accuracy, which refinement recovers.
+REGULARISATION = 1e-10
+# Refinement ends once the equilibrated residual is this part of the right-hand side.
+REFINED = 1e-11
+# It makes at most so many solves. Each removes about one eigenvalue that is smaller than the regularisation.
+MAX_SOLVES = 8
+
+
+class KktSystem:
+    """The unknowns marked in ``fixed`` get a step of 0. The stored pattern is the union of all that were loaded."""
+
+    def __init__(self, fixed: Mask, rows: int) -> None:
+        self._n, self._size = fixed.size, fixed.size + rows
+        self._is_free = np.concatenate((~fixed, np.ones(rows, dtype=bool)))
+        # row * size + column for each entry of the lower triangle, in order.
+        self._keys = np.arange(self._size, dtype=np.int64) * (self._size + 1)
+        self._analyse()
+
+    def load(self, curvature: Curvature, jacobian: sparse.csr_array) -> None:
+        """Take H and J. The Hessian may leave out the last variables."""
+        blocks = {0: curvature.matrix, self._n: jacobian}
+        while any(self._slots(first, block) is None for first, block in blocks.items()):
+            keys = np.concatenate([self._keys, *(self._keys_of(first, block) for first, block in blocks.items())])
+            keys.sort(kind="stable")
+            self._keys = keys[np.diff(keys, prepend=-1) > 0]
+            self._analyse()
+        count = self._keys.size
+        self._upper.data[:] = 0.0
+        for first, block in blocks.items():
+            self._upper.data += np.bincount(self._maps[first][2], block.data, count + 1)[:count]
+        self._hessian_diagonal = self._upper.data[self._diagonal[: self._n]]
+        self._squares = sparse.csr_array((jacobian.data**2, jacobian.indices, jacobian.indptr), jacobian.shape)
+        self._signs = curvature.signs
+        self._columns = np.zeros((self._signs.size, self._size))
+        self._columns[:, : curvature.vectors.shape[1]] = curvature.vectors
+        self._columns *= self._is_free
+
+    def factorise(self, primal: Array, dual: Array, sizes: Array) -> bool:
+        """Whether the inertia is right: H + diag(primal) is positive definite along the rows' null space.
+
+        ``sizes`` holds the variables' magnitudes, so that regularisation does not hold back a large one.
+        """
+        is_free = self._is_free[: self._n]
+        top = np.where(is_free, self._hessian_diagonal + primal, 1.0)
+        columns = np.maximum(np.abs(top), 1.0)
+        rows = self._squares @ (is_free / columns)
+        rows[rows + dual < TINY] = 1.0
+        self._weights = np.concatenate((columns, rows + dual)) ** -0.5
+        self._regularisation = REGULARISATION * np.concatenate((sizes**-2.0, -rows))
+        self._upper.data[self._diagonal] = np.concatenate((top, -dual)) + self._regularisation
+        if self._solver is None:
+            try:
+                self._solver = qdldl.Solver(self._upper, upper=True)
+            except RuntimeError:
+                return False
+        else:
+            self._solver.update(self._upper, upper=True)
+        pivots = self._solver.factors()[1]
+        if not (np.isfinite(pivots).all() and pivots.all()):
+            return False
+        positive = np.count_nonzero(pivots > 0)
+        if self._signs.size:
+            # Woodbury's formula for the low-rank term U S U'. By Haynsworth's formula, the term changes the
+            # number of positive eigenvalues by neg(S + U' inv(K) U) - neg(S).
+            self._solved = np.array([self._solver.solve(column) for column in self._columns])
+            capacitance = np.diag(self._signs) + self._columns @ self._solved.T
+            if not np.isfinite(capacitance).all():
+                return False
+            values, vectors = np.linalg.eigh(capacitance)
+            if not values.all():
+                return False
+            self._inverse = (vectors / values) @ vectors.T
+            positive += np.count_nonzero(values < 0) - np.count_nonzero(self._signs < 0)
+        return bool(positive == self._n)
+
+    def solve(self, top: Array, bottom: Array) -> tuple[Array, Array]:
+        """Refine by generalised conjugate residuals, which also copes with a few very small eigenvalues."""
+        weights = self._weights
+        right = np.concatenate((top, bottom)) * self._is_free
+        solution = self._solve_regularised(right)
+        residual = weights * (right - self._times(solution))
+        goal, error = REFINED * norm(weights * right), norm(residual)
+        earlier: list[tuple[Array, Array]] = []
+        while error > goal and len(earlier) < MAX_SOLVES:
+            move = self._solve_regularised(residual / weights)
+            image = weights * self._times(move)
+            for old_move, old_image in earlier:
+                overlap = image @ old_image
+                move, image = move - overlap * old_move, image - overlap * old_image
+            length = norm(image)
+            # If the image is lost in the move's rounding, the system is singular and what is left has no solution.
+            if not length > 1e-4 * REGULARISATION * norm(move / weights):
+                break
+            move, image = move / length, image / length
+            earlier.append((move, image))
+            part = residual @ image
+            solution += part * move
+            residual -= part * image
+            error = norm(residual)
+        return solution[: self._n], solution[self._n :]
+
+    def _solve_regularised(self, right: Array) -> Array:
+        solution = self._solver.solve(right)
+        if self._signs.size:
+            solution -= (self._inverse @ (self._columns @ solution)) @ self._solved
+        return solution
+
+    def _times(self, vector: Array) -> Array:
+        """The product with the matrix as it is without regularisation."""
+        product = self._upper @ vector + self._lower @ vector
+        product -= (self._upper.data[self._diagonal] + self._regularisation) * vector
+        if self._signs.size:
+            product += (self._signs * (self._columns @ vector)) @ self._columns
+        return product
+
+    def _analyse(self) -> None:
+        """Start again with a new pattern. The next factorisation finds its ordering."""
+        size = self._size
+        starts = np.searchsorted(self._keys, np.arange(size + 1, dtype=np.int64) * size)
+        self._upper = sparse.csc_array((np.zeros(self._keys.size), self._keys % size, starts), (size, size))
+        self._lower = self._upper.T
+        self._diagonal = starts[1:] - 1
+        self._maps: dict[int, tuple[Indices, Indices, Indices]] = {}
+        self._solver: Any = None
+
+    def _keys_of(self, first_row: int, block: sparse.csr_array) -> Indices:
+        """The key of each entry, or -1 for one that is above the diagonal or belongs to a fixed variable."""
+        rows = np.repeat(np.arange(first_row, first_row + block.shape[0], dtype=np.int64), np.diff(block.indptr))
+        is_kept = (block.indices <= rows) & self._is_free[rows] & self._is_free[block.indices]
+        return np.where(is_kept, rows * self._size + block.indices, -1)
+
+    def _slots(self, first_row: int, block: sparse.csr_array) -> Indices | None:
+        """Where each entry is stored, or None if one has no place yet. Unwanted entries go one past the end."""
+        known = self._maps.get(first_row)
+        if known and np.array_equal(known[0], block.indptr) and np.array_equal(known[1], block.indices):
+            return known[2]
+        keys = self._keys_of(first_row, block)
+        slots = np.searchsorted(self._keys, keys)
+        if ((self._keys[slots] != keys) & (keys >= 0)).any():
+            return None
+        slots[keys < 0] = self._keys.size
+        self._maps[first_row] = block.indptr.copy(), block.indices.copy(), slots
+        return slots

@@ -1,0 +1,118 @@
+"""The search for feasibility that phase 1 and the restoration phase share.
+
+Some rows are *soft*: they may be broken, at a quadratic penalty. The others are kept. Damped Gauss-Newton steps minimise
+
+    (|soft equalities' residuals|^2 + |s - soft slacks|^2) / (2 rho) - sum(log(s)) - sum(log(kept slacks))
+
+while rho falls to 0. The best s has a closed form. If the rows have an interior, their violation falls like rho;
+if they can be met but leave no room, like sqrt(rho); and if they conflict, it stays.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import sparse
+
+from fsqp._arrays import EPS, Array, Mask, all_finite, sizes_of
+from fsqp._solver.steps.interior.form import Point, StandardForm
+from fsqp._solver.steps.interior.hessians.curvature import Curvature
+from fsqp._solver.steps.interior.kkt import KktSystem
+from fsqp._solver.steps.interior.newton import Linearisation, NewtonStep, step_to_boundary
+
+# rho starts at this part of the squared violation, and is multiplied by it whenever the steps have caught up.
+PENALTY_CUT = 1e-2
+# The rows conflict if the violation stays although rho is below this part of min(1, violation^2).
+CONFLICT = 1e-10
+# The least weight of |step / max(1, |x|)|^2 / 2. With 100, the barrier alone moves x by at most a tenth in a step.
+LEAST_DAMPING = 100.0
+# The steps have caught up with rho when one predicts less than this part of the penalty, beyond the barrier's share.
+CAUGHT_UP = 1e-3
+MAX_STEPS = 300
+MAX_HALVINGS = 30
+
+
+class PenaltySearch:
+    def __init__(self, form: StandardForm, point: Point, soft_slacks: Mask, soft_equalities: Mask) -> None:
+        self.point = point
+        self._form, self._soft_slacks, self._soft_equalities = form, soft_slacks, soft_equalities
+        self._system = KktSystem(form.fixed, form.scales.size)
+        # A start that is on a limit, and breaks none, is moved inside by about a thousandth.
+        self.rho = PENALTY_CUT * max(self.violation(), PENALTY_CUT * soft_slacks.any(), EPS) ** 2
+        self._damping = LEAST_DAMPING
+
+    def violation(self) -> float:
+        """The largest among the soft rows."""
+        broken = -self.point.slacks[self._soft_slacks].min(initial=0.0)
+        return max(broken, np.abs(self.point.residuals[self._soft_equalities]).max(initial=0.0))
+
+    def positive_slacks(self, point: Point) -> Array:
+        """The minimiser s = (slack + sqrt(slack^2 + 4 rho)) / 2 for soft rows, and the slack itself for others."""
+        larger = (np.abs(point.slacks) + np.hypot(point.slacks, 2 * self.rho**0.5)) / 2
+        return np.where(self._soft_slacks, np.where(point.slacks > 0, larger, self.rho / larger), point.slacks)
+
+    def steps(self, gradients: sparse.csr_array | None) -> Iterator[Linearisation]:
+        """The linearisation at each point, from the first on, until no more can be gained.
+
+        ``gradients`` is the constraints' Jacobian at the first point.
+        """
+        form, soft = self._form, self._soft_slacks
+        duals = 1 / self.positive_slacks(self.point)
+        multipliers = np.zeros(form.scales.size)
+        jacobian = form.jacobian(gradients)
+        for _ in range(MAX_STEPS):
+            here = Linearisation(form, self._system, self.point, jacobian)
+            yield here
+            self._system.load(Curvature.zero(form.n), jacobian)
+            slacks = self.positive_slacks(self.point)
+            duals = np.where(soft, 1 / slacks, duals)
+            curvatures = duals / (slacks + self.rho * soft * duals)
+            metric = sizes_of(self.point.v) ** -2.0
+            while not here.factorise(curvatures, self._damping * metric, self.rho * self._soft_equalities):
+                self._damping *= 100
+                if self._damping * self.rho > 1 / EPS:
+                    return
+            step = here.step(np.zeros(form.size), 1 / slacks, multipliers)
+            penalty, barrier = self._merit(self.point)
+            residuals = self.point.residuals * self._soft_equalities
+            slope = residuals @ step.values[form.size + form.equalities] / self.rho - (step.slacks / slacks).sum()
+            longest = step_to_boundary(slacks[~soft], step.slacks[~soft])
+            found = self._search(here, step, longest, penalty + barrier, slope)
+            if found:
+                self.point, length, gradients = found
+                jacobian = form.jacobian(gradients) if form.has_nonlinear else jacobian
+                change = 1 / slacks - duals - curvatures * step.slacks
+                duals = duals + step_to_boundary(duals[~soft], change[~soft]) * change
+                # Levenberg and Marquardt's rule. Where the rows' curvature cut the step, the damping takes its place.
+                if length < longest and form.has_nonlinear:
+                    needed = -slope / max(step.v**2 @ metric, EPS**2) * (longest / length - 1)
+                    self._damping = min(self._damping + needed, 100 * self._damping)
+                else:
+                    self._damping = max(LEAST_DAMPING, self._damping / 5)
+            is_stationary = not found or -slope <= CAUGHT_UP * penalty + 1 + slacks.size
+            if is_stationary or self._merit(self.point)[0] <= 1 + slacks.size:
+                if is_stationary and self.rho < max(CONFLICT * min(1.0, self.violation()) ** 2, EPS**2):
+                    return
+                self.rho *= PENALTY_CUT
+
+    def _merit(self, point: Point) -> tuple[float, float]:
+        """The penalty term and the barrier term."""
+        slacks = self.positive_slacks(point)
+        residuals, excesses = point.residuals[self._soft_equalities], self.rho / slacks[self._soft_slacks]
+        return (residuals @ residuals + excesses @ excesses) / (2 * self.rho), -np.log(slacks).sum()
+
+    def _search(
+        self, here: Linearisation, step: NewtonStep, length: float, merit: float, slope: float
+    ) -> tuple[Point, float, sparse.csr_array | None] | None:
+        """The next point, the step's length, and the constraints' Jacobian there."""
+        form = self._form
+        for _ in range(MAX_HALVINGS if slope < 0 else 0):
+            for point in here.trial_points(step, length, ~self._soft_slacks, keeps_linear=form.has_nonlinear):
+                if sum(self._merit(point)) <= merit + 1e-2 * length * slope:
+                    if not form.has_nonlinear:
+                        return point, length, None
+                    gradients = form.model.constraint_gradients(point.v, point.outputs[0])
+                    if all_finite(gradients.data):
+                        return point, length, gradients
+                    break
+            length /= 2
+        return None
