@@ -2,7 +2,8 @@
 
 | file | job |
 | --- | --- |
-| `step` | the barrier parameter, the inertia correction and the line search |
+| `step` | the inertia correction and the line search |
+| `barrier`, `progress` | the barrier term and its parameter; telling that the steps get nowhere |
 | `form` | the scaled problem, with its slacks and a minimax problem's level |
 | `newton`, `kkt` | the Newton step and its feasible trial points; the linear system |
 | `multipliers`, `filter` | the dual variables; which trial points are accepted |

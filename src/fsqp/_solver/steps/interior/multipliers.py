@@ -23,10 +23,10 @@ class Multipliers:
     equalities: Array
 
     @classmethod
-    def first(cls, here: Linearisation, gradient: Array, barrier: float) -> "Multipliers":
+    def first(cls, here: Linearisation, gradient: Array, coefficients: Array) -> "Multipliers":
         """Those of the slacks are near the central path, and those of the equalities solve a least-squares problem."""
         form = here.form
-        duals = np.minimum(1.0, 10 * barrier / here.point.slacks)
+        duals = np.minimum(1.0, 10 * coefficients / here.point.slacks)
         if form.is_minimax:
             duals[form.is_level] /= duals[form.is_level].sum()
         found = cls(duals, np.zeros(form.equalities.size))

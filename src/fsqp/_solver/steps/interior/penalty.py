@@ -27,6 +27,10 @@ CONFLICT = 1e-10
 LEAST_DAMPING = 100.0
 # The steps have caught up with rho when one predicts less than this part of the penalty, beyond the barrier's share.
 CAUGHT_UP = 1e-3
+# Times rho, the damping is at least this, so that the Newton system stays regular as rho falls.
+LEAST_RELATIVE_DAMPING = 1e-14
+# A step must achieve this part of the predicted reduction.
+ARMIJO = 0.1
 MAX_STEPS = 300
 MAX_HALVINGS = 30
 
@@ -66,6 +70,7 @@ class PenaltySearch:
             slacks = self.positive_slacks(self.point)
             duals = np.where(soft, 1 / slacks, duals)
             curvatures = duals / (slacks + self.rho * soft * duals)
+            self._damping = max(self._damping, LEAST_RELATIVE_DAMPING / self.rho)
             metric = sizes_of(self.point.v) ** -2.0
             while not here.factorise(curvatures, self._damping * metric, self.rho * self._soft_equalities):
                 self._damping *= 100
@@ -107,7 +112,7 @@ class PenaltySearch:
         form = self._form
         for _ in range(MAX_HALVINGS if slope < 0 else 0):
             for point in here.trial_points(step, length, ~self._soft_slacks, keeps_linear=form.has_nonlinear):
-                if sum(self._merit(point)) <= merit + 1e-2 * length * slope:
+                if sum(self._merit(point)) <= merit + ARMIJO * length * slope:
                     if not form.has_nonlinear:
                         return point, length, None
                     gradients = form.model.constraint_gradients(point.v, point.outputs[0])

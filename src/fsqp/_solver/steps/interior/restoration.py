@@ -14,8 +14,8 @@ GOAL = 0.01
 LEAST_PROGRESS = 0.99
 
 
-def restore(model: Model, current: Iterate) -> Iterate:
-    """A point with less violation. The objectives are called only there."""
+def restore(model: Model, current: Iterate) -> tuple[Iterate, bool]:
+    """A point with less violation, and whether it could be lowered no further. Objectives are called only there."""
     form = StandardForm(model, current.constraint_gradients)
     form.admit(current.x)
     first = form.point(current.x, [current.constraint_outputs], [current.constraints])
@@ -27,5 +27,5 @@ def restore(model: Model, current: Iterate) -> Iterate:
     if np.linalg.norm(search.point.residuals) < LEAST_PROGRESS * violation:
         point = form.with_objectives(search.point)
         if point and (new := form.iterate(point)):
-            return new
+            return new, bool(np.linalg.norm(point.residuals) > GOAL * violation)
     raise Stall(Status.EQUALITY_UNMET)

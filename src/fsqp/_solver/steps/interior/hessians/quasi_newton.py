@@ -21,7 +21,9 @@ MEMORY = 10
 LARGEST_ELEMENT = 16
 # A differenced gradient is wrong by about this part of its norm, so a smaller change tells nothing.
 GRADIENT_ERROR = 1e-7
-# An update is skipped if the cosine in its denominator is below this.
+# An element's update is of rank one if the cosine in its denominator is above this, and otherwise Powell's of rank two.
+RANK_ONE_COSINE = 0.1
+# A BFGS update is skipped if the cosine in its denominator is below this.
 LEAST_COSINE = 1e-4
 # BFGS starts from a diagonal matrix if one explains all but this part of the remembered changes.
 DIAGONAL_MISFIT = 0.3
@@ -40,16 +42,25 @@ class Elements:
         self._rows = np.flatnonzero(rows)
         self._columns = pattern.indices[pattern.indptr[self._rows, None] + np.arange(length)]
         self._hessians = np.zeros((self._rows.size, length, length))
+        self._is_curved = np.zeros(self._columns.shape, dtype=bool)
 
     def update(self, secant: Secant, errors: Array) -> None:
         steps = secant.step[self._columns]
         rows = np.repeat(self._rows, steps.shape[1])
         changes = secant.changes[rows, self._columns.ravel()].reshape(steps.shape)
         misses = changes - np.einsum("ijk,ik->ij", self._hessians, steps)
+        # Only the variables whose derivatives change take part.
+        self._is_curved |= np.abs(changes) > errors[self._rows, None]
+        steps, misses = steps * self._is_curved, misses * self._is_curved
         sizes, products = np.linalg.norm(misses, axis=1), np.vecdot(misses, steps)
-        is_safe = np.abs(products) > LEAST_COSINE * sizes * np.linalg.norm(steps, axis=1)
-        factors = np.divide(1.0, products, out=np.zeros(sizes.size), where=is_safe & (sizes > errors[self._rows]))
-        self._hessians += (factors[:, None] * misses)[:, :, None] * misses[:, None, :]
+        is_safe = np.abs(products) > RANK_ONE_COSINE * sizes * np.linalg.norm(steps, axis=1)
+        # H + r c' + c r' - (r's) c c' meets the secant equation for any c with c's = 1.
+        along = np.where(is_safe[:, None], misses, steps)
+        overlaps = np.vecdot(along, steps)
+        is_known = (sizes > errors[self._rows]) & (overlaps != 0)
+        along *= np.divide(1.0, overlaps, out=np.zeros(sizes.size), where=is_known)[:, None]
+        half = (misses - products[:, None] / 2 * along)[:, :, None] * along[:, None, :]
+        self._hessians += half + half.transpose(0, 2, 1)
 
     def weighted_sum(self, weights: Array, n: int) -> sparse.csr_array:
         data = weights[self._rows, None, None] * self._hessians

@@ -1,0 +1,58 @@
+"""The barrier term, and the rule that lowers its parameter (Fiacco and McCormick's, as in Wächter and Biegler)."""
+
+import numpy as np
+
+from fsqp._arrays import EPS, Array, sizes_of
+from fsqp._solver.steps.interior.multipliers import Multipliers
+from fsqp._solver.steps.interior.newton import Linearisation
+
+FIRST_PARAMETER = 0.1
+# A barrier problem is solved when its errors are within this multiple of the parameter.
+TOLERANCE = 10.0
+# A first slack below this may have no room to grow, so its logarithm is weighted by slack / 1e-4. That keeps its
+# multiplier below 1e4 times the parameter.
+NARROW = 1e-4
+# Large multipliers leave large errors, so the stationarity counts relative to a mean multiplier above this.
+LARGE_MULTIPLIER = 100.0
+# Differenced gradients may allow no better stationarity than this, relative to the objective. Below it, the
+# stationarity need only be within TOLERANCE times the summed complementarity.
+ROUGH_STATIONARITY = 1e-6
+
+
+class Barrier:
+    """``-parameter * sum(weights * log(slacks))``."""
+
+    def __init__(self, here: Linearisation) -> None:
+        self.parameter = FIRST_PARAMETER
+        least = here.form.tolerances[here.form.owners]
+        self._weights = np.minimum(1.0, np.maximum(here.point.slacks, least) / NARROW)
+
+    @property
+    def coefficients(self) -> Array:
+        return self.parameter * self._weights
+
+    def value(self, slacks: Array) -> float:
+        return -float(self.coefficients @ np.log(slacks))
+
+    def targets(self, here: Linearisation, multipliers: Multipliers) -> Array:
+        """What each product of slack and multiplier aims at: its coefficient, unless rounding would hide that slack."""
+        return np.maximum(self.coefficients, multipliers.duals * here.rounding[here.form.owners])
+
+    def error(self, here: Linearisation, gradient: Array, multipliers: Multipliers, size: float) -> float:
+        """The barrier problem's optimality error. ``size`` is max(1, |objective|), scaled as the objective is."""
+        form, point = here.form, here.point
+        residual = np.abs(multipliers.stationarity(here, gradient))
+        relative = (residual / np.maximum(np.abs(gradient), size / sizes_of(point.v))).max()
+        is_stationary = relative <= min(ROUGH_STATIONARITY, TOLERANCE * self.coefficients.sum() / size)
+        stationarity = 0.0 if is_stationary else residual.max() / max(1.0, multipliers.mean() / LARGE_MULTIPLIER)
+        violations = np.abs(point.residuals) - here.rounding[form.size + form.equalities]
+        complementarity = np.abs(multipliers.duals * point.slacks - self.targets(here, multipliers))
+        return max(stationarity, violations[~form.is_linear_equality].max(initial=0), complementarity.max(initial=0))
+
+    def lower(self, error: float, size: float) -> bool:
+        """If the barrier problem is solved, mu becomes mu^1.5, but no more than mu / 5 and no less than mu / 100."""
+        mu = self.parameter
+        if error > TOLERANCE * mu or self.coefficients.sum() <= EPS * size:
+            return False
+        self.parameter = max(min(mu / 5, mu**1.5), mu / 100)
+        return True
