@@ -5,32 +5,23 @@ lost in rounding keep the steps out of some directions, and there nothing is kno
 """
 
 from collections.abc import Sequence
-from itertools import chain
-from operator import mul
 from typing import NamedTuple
 
 import numpy as np
 
 from fsqp._arrays import TINY, Array, Mask, norm, row_norms, sizes_of
-from fsqp._solver.evaluation.iterate import Direction, Iterate
-from fsqp._solver.evaluation.model import Model
-from fsqp._solver.loop.wedged import unpriced_rows, wedged
+from fsqp._solver.model.iterate import Direction, Iterate
+from fsqp._solver.model.model import Model
 
 # The relative length of a step that counts as exploring a direction. A row that is held weighs as much as so many.
 EXPLORED = 1e-5
 HELD = 1e7
-# Wedged rows balance only to the accuracy of the solution, so they weigh far less.
-WEDGED = 10.0
-# With more such rows than this for each variable, sorting them out takes longer than the looks that it saves.
-MOST_UNPRICED = 4
 # A row presses if its share of the gradient is above this.
 PRESSING = 1e-7
 # After steps in more directions than this, a run is unlikely to have been confined.
 MOST_DIRECTIONS = 5
 # A direction that is this near to a variable's own is taken to be that.
 ALONG_A_VARIABLE = 0.9995
-# Up to this many variables, the usual answer is first sought without NumPy, whose calls would be the whole cost.
-FEW_VARIABLES = 8
 
 
 class Unexplored(NamedTuple):
@@ -55,9 +46,6 @@ def unexplored(
 ) -> Unexplored | None:
     """The directions along the rows that press and across the steps of ``path``, if there are any."""
     n, multipliers, region = current.x.size, direction.multipliers, model.region
-    is_plain = n <= FEW_VARIABLES and direction.weights.size == 1 and not (region.has_rows or current.errors)
-    if is_plain and current.units is None and _is_explored(current, direction, path):
-        return None
     sizes = sizes_of(current.x)
     normals = np.concatenate((region.matrix, current.constraint_gradients)) * sizes
     lengths = row_norms(normals) + TINY
@@ -76,10 +64,6 @@ def unexplored(
     points = region.from_user(np.array(path)) / (EXPLORED * sizes if current.errors is None else current.errors.steps)
     known = _span(np.concatenate((held * HELD, points[1:] - points[:-1]))[:, free])
     is_suspect = len(known) - len(held) <= MOST_DIRECTIONS
-    if len(known) < known.shape[1] and not current.errors:
-        is_priced = np.concatenate((direction.weights > PRESSING, presses[len(region.matrix) :]))
-        unpriced = unpriced_rows(current, direction.gradient, is_priced, sizes)
-        known = _with_wedged(known, held[:, free], unpriced[:, free])
     if not (dimension := known.shape[1] - len(known)):
         return None
     directions, taken = np.zeros((min(dimension, MOST_DIRECTIONS if is_suspect else 1), n)), known
@@ -94,38 +78,7 @@ def unexplored(
     return Unexplored(directions, dimension, free, known, is_suspect)
 
 
-def _with_wedged(known: Array, held: Array, unpriced: Array) -> Array:
-    """The basis, with the normals of the rows that are wedged while the ``held`` ones stay active."""
-    if not 1 < len(unpriced) <= MOST_UNPRICED * known.shape[1]:
-        return known
-    basis = _span(held * HELD)
-    rows = wedged(unpriced - unpriced.dot(basis.T).dot(basis))
-    return _span(np.concatenate((known * HELD, rows * WEDGED))) if len(rows) else known
-
-
 def _span(rows: Array) -> Array:
     """An orthonormal basis of the directions in which the rows reach further than 1."""
     _, values, vectors = np.linalg.svd(rows, full_matrices=False)
     return vectors[values > 1]
-
-
-def _is_explored(current: Iterate, direction: Direction, path: Sequence[Array]) -> bool:
-    """Whether the rows that press and the steps from the end to earlier points span the free variables."""
-    x, prices = current.x.tolist(), direction.multipliers.tolist()
-    least = PRESSING * norm(direction.gradient) * max(1.0, current.size)
-    free = [(i, max(abs(at), 1.0)) for i, at in enumerate(x) if abs(prices[i]) <= least]
-    normals = zip(current.constraint_gradients.tolist(), prices[len(x) :], strict=True)
-    held = [[row[i] * size * price / (least + TINY) for i, size in free] for row, price in normals if price]
-    steps = ([(point.item(i) - x[i]) / (size * EXPLORED) for i, size in free] for point in path)
-    # Orthogonal rows, with their squared lengths.
-    basis: list[tuple[list[float], float]] = []
-    for row in chain(held, steps):
-        for known, square in basis:
-            along = sum(map(mul, row, known)) / square
-            for i, entry in enumerate(known):
-                row[i] -= along * entry
-        if (square := sum(map(mul, row, row))) > 1:
-            basis.append((row, square))
-        if len(basis) == len(free):
-            return True
-    return False
