@@ -114,7 +114,7 @@ def test_every_line_is_strict_json_and_nan_survives():
 
     first = solve(fun, [0])
     header, *records = (json.loads(line, parse_constant=pytest.fail) for line in JOURNAL.read_text().splitlines())
-    assert (header["format"], header["version"]) == ("fsqp-journal", 1)
+    assert (header["format"], header["version"]) == ("fsqp-journal", 2)
     assert ["nan"] in [record["value"] for record in records]
     assert solve(fun, [0]).x == first.x
 
@@ -156,8 +156,8 @@ def test_another_kind_of_file_is_refused(content):
 
 
 def test_a_later_version_is_refused():
-    JOURNAL.write_bytes(b'{"format":"fsqp-journal","version":2}\n')
-    assert_refused("version 2")
+    JOURNAL.write_bytes(b'{"format":"fsqp-journal","version":3}\n')
+    assert_refused("version 3")
 
 
 def test_a_journal_in_use_is_refused():

@@ -5,11 +5,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from fsqp._arrays import Array, all_finite
+from fsqp._arrays import all_finite
+from fsqp._matrices import Matrix, stored
 from fsqp._run.journal.format import Evaluation, Key
 
 
-class Answers(dict[Key, Array]):
+class Answers(dict[Key, Matrix]):
     """In the order of recording. An outage is forgotten once one of its points has been recorded again."""
 
     def __init__(self, evaluations: Iterable[Evaluation]) -> None:
@@ -25,7 +26,7 @@ class Answers(dict[Key, Array]):
                 del self[void]
             outages.clear()
         self[key] = evaluation.value
-        if all_finite(evaluation.value):
+        if all_finite(stored(evaluation.value)):
             outages.pop(evaluation.row, None)
         else:
             outages.setdefault(evaluation.row, set()).add(key)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fsqp._arrays import Array
+from fsqp._matrices import stacked
 from fsqp._run.journal.answers import Answers
 from fsqp._run.journal.table import Table
 from fsqp._solver import Options, Problem, Trace
@@ -109,5 +110,5 @@ class Course:
     def _trace(self, point: bytes) -> Trace:
         x: Array = np.frombuffer(point)
         objectives = self._objective.gradients[point] if self._objective else np.zeros((1, x.size))
-        rows = np.vstack([objectives[:0], *(one.gradients[point] for one in self._constraints)])
+        rows = stacked([objectives[:0], *(one.gradients[point] for one in self._constraints)])
         return Trace(x, objectives, rows, self.standings[point].objective)

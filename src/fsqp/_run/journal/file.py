@@ -136,8 +136,8 @@ class JournalFile:
 
     def _check_header(self, line: bytes, problem: dict[str, Any]) -> None:
         version = re.match(rb'"version":\s*(\d+)', line[len(OPENING) :])
-        if version and int(version[1]) != VERSION:
-            raise self.refusal(f"has version {int(version[1])}, but this fsqp reads only version {VERSION}")
+        if version and not 1 <= int(version[1]) <= VERSION:
+            raise self.refusal(f"has version {int(version[1])}, but this fsqp reads only versions 1 to {VERSION}")
         fields = read_line(line) if line.endswith(b"\n") else None
         if fields is None:
             raise self.refusal("is damaged at line 1")

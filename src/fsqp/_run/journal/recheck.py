@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from fsqp._arrays import EPS, Array
+from fsqp._matrices import Matrix, as_dense, is_sparse
 from fsqp._run.journal.course import Course
 from fsqp._run.journal.format import Evaluation, Key
 from fsqp._run.journal.runner import evaluate
@@ -31,7 +32,9 @@ class Recheck:
         every = (function for source in problem.sources for function in (source.function, source.gradient))
         self._functions = {function.label: function for function in every if function}
         self._problem, self._course, self._runner = problem, course, runner
-        self._records = [one for one in records if one.label in self._functions]
+        self._records = [one._replace(value=_comparable(one.value)) for one in records if one.label in self._functions]
+        # The records that are sparse. Version 1 recorded a sparse result as a dense one.
+        self._sparse = {one.key for one in records if is_sparse(one.value)}
         self._valued = [one for one in self._records if np.isfinite(one.value).any()]
         self._series: dict[tuple[str, int | None], list[Evaluation]] = defaultdict(list)
         for one in self._valued:
@@ -62,13 +65,18 @@ class Recheck:
             outage = [one for one in self._records if one.label == label and one.key in outages]
             # Some of the points may have no value in any case.
             for position in sorted({0, len(outage) // 2, len(outage) - 1}, reverse=True) if outage else ():
-                again = self._again(old := outage[position])
-                if np.isfinite(again).sum() > np.isfinite(old.value).sum():
+                again = self._call(old := outage[position])
+                if np.isfinite(_comparable(again)).sum() > np.isfinite(old.value).sum():
                     yield old._replace(value=again)
                     break
 
-    def _again(self, one: Evaluation) -> Array:
+    def _call(self, one: Evaluation) -> Matrix:
         return evaluate(self._runner, self._functions[one.label], one.x.copy(), one.row)
+
+    def _again(self, one: Evaluation) -> Array:
+        """A new value, in the form of the record."""
+        value = self._call(one)
+        return _comparable(value) if one.key in self._sparse else as_dense(value)
 
     def _telling_point(self) -> bytes | None:
         """The latest of the points at which most is recorded.
@@ -110,11 +118,19 @@ class Recheck:
             has_row = source.rows is None or one.row in source.rows
             if source.function.label == one.label and has_row and gradients:
                 nearest = min(gradients, key=lambda point: np.abs(np.frombuffer(point) - one.x).sum())
-                terms = np.abs(gradients[nearest]).dot(np.abs(one.x))
+                terms = abs(gradients[nearest]).dot(np.abs(one.x))
                 if source.rows is not None:
                     return terms[source.rows == one.row][0]
                 return np.concatenate((np.zeros(source.parts if source.parts > 1 else 0), terms))
         return None
+
+
+def _comparable(value: Matrix) -> Array:
+    """A sparse matrix is judged by two weighted sums of each row: of its entries, and of their sizes."""
+    if not is_sparse(value):
+        return value
+    weights = 2 + np.cos(np.arange(value.shape[1]))
+    return np.column_stack((value @ weights, abs(value) @ weights))
 
 
 def _sizes(one: Evaluation) -> Array:

@@ -1,8 +1,11 @@
 """One source's records as values and gradients, whichever release chose the points."""
 
+import math
+
 import numpy as np
 
 from fsqp._arrays import Array, Mask, all_finite, sizes_of
+from fsqp._matrices import Matrix, as_sparse, is_sparse, stored, with_entries
 from fsqp._run.journal.answers import Answers
 from fsqp._solver import Problem, Source
 
@@ -13,6 +16,16 @@ LONGEST_SLANTED_PROBE = 1e-5
 # The probes of a point are sought among so many of the next points for each variable, and a few more.
 PROBES_PER_VARIABLE = 4
 FURTHER_POINTS = 20
+# Beyond this, gradients are not rebuilt from the probes: each would cost a dense solve of over a second.
+MOST_VARIABLES = 2_000
+
+
+def _only_rows(matrix: Matrix, rows: Mask) -> Matrix:
+    """The matrix with 0 in every other row."""
+    if not is_sparse(matrix):
+        return np.where(rows[:, None], matrix, 0.0)
+    matrix = as_sparse(matrix)
+    return with_entries(matrix, np.where(np.repeat(rows, np.diff(matrix.indptr)), matrix.data, 0.0))
 
 
 class Table:
@@ -21,7 +34,7 @@ class Table:
     def __init__(self, source: Source, answers: Answers, problem: Problem, may_slant: bool) -> None:
         self.part_sizes: tuple[int, ...] = ()
         self.values: dict[bytes, Array] = {}
-        self.gradients: dict[bytes, Array] = {}
+        self.gradients: dict[bytes, Matrix] = {}
         # Where gradients are differences: how far each station's probes moved each variable, and the probes themselves.
         self.probe_lengths: dict[bytes, Array] = {}
         self.probes: set[bytes] = set()
@@ -31,11 +44,11 @@ class Table:
         is_used = self._read_values()
         if source.gradient:
             for point, gradient in self._whole(source.gradient.label).items():
-                if point in self.values and gradient.size == is_used.size * problem.x0.size:
-                    gradient = np.where(is_used[:, None], gradient.reshape(is_used.size, problem.x0.size), 0.0)
-                    if all_finite(gradient):
+                if point in self.values and math.prod(gradient.shape) == is_used.size * problem.x0.size:
+                    gradient = _only_rows(gradient.reshape(is_used.size, problem.x0.size), is_used)
+                    if all_finite(stored(gradient)):
                         self.gradients[point] = gradient
-        elif self.values:
+        elif self.values and problem.x0.size <= MOST_VARIABLES:
             self._find_differences()
 
     def _whole(self, label: str) -> dict[bytes, Array]:
@@ -71,6 +84,9 @@ class Table:
             if point in self.probes:
                 continue
             later = slice(k + 1, k + 1 + PROBES_PER_VARIABLE * xs.shape[1] + FURTHER_POINTS)
+            # This test is quick. Most points of a run with coloured differences have no probe along one variable.
+            if not (self._may_slant or (np.count_nonzero(xs[later] != xs[k], axis=1) <= 1).any() or not self._free.any()):
+                continue
             moves = (xs[later] - xs[k])[:, self._free]
             chosen = self._probes_among(moves / np.maximum(np.abs(xs[k]), self._least_sizes)[self._free])
             if chosen is None:

@@ -11,8 +11,8 @@ import numpy as np
 from scipy import sparse
 
 from fsqp._arrays import EPS, Array, all_finite
-from fsqp._solver.evaluation.iterate import Iterate
-from fsqp._solver.evaluation.model import Model
+from fsqp._solver.model.iterate import Iterate
+from fsqp._solver.model.model import Model
 
 # A value is known to this part of the sum of its terms' magnitudes.
 ROUNDING = 4 * EPS

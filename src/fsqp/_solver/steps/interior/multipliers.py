@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fsqp._arrays import Array, norm
-from fsqp._solver.evaluation.iterate import Direction, Iterate
+from fsqp._solver.model.iterate import Direction, Iterate
 from fsqp._solver.steps.interior.form import StandardForm
 from fsqp._solver.steps.interior.hessians.curvature import Curvature
 from fsqp._solver.steps.interior.newton import Linearisation, NewtonStep, step_to_boundary

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from fsqp._arrays import Array, Indices, Mask, all_finite, sizes_of
-from fsqp._solver.evaluation.model import Model
+from fsqp._solver.model.model import Model
 from fsqp._solver.interface.status import Status
 from fsqp._solver.steps.interior.form import Point, StandardForm
 from fsqp._solver.steps.interior.penalty import PenaltySearch

@@ -4,8 +4,8 @@ import numpy as np
 from scipy import sparse
 
 from fsqp._arrays import EPS, all_finite, sizes_of
-from fsqp._solver.evaluation.iterate import Direction, Iterate
-from fsqp._solver.evaluation.model import Model
+from fsqp._solver.model.iterate import Direction, Iterate
+from fsqp._solver.model.model import Model
 from fsqp._solver.interface.status import Stall, Status
 from fsqp._solver.steps.interior.barrier import FIRST_PARAMETER, Barrier
 from fsqp._solver.steps.interior.filter import Filter, Merit
@@ -72,7 +72,7 @@ class InteriorStep:
         return as_direction(here, current, best, newton.v)
 
     def advance(self, current: Iterate, direction: Direction) -> Iterate:
-        is_unmet = current.unmet > self._model.equality_tolerance
+        is_unmet = current.violation_beyond_noise > self._model.equality_tolerance
         if is_unmet and self._is_least_violation:
             self._is_least_violation = False
             raise Stall(Status.EQUALITY_UNMET)
@@ -154,7 +154,7 @@ class InteriorStep:
         of_slacks = (self._targets / here.point.slacks) @ here.rounding[form.owners]
         of_equalities = np.abs(self._multipliers.equalities) @ here.rounding[form.size + form.equalities]
         of_cost = np.abs(self._gradient) @ here.rounding[: form.size] + COST_ROUNDING * abs(self._cost(here.point))
-        return float(of_slacks + of_equalities + of_cost + self._scale * current.blur)
+        return float(of_slacks + of_equalities + of_cost + self._scale * current.noise_bound)
 
     def _search(self, current: Iterate) -> Iterate | None:
         form, start, newton = self._form, self._here.point, self._newton

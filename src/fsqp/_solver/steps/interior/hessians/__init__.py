@@ -1,6 +1,6 @@
 """Models of the Lagrangian's Hessian: the user's own, differences of gradients, or quasi-Newton updates."""
 
-from fsqp._solver.evaluation.model import Model
+from fsqp._solver.model.model import Model
 from fsqp._solver.steps.interior.hessians.curvature import GivenHessian, HessianFunction, HessianModel
 from fsqp._solver.steps.interior.hessians.differenced import DifferencedHessian
 from fsqp._solver.steps.interior.hessians.quasi_newton import QuasiNewtonHessian

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from fsqp._arrays import Array
-from fsqp._solver.evaluation.iterate import Iterate
+from fsqp._solver.model.iterate import Iterate
 
 # From an iterate, the objectives' weights and the nonlinear rows' multipliers to the full symmetric matrix.
 HessianFunction = Callable[[Iterate, Array, Array], sparse.csr_array]

@@ -4,8 +4,8 @@ import numpy as np
 from scipy import sparse
 
 from fsqp._arrays import EPS, Array, Mask, all_finite, sizes_of
-from fsqp._solver.evaluation.iterate import Iterate
-from fsqp._solver.evaluation.model import Model
+from fsqp._solver.model.iterate import Iterate
+from fsqp._solver.model.model import Model
 from fsqp._solver.steps.interior.hessians.curvature import Curvature
 from fsqp._solver.steps.interior.hessians.pattern import MAX_GROUPS, SymmetricGroups, find_pattern
 from fsqp._solver.steps.interior.hessians.quasi_newton import QuasiNewtonHessian

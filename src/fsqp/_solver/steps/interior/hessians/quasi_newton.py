@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from fsqp._arrays import TINY, Array, Mask, norm, sizes_of
-from fsqp._solver.evaluation.iterate import Iterate
+from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.steps.interior.hessians.curvature import Curvature
 
 # So many steps are remembered. Each costs two solves with the factors in every iteration.

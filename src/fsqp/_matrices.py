@@ -1,0 +1,60 @@
+"""Matrices that are dense or sparse. SciPy is imported only for a sparse one: that takes longer than a small run."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from fsqp._arrays import Array
+
+# A 2-D array, or SciPy's ``csr_array``.
+Matrix = Any
+
+
+def is_sparse(value: Any) -> bool:
+    return hasattr(value, "tocsr")
+
+
+def as_dense(matrix: Matrix) -> Array:
+    return matrix.toarray() if is_sparse(matrix) else matrix
+
+
+def as_sparse(matrix: Matrix) -> Matrix:
+    from scipy.sparse import csr_array
+
+    return matrix if isinstance(matrix, csr_array) else csr_array(matrix)
+
+
+def stored(matrix: Matrix) -> Array:
+    """The entries that may not be zero."""
+    return matrix.data if is_sparse(matrix) else matrix
+
+
+def with_entries(matrix: Matrix, entries: Array) -> Matrix:
+    """A sparse matrix with the same pattern and these stored entries."""
+    return type(matrix)((entries, matrix.indices, matrix.indptr), matrix.shape)
+
+
+def stacked(matrices: Sequence[Matrix]) -> Matrix:
+    """One below the other, and sparse if any is."""
+    if len(matrices) == 1:
+        return matrices[0]
+    if not any(map(is_sparse, matrices)):
+        return np.concatenate(matrices)
+    from scipy.sparse import vstack
+
+    return vstack([as_sparse(matrix) for matrix in matrices], format="csr")
+
+
+def times_rows(matrix: Matrix, factors: Array) -> Matrix:
+    if not is_sparse(matrix):
+        return matrix * factors[:, None]
+    return with_entries(matrix, matrix.data * np.repeat(factors, np.diff(matrix.indptr)))
+
+
+def times_columns(matrix: Matrix, factors: Array) -> Matrix:
+    return with_entries(matrix, matrix.data * factors[matrix.indices]) if is_sparse(matrix) else matrix * factors
+
+
+def dense_row(matrix: Matrix, row: int) -> Array:
+    return matrix[row : row + 1].toarray()[0] if is_sparse(matrix) else matrix[row]
