@@ -8,7 +8,7 @@ import platform
 for _variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[_variable] = "1"
 
-PARTS = ("sets", "disguises", "families", "antenna", "timed", "octave", "toolbox", "workers")
+PARTS = ("sets", "disguises", "families", "antenna", "timed", "sparse", "octave", "toolbox", "workers")
 
 
 def main() -> None:
@@ -16,7 +16,7 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
     parts = parser.parse_args().only
     # NumPy reads the thread limits as it is imported.
-    from benchmarks import disguises, m_files, ratios, scores, timings, toolbox
+    from benchmarks import disguises, m_files, ratios, scores, sparse, timings, toolbox
 
     logging.disable(logging.WARNING)
     print(f"{platform.platform()}, Python {platform.python_version()}, {os.cpu_count()} cores")
@@ -27,6 +27,7 @@ def main() -> None:
         "antenna": timings.report_antenna,
         "toolbox": toolbox.report,
         "timed": timings.report,
+        "sparse": sparse.report,
         "octave": m_files.report,
         "workers": timings.report_workers,
     }

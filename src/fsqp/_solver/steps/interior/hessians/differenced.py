@@ -1,9 +1,11 @@
 """The Hessian by coloured differences of the Lagrangian's gradient."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy import sparse
 
-from fsqp._arrays import EPS, Array, Mask, all_finite, sizes_of
+from fsqp._arrays import EPS, Array, Indices, Mask, all_finite, sizes_of
 from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.model.model import Model
 from fsqp._solver.steps.interior.hessians.curvature import Curvature
@@ -85,10 +87,12 @@ class DifferencedHessian:
         if not all_finite(base):
             return False
 
-        def changes(columns: Mask) -> Mask:
-            return (self._gradient(x + steps * columns, iterate, weights, multipliers) != base) & (steps != 0)
+        def test(groups: Indices, wanted: Indices) -> Iterator[Mask]:
+            for group in wanted:
+                moved = x + steps * (groups == group)
+                yield (self._gradient(moved, iterate, weights, multipliers) != base) & (steps != 0)
 
-        pattern = find_pattern(changes, x.size)
+        pattern = find_pattern(test, x.size)
         if pattern is None:
             return False
         self._groups = SymmetricGroups(pattern + self._groups.pattern if self._groups else pattern)

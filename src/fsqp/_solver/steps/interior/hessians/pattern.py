@@ -5,52 +5,23 @@ from collections.abc import Callable
 import numpy as np
 from scipy import sparse
 
-from fsqp._arrays import Array, Mask
-from fsqp._solver.derivatives.colouring import column_groups
+from fsqp._arrays import Array
+from fsqp._solver.derivatives.sparse.colouring import column_groups
+from fsqp._solver.derivatives.sparse.search import GroupTest, search_pattern
 
-# Each round of the search splits every block of columns into so many. It costs that many products for each group.
-SPLIT = 4
 # A row with entries in more blocks than this is dense. Its column is measured alone, and symmetry gives the row.
 LONGEST_ROW = 30
 # A matrix that needs more products than this is too dense to pay.
 MAX_GROUPS = 60
 
 
-def find_pattern(changes: Callable[[Mask], Mask], n: int) -> sparse.csr_array | None:
-    """The pattern by group testing, or None if it is too dense.
-
-    ``changes(columns)`` tells which rows have an entry in any of these columns. The search knows which blocks of
-    columns each row meets, and splits the blocks until they are single columns. Blocks that share no row are tested
-    together, so a pattern that needs g groups takes about 2 g log2(n) tests.
-    """
-    width = 1
-    while width < n:
-        width *= SPLIT
-    columns = np.arange(n)
-    rows, blocks = columns, np.zeros(n, dtype=np.intp)
-    is_dense = np.zeros(n, dtype=bool)
-    while width > 1:
-        parents = column_groups(sparse.coo_array((np.ones(rows.size), (rows, blocks)), (n, -(-n // width))))
-        if parents.max() >= MAX_GROUPS:
-            return None
-        width //= SPLIT
-        rows, blocks = np.repeat(rows, SPLIT), (SPLIT * blocks[:, None] + np.arange(SPLIT)).ravel()
-        groups = (SPLIT * parents[:, None] + np.arange(SPLIT)).ravel()
-        is_met = np.zeros(rows.size, dtype=bool)
-        of_columns, of_entries = groups[columns // width], np.where(blocks * width < n, groups[blocks], -1)
-        for group in np.unique(of_entries[of_entries >= 0]):
-            tested = of_entries == group
-            is_met[tested] = changes(of_columns == group)[rows[tested]]
-        is_dense |= np.bincount(rows[is_met], minlength=n) > LONGEST_ROW
-        if is_dense.sum() > MAX_GROUPS:
-            return None
-        is_met &= ~is_dense[rows]
-        rows, blocks = rows[is_met], blocks[is_met]
-    dense = np.flatnonzero(is_dense)
-    rows = np.concatenate((rows, np.repeat(dense, dense.size)))
-    blocks = np.concatenate((blocks, np.tile(dense, dense.size)))
-    pattern = sparse.csr_array((np.ones(rows.size), (rows, blocks)), (n, n))
-    return sparse.csr_array(pattern + pattern.T)
+def find_pattern(test: GroupTest, n: int) -> sparse.csr_array | None:
+    """The pattern by group testing, or None if it is too dense."""
+    found = search_pattern(test, np.ones(n, dtype=bool), n, 2 * MAX_GROUPS * np.log2(n + 3), LONGEST_ROW)
+    if found is None or found[1].sum() > MAX_GROUPS:
+        return None
+    is_dense = sparse.csr_array(found[1][None], dtype=float)
+    return sparse.csr_array(found[0] + found[0].T + is_dense.T @ is_dense)
 
 
 class SymmetricGroups:
