@@ -7,7 +7,8 @@ import numpy as np
 
 from fsqp._arrays import Array
 from fsqp._functions.failures import never_forgiven
-from fsqp._solver import COMPLEX, size_complaint
+from fsqp._matrices import Matrix, as_sparse, is_sparse, with_entries
+from fsqp._solver import COMPLEX, nonzeros_complaint, sparse_size_complaint
 
 J_FROM_ONE = "j counts from 1, as in Fortran, and not from 0"
 
@@ -55,15 +56,21 @@ def real_argument(name: str, value: Any) -> Array:
         raise TypeError(f"{name} must be real and numeric, not {kind}") from None
 
 
+def read_flag_or_none(name: str, value: Any) -> bool | None:
+    if value is not None and not (isinstance(value, int | float | np.bool_ | np.integer) and value in (0, 1)):
+        raise TypeError(f"{name} must be true or false, or be left out for the automatic choice; it is {value!r}")
+    return None if value is None else bool(value)
+
+
 def real_vector(name: str, value: Any) -> Array:
     """A row, a column or a scalar with one entry for each variable. Its size is judged before it is copied."""
     length = value.size if isinstance(value, np.ndarray) else len(value) if isinstance(value, Sized) else 1
-    if complaint := size_complaint(length, 0):
+    if complaint := sparse_size_complaint(length, 0):
         raise ValueError(f"{name}: {complaint}")
     array = real_argument(name, value)
     if not array.size or array.size != max(array.shape, default=1):
         raise ValueError(f"{name} must be a row or column of one or more numbers, but its shape is {array.shape}")
-    if complaint := size_complaint(array.size, 0):
+    if complaint := sparse_size_complaint(array.size, 0):
         raise ValueError(f"{name}: {complaint}")
     return array.ravel()
 
@@ -73,6 +80,34 @@ def real_result(value: Any, label: str, x: Array, j: int | None = None) -> Array
         return as_reals(value, is_result=True)
     except TypeError as kind:
         raise wrong_kind(str(kind), label, x, j) from None
+
+
+def matrix_argument(name: str, value: Any) -> Matrix:
+    """A copy with real entries, which is sparse if ``value`` is. Its size is judged before it is copied."""
+    if not is_sparse(value) or value.ndim < 2:
+        return real_argument(name, value)
+    if complaint := nonzeros_complaint(value.nnz):
+        raise ValueError(f"{name}: {complaint}")
+    matrix = _canonical(value)
+    return with_entries(matrix, real_argument(name, matrix.data))
+
+
+def matrix_result(value: Any, label: str, x: Array) -> Matrix:
+    """The same for what a user's function returns."""
+    if not is_sparse(value) or value.ndim < 2:
+        return real_result(value, label, x)
+    if complaint := nonzeros_complaint(value.nnz):
+        raise never_forgiven(ValueError(f"{label}: {complaint}"))
+    matrix = _canonical(value)
+    matrix.data = real_result(matrix.data, label, x)
+    return matrix
+
+
+def _canonical(value: Any) -> Matrix:
+    """A copy with each row's entries in order, and none twice."""
+    matrix = as_sparse(value).copy()
+    matrix.sum_duplicates()
+    return matrix
 
 
 def vector_result(value: Any, size: int, label: str, x: Array, j: int | None = None) -> Array:

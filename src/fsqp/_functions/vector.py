@@ -8,7 +8,8 @@ import numpy as np
 
 from fsqp._arrays import Array, Indices
 from fsqp._functions.failures import never_forgiven
-from fsqp._functions.numbers import describe_call, real_result, wrong_size
+from fsqp._functions.numbers import describe_call, matrix_result, real_result, wrong_size
+from fsqp._matrices import Matrix, is_sparse
 from fsqp._solver import Channel
 
 _FLOAT = np.dtype(float)
@@ -31,6 +32,8 @@ class VectorFunction:
         value = self.function(x.copy(), *self.args) if self.args else self.function(x.copy())
         if isinstance(value, float):
             return np.array((value,))
+        if self.is_gradient and is_sparse(value):
+            return matrix_result(value, self.label, x)
         # A copy, since the user may fill the same buffer at every call.
         array = value.copy() if type(value) is np.ndarray and value.dtype is _FLOAT else self._converted(value, x)
         return array if self.is_gradient else self._sized(array, x)
@@ -52,6 +55,34 @@ class VectorFunction:
 
     def describe(self, x: Array, row: int | None) -> str:
         return describe_call(self.label, x) if row is None else f"row [{row}] of {describe_call(self.label, x)}"
+
+
+@dataclass(slots=True, eq=False)
+class HessianFunction:
+    """The solver passes x and the multipliers as one vector, so that a journal can record the call by its point."""
+
+    # From x and the multipliers to the matrix.
+    function: Callable[[Array, Array], Any]
+    label: str
+    variables: int
+    channel = None
+    whole = True
+
+    def __call__(self, x: Array, rows: Indices | None, window: Array | None) -> Matrix:
+        n = self.variables
+        value = self.function(x[:n].copy(), x[n:].copy())
+        if hasattr(value, "matvec"):
+            # A LinearOperator has no entries to factorise.
+            return np.zeros(0)
+        matrix = matrix_result(value, self.label, x[:n])
+        matrix = matrix.reshape(1, 1) if n == 1 and not is_sparse(matrix) and matrix.size == 1 else matrix
+        if matrix.shape != (n, n):
+            text = f"{self.describe(x, None)} returned shape {matrix.shape}; it must return shape {(n, n)}"
+            raise never_forgiven(ValueError(text))
+        return matrix
+
+    def describe(self, x: Array, row: int | None) -> str:
+        return describe_call(self.label, x[: self.variables])
 
 
 class ValueAndGradient:

@@ -4,21 +4,26 @@ import traceback
 from dataclasses import replace
 
 from fsqp._functions.failures import Forgivable, Forgiving, may_be_forgiven
-from fsqp._solver import Problem, Source, UndefinedStart
+from fsqp._solver import Function, Problem, Source, UndefinedStart
 
 _HINT = "fsqp: if this only means that the function has no value at some points, the option nan_on treats it as NaN"
 
 
 def forgiving(problem: Problem, forgivable: Forgivable) -> Problem:
+    def of_hessian(hessian: Function | None) -> Function | None:
+        return hessian and Forgiving(hessian, forgivable, is_gradient=True)
+
     def wrapped(source: Source) -> Source:
         gradient = source.gradient and Forgiving(source.gradient, forgivable, is_gradient=True)
-        return replace(source, function=Forgiving(source.function, forgivable, is_gradient=False), gradient=gradient)
+        function = Forgiving(source.function, forgivable, is_gradient=False)
+        return replace(source, function=function, gradient=gradient, hessian=of_hessian(source.hessian))
 
     new = {id(source): wrapped(source) for source in problem.sources}
     constraints = [replace(one, source=new[id(one.source)]) for one in problem.constraints]
     if linear := problem.linear:
         linear = linear._replace(constraint=replace(linear.constraint, source=new[id(linear.constraint.source)]))
-    return replace(problem, objective=new.get(id(problem.objective)), constraints=constraints, linear=linear)
+    objective, hessian = new.get(id(problem.objective)), of_hessian(problem.hessian)
+    return replace(problem, objective=objective, constraints=constraints, linear=linear, hessian=hessian)
 
 
 def explained(error: Exception, problem: Problem, has_nan_on: bool) -> Exception:

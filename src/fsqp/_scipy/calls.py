@@ -14,10 +14,10 @@ from fsqp._run import Callback, Door, Settings, run
 from fsqp._scipy.constraints import Constraints
 from fsqp._scipy.display import Display
 from fsqp._scipy.limits import read_bounds, read_start
-from fsqp._scipy.options import read_options
+from fsqp._scipy.options import read_options, warn
 from fsqp._scipy.result import final, intermediate
-from fsqp._scipy.sources import Sources
-from fsqp._solver import Problem, Region, Status
+from fsqp._scipy.sources import Sources, read_pattern
+from fsqp._solver import Problem, Region, Status, starts_sparse
 
 
 def minimize(
@@ -65,6 +65,13 @@ def minimize(
         SLSQP's name for ``tol``.
     eps : float
         The least step for differences.
+    sparse : bool, optional
+        Take the sparse interior step, or the dense SQP steps. By default the size and the sparsity decide.
+    hess : callable
+        ``hess(x, *args)`` gives the Hessian of ``fun``, dense or sparse. Only the sparse step uses it, and the
+        ``hess(x, v)`` of a NonlinearConstraint.
+    finite_diff_jac_sparsity : array_like or sparse matrix
+        Nonzero where the gradient of ``fun`` may be, as for a NonlinearConstraint. It saves calls for differences.
     keep_feasible : bool
         Never call ``fun`` where a bound or an inequality is broken, not even for a difference.
     check_gradients : bool
@@ -115,7 +122,8 @@ def minimax(
 ) -> OptimizeResult:
     """Minimise the largest entry of the vector ``fun(x, *args)``, or with ``absolute`` the largest in size.
 
-    The arguments and options are those of `fsqp.minimize`; ``jac`` returns one row for each objective.
+    The arguments and options are those of `fsqp.minimize`; ``jac`` returns one row for each objective, and
+    ``hess(x, v, *args)`` the Hessian of ``v @ fun(x, *args)``.
     The largest objective may rise from one iterate to the next. A run that fails or is stopped returns its best point.
 
     In the result, ``fun`` is the largest objective, ``objectives`` holds them all with their signs, and ``jac``
@@ -144,16 +152,23 @@ def _solve(
         caller = caller.f_back
     display = Display() if settings.pop("disp", False) else None
     shared = Settings.take(settings)
+    hess, pattern = settings.pop("hess", None), settings.pop("finite_diff_jac_sparsity", None)
     options, start = read_options(settings), read_start(x0)
     lower, upper = read_bounds(bounds, start.size)
     watcher = None if callback is None else Callback(callback, intermediate, from_step=1)
     sources = Sources(caller, x0)
     sizes = (1, 1 if absolute is None else np.inf)
-    objective = sources.read(fun, jac, args if isinstance(args, tuple) else (args,), sizes=sizes)
+    args = args if isinstance(args, tuple) else (args,)
+    objective = sources.read(fun, jac, args, sizes=sizes)
+    objective.hessian = sources.hessian(hess, "hess", start.size, args, is_weighted=absolute is not None)
+    objective.pattern = read_pattern("finite_diff_jac_sparsity", pattern)
     # As in SLSQP, a dict with no jac is differenced in the same way as the objective.
     rows = Constraints(constraints, start.size, sources, "3-point" if objective.central else None)
     options.keep_feasible |= rows.wants_feasible
     problem = Problem(start, Region(lower, upper, rows.linear_rows()), objective, rows.nonlinear, bool(absolute))
+    for source in () if starts_sparse(problem, options) else problem.sources:
+        if source.hessian:
+            warn(f"{source.hessian.label} has no effect: the dense steps build their own estimate. Try sparse=True")
     door = Door("minimize" if absolute is None else "minimax", sources.functions, (display, watcher))
     result, history = run(problem, options, shared, door)
     if result.status is Status.BAD_INPUT:

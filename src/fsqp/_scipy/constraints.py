@@ -6,13 +6,15 @@ from typing import Any
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
+from scipy.sparse import eye_array
 
 from fsqp._arrays import Array, Indices, all_finite
-from fsqp._functions.numbers import real_argument
+from fsqp._functions.numbers import matrix_argument
+from fsqp._matrices import Matrix, is_sparse, stacked, stored
 from fsqp._scipy.limits import read_limits
 from fsqp._scipy.options import warn
-from fsqp._scipy.sources import Sources
-from fsqp._solver import Constraint, size_complaint
+from fsqp._scipy.sources import Sources, read_pattern
+from fsqp._solver import Constraint, nonzeros_complaint, size_complaint, sparse_size_complaint
 
 _DICT_LIMITS = {"eq": 0.0, "ineq": math.inf}
 _DICT_KEYS = frozenset(("type", "fun", "jac", "args"))
@@ -26,7 +28,7 @@ class Constraints:
         # SciPy's own flag, on any one constraint, turns on ours.
         self.wants_feasible = False
         self._n, self._sources = n, sources
-        self._matrices: list[Array] = []
+        self._matrices: list[Matrix] = []
         self._lower: list[float] = []
         self._upper: list[float] = []
         # For each of the user's constraints: its number of rows if it is linear, and None if it is not.
@@ -50,10 +52,10 @@ class Constraints:
                 kind = type(constraint).__name__
                 raise TypeError(f"{label} must be a dict, Bounds, LinearConstraint or NonlinearConstraint, not {kind}")
 
-    def linear_rows(self) -> tuple[Array, Array, Array] | None:
+    def linear_rows(self) -> tuple[Matrix, Array, Array] | None:
         if not self._matrices:
             return None
-        return np.concatenate(self._matrices), np.array(self._lower), np.array(self._upper)
+        return stacked(self._matrices), np.array(self._lower), np.array(self._upper)
 
     def in_user_order(self, linear: Array, nonlinear: Array, part_sizes: list[tuple[int, ...]]) -> Array:
         """One entry for each row of each constraint."""
@@ -105,12 +107,11 @@ class Constraints:
         self._linear_sizes.append(None)
 
     def _add_nonlinear(self, label: str, given: NonlinearConstraint) -> None:
-        for name in ("finite_diff_rel_step", "finite_diff_jac_sparsity"):
-            if getattr(given, name) is not None:
-                warn(f"{label}.{name} has no effect")
-        if callable(given.hess) or isinstance(given.hess, str):
-            warn(f"{label}.hess has no effect: fsqp builds its own estimate of the Hessian")
+        if given.finite_diff_rel_step is not None:
+            warn(f"{label}.finite_diff_rel_step has no effect")
         source = self._sources.read(given.fun, given.jac, (), f"{label}.")
+        source.hessian = self._sources.hessian(given.hess, f"{label}.hess", self._n, (), is_weighted=True)
+        source.pattern = read_pattern(f"{label}.finite_diff_jac_sparsity", given.finite_diff_jac_sparsity)
         self.nonlinear.append(Constraint(source, *read_limits(label, given.lb, given.ub)))
         self._linear_sizes.append(None)
 
@@ -119,7 +120,7 @@ class Constraints:
         lower, upper = read_limits(label, given.lb, given.ub)
         if len(lower) not in (1, self._n):
             raise ValueError(f"{label} has {len(lower)} entries, but x0 has {self._n}")
-        source = self._sources.read(np.copy, lambda x: np.eye(x.size), (), f"{label}.")
+        source = self._sources.read(np.copy, lambda x: eye_array(x.size, format="csr"), (), f"{label}.")
         self.nonlinear.append(Constraint(source, lower, upper))
         self._linear_sizes.append(None)
 
@@ -127,19 +128,23 @@ class Constraints:
         shape = np.shape(given.A)
         if shape[-1] != self._n:
             raise ValueError(f"{label}.A has {shape[-1]} columns, but x0 has {self._n} entries")
-        if complaint := size_complaint(self._n, len(self._lower) + math.prod(shape[:-1])):
+        if complaint := sparse_size_complaint(self._n, len(self._lower) + math.prod(shape[:-1])):
             raise ValueError(f"{label}: {complaint}")
-        matrix = real_argument(f"{label}.A", given.A).reshape(-1, self._n)
-        if not all_finite(matrix):
+        is_large = not is_sparse(given.A) and size_complaint(self._n, math.prod(shape[:-1]))
+        if is_large and (complaint := nonzeros_complaint(np.count_nonzero(given.A))):
+            raise ValueError(f"{label}.A: {complaint}")
+        matrix = matrix_argument(f"{label}.A", given.A).reshape(-1, self._n)
+        if not all_finite(stored(matrix)):
             raise ValueError(f"{label}.A holds NaN or Inf")
         lower, upper = read_limits(label, given.lb, given.ub)
-        if len(lower) not in (1, len(matrix)):
-            raise ValueError(f"{label} has {len(lower)} limits for {len(matrix)} rows")
-        repeats = len(matrix) if len(lower) == 1 else 1
+        count = matrix.shape[0]
+        if len(lower) not in (1, count):
+            raise ValueError(f"{label} has {len(lower)} limits for {count} rows")
+        repeats = count if len(lower) == 1 else 1
         self._matrices.append(matrix)
         self._lower += lower * repeats
         self._upper += upper * repeats
-        self._linear_sizes.append(len(matrix))
+        self._linear_sizes.append(count)
 
 
 def _keeps_feasible(constraint: Any) -> bool:

@@ -9,12 +9,12 @@ from typing import Any
 
 from scipy.optimize import OptimizeWarning
 
+from fsqp._functions.numbers import read_flag_or_none
 from fsqp._solver import Method, Options
 
 DEFAULT_TOLERANCE = 1e-8
 DEFAULT_MAXITER = 500
 _WITHOUT_EFFECT = {
-    "hess": "fsqp builds its own estimate of the Hessian",
     "hessp": "fsqp builds its own estimate of the Hessian",
     "iprint": "disp=True prints every iteration",
     "finite_diff_rel_step": "eps sets the least difference step",
@@ -45,6 +45,7 @@ def read_options(given: dict[str, Any]) -> Options:
         least_difference_step=_number(given, "eps", 0.0),
         keep_feasible=bool(given.pop("keep_feasible", False)),
         check_gradients=bool(given.pop("check_gradients", False)),
+        sparse=read_flag_or_none("sparse", given.pop("sparse", None)),
     )
     for name, value in given.items():
         if name not in _WITHOUT_EFFECT:

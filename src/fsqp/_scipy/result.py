@@ -2,11 +2,13 @@
 
 import numpy as np
 from scipy.optimize import OptimizeResult
+from scipy.sparse import csr_array
 
 from fsqp._arrays import largest
+from fsqp._matrices import as_dense, is_sparse
 from fsqp._run import History
 from fsqp._scipy.constraints import Constraints
-from fsqp._solver import Problem, Result, Snapshot, Status
+from fsqp._solver import Problem, Result, Snapshot, Status, size_complaint
 
 # SciPy's own status for a run that a callback stopped.
 STOPPED = 99
@@ -36,8 +38,11 @@ def final(
         fun, jac = snapshot.objective, snapshot.derivatives.objectives[: objectives.size]
     else:
         fun = float((np.abs(objectives) if problem.absolute else objectives).max())
-        jac = np.full((objectives.size, x.size), np.nan)
-    if problem.objective and problem.objective.gradient is None:
+        jac = np.broadcast_to(np.nan, (objectives.size, x.size))
+        jac = csr_array(jac.shape) if is_minimax and size_complaint(x.size, objectives.size) else jac.copy()
+    # The Jacobian of a minimax problem stays sparse only where it is too large to be dense.
+    jac = jac if is_sparse(jac) and size_complaint(x.size, objectives.size) else as_dense(jac)
+    if problem.objective and problem.objective.gradient is None and not is_sparse(jac):
         jac = np.where(region.lower == region.upper, np.nan, jac)
     noise = np.zeros(values.size)
     if result.constraint_noise is not None:

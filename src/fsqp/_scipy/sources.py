@@ -9,15 +9,25 @@ import numpy as np
 
 from fsqp._functions.mistakes import ColumnWatch, is_column, look_for_pair
 from fsqp._functions.names import MFile, resolve
-from fsqp._functions.vector import ValueAndGradient, VectorFunction
+from fsqp._functions.numbers import matrix_argument
+from fsqp._functions.vector import HessianFunction, ValueAndGradient, VectorFunction
+from fsqp._matrices import Matrix
 from fsqp._run import Functions
 from fsqp._scipy.options import warn
-from fsqp._solver import Source
+from fsqp._solver import Function, Source
 
 if TYPE_CHECKING:
     from fsqp._octave.batches import MCallable
 
 SCHEMES = ("2-point", "3-point", "cs")
+
+
+def read_pattern(label: str, given: Any) -> Matrix | None:
+    """Its shape is checked once the function has told its size."""
+    if given is None:
+        return None
+    pattern = matrix_argument(label, given)
+    return pattern.reshape(1, -1) if pattern.ndim < 2 else pattern
 
 
 class Sources:
@@ -57,6 +67,15 @@ class Sources:
             None,
             central,
         )
+
+    @staticmethod
+    def hessian(given: Any, label: str, n: int, args: tuple[Any, ...], is_weighted: bool) -> Function | None:
+        """None for SciPy's ways to ask for an estimate. If ``is_weighted``, it is called as ``hess(x, v, *args)``."""
+        if not callable(given):
+            return None
+        if is_weighted:
+            return HessianFunction(lambda x, weights: given(x, weights, *args), label, n)
+        return HessianFunction(lambda x, _: given(x, *args), label, n)
 
     def _callable(self, given: Any, label: str, outputs: int, args: tuple[Any, ...]) -> Callable[..., Any] | None:
         found = resolve(given, label, self._caller)

@@ -4,6 +4,7 @@ Each folder uses only those after it: phases, start, loop, steps, model, derivat
 """
 
 from fsqp._solver.interface.calls import Call, Channel, Function, Job, Runner, SerialRunner, join_parts, run_calls
+from fsqp._solver.interface.limits import nonzeros_complaint, size_complaint, sparse_size_complaint
 from fsqp._solver.interface.observer import Observer, Observers
 from fsqp._solver.interface.problem import (
     Constraint,
@@ -15,7 +16,6 @@ from fsqp._solver.interface.problem import (
     Source,
     Terms,
     Trace,
-    size_complaint,
 )
 from fsqp._solver.interface.region import Region
 from fsqp._solver.interface.result import Result
@@ -23,6 +23,7 @@ from fsqp._solver.interface.snapshot import Counts, Gradients, Multipliers, Snap
 from fsqp._solver.interface.status import Grade, Status
 from fsqp._solver.interface.undefined import COMPLEX, FAILED, UndefinedStart, is_marked
 from fsqp._solver.model.standalone import forward_gradient
+from fsqp._solver.phases.choice import starts_sparse
 from fsqp._solver.phases.solve import solve
 
 __all__ = [
@@ -57,7 +58,10 @@ __all__ = [
     "forward_gradient",
     "is_marked",
     "join_parts",
+    "nonzeros_complaint",
     "run_calls",
     "size_complaint",
     "solve",
+    "sparse_size_complaint",
+    "starts_sparse",
 ]

@@ -85,7 +85,9 @@ class Table:
                 continue
             later = slice(k + 1, k + 1 + PROBES_PER_VARIABLE * xs.shape[1] + FURTHER_POINTS)
             # This test is quick. Most points of a run with coloured differences have no probe along one variable.
-            if not (self._may_slant or (np.count_nonzero(xs[later] != xs[k], axis=1) <= 1).any() or not self._free.any()):
+            if not (
+                self._may_slant or (np.count_nonzero(xs[later] != xs[k], axis=1) <= 1).any() or not self._free.any()
+            ):
                 continue
             moves = (xs[later] - xs[k])[:, self._free]
             chosen = self._probes_among(moves / np.maximum(np.abs(xs[k]), self._least_sizes)[self._free])

@@ -1,12 +1,12 @@
 """Gradients by differences, from probes that stay inside the bounds."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from fsqp._arrays import EPS, Array, all_finite
+from fsqp._solver.derivatives.patterns import Patterns
 from fsqp._solver.evaluation.evaluator import Evaluator, Probe
 from fsqp._solver.evaluation.scaled_region import ScaledRegion
 
@@ -26,8 +26,8 @@ class Steps:
 
 
 class Differences:
-    def __init__(self, region: ScaledRegion, least_step: float) -> None:
-        self.region = region
+    def __init__(self, region: ScaledRegion, least_step: float, patterns: Patterns) -> None:
+        self.region, self._patterns = region, patterns
         self._least_step = least_step
 
     @property
@@ -53,13 +53,39 @@ class Differences:
         bases: dict[Evaluator, Array],
         steps: Steps,
         probe: Probe,
-        variables: Iterable[int] | None = None,
+        variables: list[int] | None = None,
         curvatures: dict[Evaluator, Array] | None = None,
     ) -> dict[Evaluator, Array]:
         """Difference each evaluator from its values at x. A column is NaN if no stencil gave finite values.
 
         ``curvatures`` receives the second derivatives that second-order stencils show.
         """
+        found = {}
+        for evaluator, base in bases.items():
+            if colouring := self._patterns.colouring(evaluator):
+                from fsqp._solver.derivatives.sparse.differences import sparse_differences
+
+                chosen = np.ones(x.size, dtype=bool) if variables is None else np.isin(np.arange(x.size), variables)
+                around = self._patterns.around(x, evaluator, base, probe)
+                slopes, seconds = sparse_differences(around, colouring, steps.forward, steps.central, chosen)
+                # Where the move of a whole group leaves the function's domain, its variables are probed singly.
+                if all_finite(slopes.data):
+                    found[evaluator] = np.where(chosen | (around.lower == around.upper), slopes.toarray(), np.nan)
+                    if curvatures is not None:
+                        np.copyto(curvatures[evaluator], seconds.toarray(), where=chosen)
+        others = {evaluator: base for evaluator, base in bases.items() if evaluator not in found}
+        found |= self._singly(x, others, steps, probe, variables, curvatures) if others else {}
+        return {evaluator: found[evaluator] for evaluator in bases}
+
+    def _singly(
+        self,
+        x: Array,
+        bases: dict[Evaluator, Array],
+        steps: Steps,
+        probe: Probe,
+        variables: list[int] | None,
+        curvatures: dict[Evaluator, Array] | None,
+    ) -> dict[Evaluator, Array]:
         stencils, evaluators = self._stencils(x, steps), list(bases)
         pending = [i for i in (range(x.size) if variables is None else variables) if stencils[i]]
         if steps.central is None and variables is None and len(pending) == x.size:

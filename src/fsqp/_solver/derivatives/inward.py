@@ -3,6 +3,7 @@
 import numpy as np
 
 from fsqp._arrays import TINY, Array, largest, row_norms
+from fsqp._matrices import is_sparse
 from fsqp._solver.evaluation.scaled_region import ScaledRegion
 from fsqp._solver.qp.minimax import solve_for_step
 
@@ -12,6 +13,9 @@ NEAR = 0.05
 
 def inward_direction(region: ScaledRegion, x: Array, values: Array, jacobian: Array) -> Array | None:
     """A move of one scale away from every near limit, of the region and of the inequalities with these values."""
+    if is_sparse(region.matrix):
+        # An interior point has room to every side, and the QP is dense.
+        return None
     n, scales = x.size, region.scales(x)
     matrix = np.concatenate((region.matrix, jacobian)) * scales
     lengths = np.concatenate((scales, row_norms(matrix) + TINY))

@@ -1,14 +1,18 @@
 """The one interface to gradients: the user's own, or differences of the kind that the functions' precision allows."""
 
+from functools import partial
+
 import numpy as np
 
 from fsqp._arrays import Array, Mask, all_finite, largest
+from fsqp._matrices import as_dense
 from fsqp._solver.derivatives.audit import Audit
 from fsqp._solver.derivatives.differences import Differences, Steps
 from fsqp._solver.derivatives.inward import inward_direction
 from fsqp._solver.derivatives.noise import AGREEMENT, HARMLESS, NoiseModel
 from fsqp._solver.derivatives.noise_lines import USUAL_LENGTH
 from fsqp._solver.derivatives.noisy_differences import NoisyDifferences
+from fsqp._solver.derivatives.patterns import Patterns
 from fsqp._solver.derivatives.scale_measurement import measure_scales
 from fsqp._solver.derivatives.site import Site
 from fsqp._solver.evaluation.evaluator import Evaluator, forgiving
@@ -34,11 +38,14 @@ class Derivatives:
     right, the noise is. Under noise, differences are central, with steps that suit it.
     """
 
+    is_sparse = False
+
     def __init__(
         self, region: ScaledRegion, least_step: float, noise: Noise | None = None, is_auditing: bool = True
     ) -> None:
-        self.differences = Differences(region, least_step)
         self.noise_model = NoiseModel(region, noise)
+        self.patterns = Patterns(region, self.noise_model)
+        self.differences = Differences(region, least_step, self.patterns)
         self.noisy = NoisyDifferences(self.differences, self.noise_model)
         self.is_auditing = is_auditing
         self._region, self._audit = region, Audit(self.differences)
@@ -58,7 +65,7 @@ class Derivatives:
 
     def gradients(self, site: Site) -> Jacobians:
         """Those of every evaluator's outputs."""
-        found = {evaluator: evaluator.gradients(site.x) for evaluator in site.bases if evaluator.source.gradient}
+        found = {one: as_dense(one.gradients(site.x)) for one in site.bases if one.source.gradient}
         bases = {evaluator: base for evaluator, base in site.bases.items() if evaluator not in found}
         if not bases:
             return found
@@ -141,15 +148,18 @@ class Derivatives:
     def _add_plain(self, site: Site, found: Jacobians, is_central: dict[Evaluator, bool]) -> None:
         for central in (False, True):
             if group := {one: site.bases[one] for one in is_central if is_central[one] == central}:
-                found |= self.differences.gradients(site.x, group, self.differences.steps(site.x, central), site.probe)
+                steps = self.differences.steps(site.x, central)
+                difference = partial(self.differences.gradients, site.x, group, steps, site.probe)
+                found |= self.patterns.checked(site, group, difference, partial(self.differences.lengths, site.x))
         if site.guard and site.objectives.evaluators[0] in is_central:
             self._fill_corner(site, found, self.differences.lengths(site.x))
 
     def _add_noisy(self, site: Site, bases: dict[Evaluator, Array], found: Jacobians) -> None:
         scales = self._region.scales(site.x)
-        found |= self.noisy.gradients(
-            site.x, bases, site.probe, lambda new: site.likely_multipliers(found | new, scales)
+        difference = partial(
+            self.noisy.gradients, site.x, bases, site.probe, lambda new: site.likely_multipliers(found | new, scales)
         )
+        found |= self.patterns.checked(site, bases, difference, lambda: np.asarray(self.noisy.lengths))
         self._measured_noise = self._measured_noise or self.noisy.noise
         assert self.noisy.lengths is not None
         self._fill_corner(site, found, self.noisy.steps(self.noisy.lengths).forward)

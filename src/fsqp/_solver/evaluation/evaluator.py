@@ -7,9 +7,11 @@ from contextlib import suppress
 import numpy as np
 
 from fsqp._arrays import Array, Indices, Mask
+from fsqp._matrices import Matrix, as_dense, as_sparse, is_sparse, stored, times_columns
 from fsqp._solver.evaluation.scaled_region import ScaledRegion
 from fsqp._solver.interface.calls import Call, Runner
-from fsqp._solver.interface.problem import Source, size_complaint
+from fsqp._solver.interface.limits import size_complaint
+from fsqp._solver.interface.problem import Source
 from fsqp._solver.interface.snapshot import Counts
 from fsqp._solver.interface.undefined import FAILED, is_marked
 
@@ -25,6 +27,8 @@ class Evaluator:
         self.size = None if source.rows is None else source.rows.size
         self.part_sizes: tuple[int, ...] = () if self.size is None else (self.size,)
         self.central = source.central
+        # Refuses too many outputs. The sparse step allows more.
+        self.size_complaint = size_complaint
         # A call gives one row, or all rows of a whole function. Probes for differences are counted apart.
         self.calls = self.probe_calls = self.gradient_calls = 0
         self.failed_at: set[bytes] = set()
@@ -78,22 +82,36 @@ class Evaluator:
         """What has been evaluated at x so far, with NaN for the rest."""
         return self._known.get(self.region.to_user(x).tobytes(), np.full(self.size or 0, np.nan))
 
-    def gradients(self, x: Array) -> Array:
-        """The user's own gradients, one a row."""
+    def gradients(self, x: Array) -> Matrix:
+        """The user's own gradients, one a row; dense or sparse, as they came."""
         gradient, rows = self.source.gradient, self.source.rows
         assert gradient is not None
         self.gradient_calls += 1 if rows is None else rows.size
         x = self.region.to_user(x)
-        return self._shaped(self.runner.call(gradient, x, rows, None), x, gradient.label) * self.region.scaling
+        return times_columns(
+            self._shaped(self.runner.call(gradient, x, rows, None), x, gradient.label), self.region.scaling
+        )
 
-    def _shaped(self, found: Array, x: Array, label: str) -> Array:
+    def given_pattern(self) -> Matrix | None:
+        pattern, shape = self.source.pattern, (self.size, self.region.lower.size)
+        if pattern is not None and pattern.shape != shape:
+            raise ValueError(
+                f"The sparsity pattern of {self.source.function.label} has shape {pattern.shape}; it must have shape "
+                f"{shape}: one row for each value, and one column for each variable"
+            )
+        return pattern
+
+    def _shaped(self, found: Matrix, x: Array, label: str) -> Matrix:
         shape = (self.size or 0, x.size)
-        if found.size and math.isnan(found.item(-1)):
+        if is_sparse(found):
+            self._note_failure(stored(found), x)
+            found = as_dense(found) if 1 in found.shape or 0 in found.shape else found
+        if not is_sparse(found) and found.size and math.isnan(found.item(-1)):
             self._note_failure(found, x)
-            found = np.full(shape, found.item()) if found.size == 1 else found
+            found = _undefined(shape, found.item()) if found.size == 1 else found
         if found.shape == shape:
             return found
-        if 1 in shape and found.size == shape[0] * shape[1] == max(found.shape, default=1):
+        if 1 in shape and not is_sparse(found) and found.size == shape[0] * shape[1] == max(found.shape, default=1):
             return found.reshape(shape)
         raise ValueError(
             f"{label} returned shape {found.shape} at x = {x}; it must return shape {shape}: "
@@ -123,7 +141,7 @@ class Evaluator:
         if parts > 1:
             sizes, values = tuple(values[:parts].astype(int).tolist()), values[parts:]
         if self.size is None:
-            if complaint := size_complaint(x.size, values.size):
+            if complaint := self.size_complaint(x.size, values.size):
                 raise ValueError(f"{label}: {complaint}")
             self.size, self.part_sizes = values.size, sizes
             self._known.clear()
@@ -142,6 +160,15 @@ class Evaluator:
             oldest = next(iter(self._known))
             del self._known[oldest]
             self._partial.pop(oldest, None)
+
+
+def _undefined(shape: tuple[int, int], mark: float) -> Matrix:
+    """The gradients for which one NaN stands. Beyond the dense limits, only the first column holds it."""
+    if not size_complaint(shape[1], shape[0]):
+        return np.full(shape, mark)
+    column = as_sparse(np.full((shape[0], 1), mark))
+    column.resize(shape)
+    return column
 
 
 # Gives each evaluator's outputs at each point.

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from fsqp._arrays import Array, Indices
+from fsqp._matrices import Matrix, stacked, times_rows
 from fsqp._solver.evaluation.evaluator import Evaluator
 from fsqp._solver.interface.problem import Constraint
 
@@ -78,16 +79,16 @@ class Rows:
         """What the function makes of each evaluator's part of the outputs, end to end."""
         return np.concatenate([outputs[:0], *(function(*part) for part in self.split(outputs).items())])
 
-    def stack(self, found: dict[Evaluator, Array], n: int) -> Array:
+    def stack(self, found: dict[Evaluator, Matrix], n: int) -> Matrix:
         """The gradients of the rows, from those of each evaluator's outputs."""
         if not self.evaluators:
             return np.empty((0, n))
         parts = [found[evaluator] for evaluator in self.evaluators]
-        return self.with_signs((parts[0] if len(parts) == 1 else np.concatenate(parts))[self.take])
+        return self.with_signs(stacked(parts)[self.take])
 
-    def with_signs(self, gradients: Array) -> Array:
+    def with_signs(self, gradients: Matrix) -> Matrix:
         """Each gradient times the sign of its row."""
-        return gradients * self.sign[:, None]
+        return times_rows(gradients, self.sign)
 
     def output_multipliers(self, multipliers: Array, count: int) -> Array:
         """The multiplier of each of the ``count`` outputs, from those of the rows."""

@@ -5,6 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from fsqp._arrays import Array, Mask
+from fsqp._matrices import Matrix, times_columns, times_rows
 from fsqp._solver.interface.observer import Observer
 from fsqp._solver.interface.region import Region
 from fsqp._solver.interface.snapshot import Snapshot
@@ -17,7 +18,7 @@ def powers_of_two(numbers: Array) -> Array:
     return np.ldexp(1.0, np.round(np.log2(numbers)).astype(int))
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=16)
 def _generic_parts(number: int, count: int) -> Array:
     """Cached, since to seed a generator takes as long as an iteration."""
     random = np.random.default_rng(number)
@@ -34,6 +35,11 @@ class ScaledRegion(Region):
 
     def __init__(self, region: Region, hints: Array | None = None) -> None:
         """``hints`` are what the user has said of the variables' sizes, with 0 for nothing."""
+        self.hints = np.zeros(region.lower.size) if hints is None else hints
+        self.reset(region)
+
+    def reset(self, region: Region) -> None:
+        """Go back to the user's own variables."""
         self.lower, self.upper, self.matrix, self.offset = region.lower, region.upper, region.matrix, region.offset
         self.row_lower, self.row_upper, self.has_rows = region.row_lower, region.row_upper, region.has_rows
         n = region.lower.size
@@ -41,7 +47,6 @@ class ScaledRegion(Region):
         self.is_measured: Mask = np.zeros(n, dtype=bool)
         # Whether scales were measured that the scaling has yet to take in.
         self.has_new_scales = False
-        self.hints = np.zeros(n) if hints is None else hints
 
     @property
     def has_no_hint(self) -> Mask:
@@ -67,7 +72,11 @@ class ScaledRegion(Region):
         """Multiply the scaling by about ``factors``. Each variable's least scale is 1 in the new variables."""
         factors = powers_of_two(factors)
         self.scaling, self.origin, self.lengths = self.scaling * factors, self.origin / factors, np.ones(factors.size)
-        self.lower, self.upper, self.matrix = self.lower / factors, self.upper / factors, self.matrix * factors
+        self.lower, self.upper, self.matrix = (
+            self.lower / factors,
+            self.upper / factors,
+            times_columns(self.matrix, factors),
+        )
 
     def generic_move(self, x: Array, number: int, length: float | Array) -> Array:
         """Move ``number`` of a fixed sequence: about ``length`` times each variable's scale, and within the bounds."""
@@ -77,8 +86,8 @@ class ScaledRegion(Region):
         return np.minimum(np.maximum(np.where(is_cramped, -move, move), -below), above)
 
 
-def users_hessian(hessian: Array, scaling: Array) -> Array:
-    return hessian / np.outer(scaling, scaling)
+def users_hessian(hessian: Matrix, scaling: Array) -> Matrix:
+    return times_rows(times_columns(hessian, 1 / scaling), 1 / scaling)
 
 
 class InUsersVariables(Observer):

@@ -6,27 +6,12 @@ from enum import Enum
 from typing import NamedTuple
 
 from fsqp._arrays import Array, Indices
+from fsqp._matrices import Matrix
 from fsqp._solver.interface.calls import Function
 from fsqp._solver.interface.region import Region
 
-# The method is dense: it holds several n by n matrices and one gradient for every function.
-MAX_VARIABLES = 5_000
-MAX_GRADIENT_ENTRIES = 100_000_000
-MAX_FUNCTIONS = 5_000_000
 # How nearly relaxed inequalities must hold, where the user has given no tolerance for equalities.
 UNSTATED_TOLERANCE = 1e-10
-
-
-def size_complaint(variables: int, functions: int) -> str | None:
-    if variables > MAX_VARIABLES:
-        return f"{variables:,} variables are more than the limit of {MAX_VARIABLES:,}: the method is dense"
-    if functions > MAX_FUNCTIONS or functions * variables > MAX_GRADIENT_ENTRIES:
-        allowed = min(MAX_FUNCTIONS, MAX_GRADIENT_ENTRIES // max(variables, 1))
-        return (
-            f"{functions:,} objectives and constraints are more than the limit of {allowed:,} "
-            f"for {variables:,} variables: the method is dense"
-        )
-    return None
 
 
 @dataclass(slots=True)
@@ -41,6 +26,11 @@ class Source:
     # How many kinds of output one call gives, as c and ceq are two. If several, see `join_parts`. The gradient
     # has one row for each entry of each part.
     parts: int = 1
+    # Is called with x followed by one weight for each output, and gives the Hessian of their weighted sum. A result
+    # that is no matrix means that it cannot.
+    hessian: Function | None = None
+    # Nonzero where the Jacobian may be, as the user states it.
+    pattern: Matrix | None = None
 
 
 @dataclass(slots=True)
@@ -111,6 +101,9 @@ class Problem:
     # To go on from an earlier run: its best feasible point, and its way there, the oldest point first.
     resume_at: Array | None = None
     trail: Sequence[Trace] = ()
+    # That of a single objective's Lagrangian, in place of the sources' own. It is called with x followed by the
+    # multipliers of the constraints' outputs, in the form that `join_parts` gives.
+    hessian: Function | None = None
 
     @property
     def sources(self) -> list[Source]:
@@ -155,6 +148,8 @@ class Options:
     noise: Noise | None = None
     # False for a plain run within another: a stall ends it, and a graded point is not checked.
     has_recoveries: bool = True
+    # Whether to take the sparse interior step. None leaves it to the problem's size and sparsity.
+    sparse: bool | None = None
 
     @property
     def tolerance(self) -> float:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from fsqp._arrays import EPS, TINY_ROOT, Array, Indices, all_finite, largest, row_norms
+from fsqp._matrices import Matrix, is_sparse
 from fsqp._solver.qp.minimax import solve_for_step, solve_minimax
 
 # A row may be off by this much, relative to the size of its terms, before the point is moved back.
@@ -15,7 +16,7 @@ MAX_REPAIRS = 3
 class Region:
     """``lower <= x <= upper`` and ``row_lower <= matrix @ x <= row_upper``; absent limits are infinite."""
 
-    def __init__(self, lower: Array, upper: Array, rows: tuple[Array, Array, Array] | None = None) -> None:
+    def __init__(self, lower: Array, upper: Array, rows: tuple[Matrix, Array, Array] | None = None) -> None:
         self.lower, self.upper = lower, upper
         self.matrix, self.row_lower, self.row_upper = rows or (np.empty((0, lower.size)), lower[:0], upper[:0])
         self.has_rows = self.row_lower.size > 0
@@ -44,7 +45,8 @@ class Region:
             return x
         if not all_finite(x):
             return None
-        for _ in range(MAX_REPAIRS):
+        # The projection is a dense QP, so with sparse rows x is only judged.
+        for _ in range(0 if is_sparse(self.matrix) else MAX_REPAIRS):
             if not self._excess(x, ROUNDING * np.abs(x)).any():
                 return x
             move = self._projection(x, 0.0)
@@ -88,7 +90,7 @@ class Region:
     def _excess(self, x: Array, uncertainty: Array) -> Array:
         reached = self.matrix.dot(x)
         excess = np.maximum(reached - self.row_upper, self.row_lower - reached)
-        return np.maximum(excess - np.abs(self.matrix).dot(uncertainty), 0.0)
+        return np.maximum(excess - abs(self.matrix).dot(uncertainty), 0.0)
 
     def _stubborn_excess(self, x: Array) -> Array:
         return self._excess(x, np.full(x.size, STUBBORN_ROUNDING * largest(np.abs(x))))

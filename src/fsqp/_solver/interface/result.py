@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from fsqp._arrays import Array, Indices
+from fsqp._matrices import Matrix
 from fsqp._solver.interface.snapshot import Counts, Multipliers, Snapshot
 from fsqp._solver.interface.status import Grade, Status
 
@@ -34,8 +35,8 @@ class Result:
     is_at_kink: bool = False
     # That of x, if x is feasible.
     snapshot: Snapshot | None = None
-    # The estimate for the Lagrangian, as the run ended.
-    hessian: Array | None = None
+    # The estimate for the Lagrangian, as the run ended. It is sparse after the interior step, as Jacobians are.
+    hessian: Matrix | None = None
     # Whether an observer ended the run before it converged.
     stopped: bool = False
     # Whether it ended because the objective falls without limit.

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from fsqp._arrays import Array
+from fsqp._matrices import Matrix
 
 
 class Counts(NamedTuple):
@@ -36,9 +37,9 @@ class Multipliers:
 @dataclass(slots=True)
 class Gradients:
     # One row for each objective. With absolute values, those of the negatives follow.
-    objectives: Array
+    objectives: Matrix
     # One row for each finite limit of a nonlinear constraint, the equalities last, signed as the user wrote it.
-    constraints: Array
+    constraints: Matrix
     # None only if no QP could be solved.
     multipliers: Multipliers | None
 

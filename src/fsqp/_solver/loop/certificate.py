@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fsqp._arrays import EPS, TINY, largest
-from fsqp._solver.loop.noise_floor import feigned_reduction, remaining_reduction
+from fsqp._solver.loop.noise_floor import feigned_reduction, remaining_reduction, slopes_in_noise
 from fsqp._solver.model.iterate import NOISE_BOUND, Direction, Iterate
 from fsqp._solver.model.model import Model
 from fsqp._solver.model.no_interior import Inequalities
@@ -60,6 +60,8 @@ def certify(model: Model, current: Iterate, direction: Direction, scale: float) 
         abs(direction.gradient.dot(direction.step)) / scale,
         *direction.user_norms(current),
     )
+    if model.is_sparse:
+        return _for_interior_point(model, current, direction, certificate)
     if current.errors is None:
         return certificate
     return certificate._replace(
@@ -67,6 +69,33 @@ def certify(model: Model, current: Iterate, direction: Direction, scale: float) 
         feigned_in_noise=feigned_reduction(model, current, direction),
         is_reliable=not _rests_on_noise(model, current, direction, scale),
         is_x_too_coarse=EPS * slopes.dot(np.abs(current.x)) > COARSE * max(scale, abs(current.objective)),
+    )
+
+
+def _for_interior_point(model: Model, current: Iterate, direction: Direction, certificate: Certificate) -> Certificate:
+    """No limit is met exactly, so the bounds and the linear rows add to the complementarity.
+
+    So does the decrease that the Newton step predicts, since thousands of small errors in r can add up to a large one.
+    """
+    region, x, scale = model.region, current.x, certificate.scale
+    values = np.concatenate((x, region.matrix @ x))
+    multipliers = direction.multipliers[: values.size]
+    limits = np.where(
+        multipliers > 0, np.append(region.upper, region.row_upper), np.append(region.lower, region.row_lower)
+    )
+    gap = multipliers @ np.where(multipliers == 0, 0.0, limits - values)
+    decrease = abs(direction.lagrangian_gradient @ direction.step)
+    complementarity = certificate.complementarity + max(gap, 0.0) / scale
+    certificate = certificate._replace(complementarity=max(complementarity, decrease / scale))
+    if current.errors is None:
+        return certificate
+    in_noise = max(
+        complementarity * scale / (direction.noise(current) + TINY), slopes_in_noise(current, direction, scale)
+    )
+    return certificate._replace(
+        reduction_in_noise=in_noise,
+        feigned_in_noise=1.0,
+        is_reliable=not _rests_on_noise(model, current, direction, scale),
     )
 
 

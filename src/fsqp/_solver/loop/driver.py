@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from fsqp._arrays import Array
+from fsqp._matrices import Matrix
 from fsqp._solver.evaluation.scaled_region import users_hessian
 from fsqp._solver.interface.observer import Observer
 from fsqp._solver.interface.problem import Method, Options, Trace
@@ -47,7 +48,7 @@ class Driver:
         self._certificate: Certificate | None = None
 
     @property
-    def users_hessian(self) -> Array:
+    def users_hessian(self) -> Matrix:
         return users_hessian(self._step.hessian, self.current.scaling)
 
     @property

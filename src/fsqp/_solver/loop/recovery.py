@@ -6,6 +6,8 @@ from collections.abc import Callable
 import numpy as np
 
 from fsqp._arrays import EPS, Array, largest
+from fsqp._matrices import as_dense
+from fsqp._solver.derivatives.provider import Derivatives
 from fsqp._solver.interface.problem import Options
 from fsqp._solver.interface.status import Status
 from fsqp._solver.loop.logbook import Logbook
@@ -56,6 +58,7 @@ class Recovery:
                     self.return_to_best,
                     self._leave_published_step,
                     self._relax_rows_without_room,
+                    self._complete_patterns,
                     self._central_differences,
                     self._fresh_hessian,
                     self._measure_scales,
@@ -64,6 +67,16 @@ class Recovery:
                     self._guess_scales_again,
                     self._jump_for_equalities,
                     self._restart_beside_kink,
+                ]
+                if not self._model.is_sparse
+                else [
+                    self._complete_patterns,
+                    self._measure_scales,
+                    self._central_differences,
+                    self._measure_noise,
+                    self._shorten_differences,
+                    self._fresh_hessian,
+                    self._leave_interior_step,
                 ]
             )
         while self._untried and self._options.has_recoveries:
@@ -103,7 +116,7 @@ class Recovery:
     def onto_equalities(self, situation: Situation) -> Restart | None:
         """Meet the equalities by themselves, when all else is at the noise. Full steps would only disturb them again."""
         model, (current, direction, _, steps, _) = self._model, situation
-        if not (current.errors and direction) or current.violation <= model.tolerance:
+        if not (current.errors and direction) or current.violation <= model.tolerance or model.is_sparse:
             return None
         rows = slice(model.inequalities, None)
         reach = NEAR_EQUALITY * np.abs(current.constraint_gradients[rows]).dot(current.errors.steps)
@@ -136,6 +149,22 @@ class Recovery:
             return None
         rows = Inequalities(self._model, situation.current)
         return self._again(situation) if rows.relax_if_no_room(rows.allowances(), with_flat_rows=True) else None
+
+    def _complete_patterns(self, situation: Situation) -> Restart | None:
+        model = self._model
+        return self._again(situation) if model.derivatives.patterns.complete(model.site(situation.current)) else None
+
+    def _leave_interior_step(self, situation: Situation) -> Restart | None:
+        """The dense steps have more ways out of a stall, and a problem that is small enough can afford them."""
+        model, options = self._model, self._options
+        if not model.may_turn_dense:
+            return None
+        sparse = model.derivatives, model.region.matrix
+        model.derivatives = Derivatives(model.region, options.least_difference_step, options.noise)
+        model.region.matrix, self._stalled_at = as_dense(model.region.matrix), None
+        if not (restart := self._again(situation)):
+            (model.derivatives, model.region.matrix), self._stalled_at = sparse, situation.current
+        return restart
 
     def _central_differences(self, situation: Situation) -> Restart | None:
         """Near a solution, the error of a forward difference can outweigh the gradient."""

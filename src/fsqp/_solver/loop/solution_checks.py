@@ -61,15 +61,37 @@ class SolutionChecks:
         if not (self._is_needed and direction):
             return None
         self._checks += 1
-        checks = (self._audit, self._check_scales, self._check_noise, self._widen_differences, self._check_zeros)
-        for check in checks if self._checks <= MAX_CHECKS else ():
+        checks = [self._audit, self._check_scales, self._check_noise, self._widen_differences, self._check_zeros]
+        if self._model.is_sparse:
+            checks = [self._check_sparse_differences, self._check_noise]
+        for check in [self._check_patterns, *(checks if self._checks <= MAX_CHECKS else ())]:
             # A probe that only checks an answer must not lose it, so a check in which a function raises is skipped.
             with suppress(Exception):
                 if again := check(current, direction, scale):
                     return Restart(again, keeps_step=bool(current.errors and again.errors))
-        lower = self._search.find(current, direction, scale, self._path, situation.is_published)
+        if direction.find_lower:
+            lower = direction.find_lower(self._acceptable * scale)
+        else:
+            lower = self._search.find(current, direction, scale, self._path, situation.is_published)
         self._has_left_path = lower is not None
         return Restart(lower) if lower else None
+
+    def _check_patterns(self, current: Iterate, direction: Direction, scale: float) -> Iterate | None:
+        """An entry that is small for its row passes the check at each iterate, but may still move the solution."""
+        model = self._model
+        return model.again(current) if model.derivatives.patterns.complete(model.site(current)) else None
+
+    def _check_sparse_differences(self, current: Iterate, direction: Direction, scale: float) -> Iterate | None:
+        """Sparse differences have no audit, so the noise and the scales are measured again at the solution."""
+        model = self._model
+        if not model.uses_differences or _is_near(current, self._scales_checked_at):
+            return None
+        self._scales_checked_at = current.user_x
+        if current.errors is None:
+            model.measure_noise(current)
+        if model.derivatives.measure_scales(model.site(current), scale):
+            return with_measured_scales(model, current)
+        return model.again(current) if model.derivatives.is_noisy and current.errors is None else None
 
     def _audit(self, current: Iterate, direction: Direction, scale: float) -> Iterate | None:
         """A run that may take no step has put off the audit of its differences."""

@@ -7,6 +7,7 @@ multiples of its first size.
 import numpy as np
 
 from fsqp._arrays import Array, largest
+from fsqp._matrices import dense_row
 from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.model.model import Model
 
@@ -35,14 +36,15 @@ class UnboundedTest:
             return False
         distance, depth = self._distance(new), self._depth(new)
         step = new.user_x - old.user_x
-        before, after = (one.objective_gradients[new.objectives.argmax()].dot(step / one.scaling) for one in (old, new))
+        leader = int(new.objectives.argmax())
+        before, after = (dense_row(one.objective_gradients, leader).dot(step / one.scaling) for one in (old, new))
         is_steady = min(distance, depth) > STEADY_REACH and after < KEPT_SLOPE * before < 0
         is_gone = is_steady or distance > CERTAIN_DISTANCE or depth > CERTAIN_DEPTH
         return is_gone and new.objective < old.objective and not self._is_blocked(new, step / new.scaling)
 
     def explains_failure(self, last: Iterate) -> bool:
         way = last.x - self._first.user_x / last.scaling
-        slope = last.objective_gradients[last.objectives.argmax()].dot(way)
+        slope = last.leading_gradient.dot(way)
         has_levelled_off = abs(slope) < UNLEVELLED * (self._first.objective - last.objective)
         is_far = min(self._distance(last), self._depth(last)) > FAILURE_REACH
         return is_far and not has_levelled_off and not self._is_blocked(last, way)
@@ -62,7 +64,7 @@ class UnboundedTest:
         step = np.where(np.abs(step) < STILL * largest(np.abs(step)), 0.0, step)
         matrix, (lower, upper) = model.region.matrix, model.region.step_limits(iterate.x)
         rates = np.concatenate((step, matrix.dot(step)))
-        is_moving = np.abs(rates) > STILL * np.concatenate((np.abs(step), np.abs(matrix).dot(np.abs(step))))
+        is_moving = np.abs(rates) > STILL * np.concatenate((np.abs(step), abs(matrix).dot(np.abs(step))))
         approaches = iterate.constraint_gradients[:count].dot(step)
         is_ahead = (approaches > 0) & (-iterate.constraints[:count] > approaches)
         return bool(np.isfinite(np.where(rates > 0, upper, lower)[is_moving]).any() or is_ahead.any())

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fsqp._matrices import times_columns
 from fsqp._solver.interface.snapshot import Counts, Gradients, Multipliers, Snapshot
 from fsqp._solver.loop.certificate import Certificate
 from fsqp._solver.model.iterate import Direction, Iterate
@@ -45,8 +46,9 @@ class Visit:
     def _derivatives(self, model: Model) -> Gradients:
         iterate = self.iterate
         constraints = model.constraints.with_signs(iterate.constraint_gradients)
+        objectives, factors = iterate.objective_gradients, 1 / iterate.scaling
         return Gradients(
-            iterate.objective_gradients / iterate.scaling, constraints / iterate.scaling, self._multipliers(model)
+            times_columns(objectives, factors), times_columns(constraints, factors), self._multipliers(model)
         )
 
     def _multipliers(self, model: Model) -> Multipliers | None:
@@ -54,7 +56,7 @@ class Visit:
         if direction is None:
             return None
         n, region = iterate.x.size, model.region
-        end = n + len(region.matrix)
+        end = n + region.row_lower.size
         bounds = direction.multipliers[:n] / iterate.scaling
         if model.uses_differences:
             # No probe may move a fixed variable, so the slope that its bounds hold back is unknown.

@@ -2,10 +2,13 @@
 
 import numpy as np
 
-from fsqp._arrays import EPS, TINY
+from fsqp._arrays import EPS, TINY, Array
+from fsqp._matrices import as_dense
 from fsqp._solver.derivatives.differences import FORWARD_STEP
+from fsqp._solver.evaluation.evaluator import Evaluator
 from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.model.model import Model
+from fsqp._solver.model.sparse_gradient_check import find_wrong_entry
 
 # An entry may differ from its difference by this part of its size, beyond the error of that difference.
 RELATIVE_TOLERANCE = 1e-4
@@ -18,7 +21,10 @@ def find_wrong_gradient(model: Model, iterate: Iterate) -> str | None:
         return None
     site, scaling = model.site(iterate), model.region.scaling
     x, bases = site.x, site.bases
-    given = {evaluator: evaluator.gradients(x) for evaluator in evaluators}
+    if model.is_sparse:
+        entries = ((one, find_wrong_entry(model, site, one)) for one in evaluators if one.size)
+        return next((_finding(one, x, scaling, *entry) for one, entry in entries if entry), None)
+    given = {evaluator: as_dense(evaluator.gradients(x)) for evaluator in evaluators}
     noise_model, lengths = model.derivatives.noise_model, model.derivatives.central_steps(x)
     forward, central = (model.derivatives.by_differences(site, order) for order in (False, True))
     worst, finding = 1.0, None
@@ -34,9 +40,13 @@ def find_wrong_gradient(model: Model, iterate: Iterate) -> str | None:
         if excess.size and excess.max() > worst:
             worst = excess.max()
             row, column = np.unravel_index(excess.argmax(), excess.shape)
-            stated, found = (one[evaluator][row, column] / scaling[column] for one in (given, central))
-            finding = (
-                f"The gradient looks wrong: {evaluator.describe(x, int(row), gradient=True)} gives {stated:.8g} "
-                f"for component {column + 1} (x[{column}] in Python), but differences give {found:.8g}."
-            )
+            stated, found = (one[evaluator][row, column] for one in (given, central))
+            finding = _finding(evaluator, x, scaling, int(row), int(column), stated, found)
     return finding
+
+
+def _finding(evaluator: Evaluator, x: Array, scaling: Array, row: int, column: int, stated: float, found: float) -> str:
+    return (
+        f"The gradient looks wrong: {evaluator.describe(x, row, gradient=True)} gives {stated / scaling[column]:.8g} "
+        f"for component {column + 1} (x[{column}] in Python), but differences give {found / scaling[column]:.8g}."
+    )

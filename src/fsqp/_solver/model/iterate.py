@@ -1,10 +1,12 @@
 """The solver's state: a feasible point, and the direction found there."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from fsqp._arrays import Array, norm
+from fsqp._matrices import Matrix, dense_row
 from fsqp._solver.derivatives.noisy_differences import CURVATURE_SIGNAL
 
 # A value is taken to be within this many times its estimated error of the true one.
@@ -44,8 +46,8 @@ class Iterate:
     # The signed rows: the inequalities c <= 0 come before the equalities.
     objectives: Array
     constraints: Array
-    objective_gradients: Array
-    constraint_gradients: Array
+    objective_gradients: Matrix
+    constraint_gradients: Matrix
     # The largest objective, and the summed violation of the nonlinear equalities.
     objective: float
     violation: float
@@ -61,6 +63,11 @@ class Iterate:
     def noise_bound(self) -> float:
         """By how much noise alone can make another value of the objective differ from this one."""
         return 2 * NOISE_BOUND * self.errors.objectives[self.objectives.argmax()] if self.errors else 0.0
+
+    @property
+    def leading_gradient(self) -> Array:
+        """That of the largest objective."""
+        return dense_row(self.objective_gradients, int(self.objectives.argmax()))
 
     def weighted_gradient(self, weights: Array) -> Array:
         return self.objective_gradients[0] if weights.size == 1 else weights @ self.objective_gradients
@@ -82,6 +89,8 @@ class Direction:
     # The weighted gradient of the objectives, and the gradient of the whole Lagrangian.
     gradient: Array
     lagrangian_gradient: Array
+    # The step's own search for a point that is lower by a given amount, where it knows the Hessian.
+    find_lower: Callable[[float], Iterate | None] | None = None
 
     @classmethod
     def at(cls, iterate: Iterate, matrix: Array, step: Array, multipliers: Array, weights: Array) -> "Direction":

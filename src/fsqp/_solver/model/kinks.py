@@ -16,6 +16,8 @@ LONGER = 10.0
 
 def find_kink(model: Model, iterate: Iterate) -> str | None:
     """Name a function and a variable in which the slope jumps at the iterate, if there are any."""
+    if model.is_sparse:
+        return None
     site, derivatives = model.site(iterate), model.derivatives
     x, lengths = site.x, derivatives.central_steps(site.x)
     jumps, gradients = [], {}

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fsqp._arrays import Array, all_finite, largest, norm
+from fsqp._matrices import Matrix, as_dense, as_sparse, stored
 from fsqp._solver.derivatives.feasible_probes import FeasibleProbes
 from fsqp._solver.derivatives.inward import inward_direction
 from fsqp._solver.derivatives.noise import HARMLESS
@@ -15,6 +16,8 @@ from fsqp._solver.derivatives.site import Site
 from fsqp._solver.evaluation.evaluator import Evaluator, count_calls
 from fsqp._solver.evaluation.rows import Rows
 from fsqp._solver.evaluation.scaled_region import ScaledRegion
+from fsqp._solver.interface.calls import Function
+from fsqp._solver.interface.region import ROUNDING
 from fsqp._solver.interface.snapshot import Counts
 from fsqp._solver.model.iterate import NOISE_BOUND, Errors, Iterate
 from fsqp._solver.model.relaxation import Relaxation
@@ -62,6 +65,15 @@ class Model:
     relaxation: Relaxation | None = None
     # Whether a step may raise the objective. A run that ends early then returns its best point.
     may_rise: bool = False
+    # Whether the dense steps may take over from the interior step.
+    may_turn_dense: bool = False
+    # The user's Hessian of the whole Lagrangian: see `Problem.hessian`.
+    hessian: Function | None = None
+
+    @property
+    def is_sparse(self) -> bool:
+        """Whether the linear rows and the Jacobians are sparse, as the interior step needs. One gradient is dense."""
+        return self.derivatives.is_sparse
 
     @property
     def equalities(self) -> int:
@@ -132,7 +144,7 @@ class Model:
         x: Array,
         outputs: tuple[Array, Array] | None = None,
         signed: tuple[Array, Array] | None = None,
-        gradients: tuple[Array, Array] | None = None,
+        gradients: tuple[Matrix, Matrix] | None = None,
     ) -> Iterate | None:
         """The iterate at the feasible point x, or None if a value or a gradient is not finite there.
 
@@ -152,14 +164,18 @@ class Model:
         objective_gradients, constraint_gradients = gradients or self.gradients(
             x, objective_outputs, constraint_outputs
         )
-        if not (all_finite(objective_gradients) and all_finite(constraint_gradients)):
+        if not (all_finite(stored(objective_gradients)) and all_finite(stored(constraint_gradients))):
             return None
         violation = beyond_noise = self.violation(constraints)
         errors = self._errors(x, objective_outputs, constraint_outputs) if self.derivatives.is_noisy else None
         if errors:
             beyond_noise = self.violation(np.maximum(np.abs(constraints) - NOISE_BOUND * errors.constraints, 0.0))
+        elif self.is_sparse and violation:
+            # Summed over thousands of rows, rounding alone can exceed the tolerance.
+            rounding = ROUNDING * (abs(constraint_gradients) @ np.abs(x))
+            beyond_noise = self.violation(np.maximum(np.abs(constraints) - rounding, 0.0))
         scales = self.region.scales(x)
-        if self.relaxation and self.uses_differences and not gradients:
+        if self.relaxation and self.uses_differences and not (gradients or self.is_sparse):
             constraint_gradients = self.relaxation.made_dependent(constraint_gradients, x, scales, errors)
         return Iterate(
             x,
@@ -178,15 +194,24 @@ class Model:
             errors,
         )
 
-    def again(self, current: Iterate, gradients: tuple[Array, Array] | None = None) -> Iterate | None:
+    def again(self, current: Iterate, gradients: tuple[Matrix, Matrix] | None = None) -> Iterate | None:
         """The same point with new gradients, after a change to the scaling or the differences."""
         x = self.region.from_user(current.user_x)
         return self.iterate(x, (current.constraint_outputs, current.objective_outputs), None, gradients)
 
-    def gradients(self, x: Array, objective_outputs: Array, constraint_outputs: Array) -> tuple[Array, Array]:
+    def gradients(self, x: Array, objective_outputs: Array, constraint_outputs: Array) -> tuple[Matrix, Matrix]:
         """The gradients of the signed objectives and constraints."""
         found = self.derivatives.gradients(self._site(x, objective_outputs, constraint_outputs))
-        return self.objectives.stack(found, x.size), self.constraints.stack(found, x.size)
+        objectives, constraints = self.objectives.stack(found, x.size), self.constraints.stack(found, x.size)
+        if self.is_sparse:
+            return (as_sparse if self.objectives.size > 1 else as_dense)(objectives), as_sparse(constraints)
+        return objectives, constraints
+
+    def constraint_gradients(self, x: Array, outputs: Array) -> Matrix:
+        """The sparse Jacobian of the signed constraints alone, at a point that need not be feasible."""
+        rows = self.constraints
+        site = Site(x, rows.split(outputs), rows, rows, self.inequalities, None)
+        return as_sparse(rows.stack(self.derivatives.gradients(site), x.size))
 
     def site(self, iterate: Iterate) -> Site:
         return self._site(self.region.from_user(iterate.user_x), iterate.objective_outputs, iterate.constraint_outputs)

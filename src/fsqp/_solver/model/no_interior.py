@@ -29,7 +29,7 @@ class Inequalities:
 
     def uncertainties(self) -> Array:
         """By how much rounding or noise alone may put each row above its limit."""
-        rounding = ROUNDING * np.abs(self._gradients).dot(np.abs(self._iterate.x))
+        rounding = ROUNDING * abs(self._gradients).dot(np.abs(self._iterate.x))
         return rounding if self._errors is None else np.maximum(rounding, NOISE_ALLOWANCE * self._errors)
 
     def allowances(self) -> Array:

@@ -7,6 +7,7 @@ reason to measure one that is too large.
 import numpy as np
 
 from fsqp._arrays import TINY, Array, largest
+from fsqp._matrices import times_columns
 from fsqp._solver.derivatives.noisy_differences import LONGEST
 from fsqp._solver.evaluation.scaled_region import ScaledRegion, powers_of_two
 from fsqp._solver.interface.problem import Method
@@ -79,7 +80,7 @@ def revised_at_start(model: Model, first: Iterate, method: Method) -> Iterate:
 
 def is_steep(current: Iterate, least_size: float) -> bool:
     """Whether the objective's slope suggests that a scale is far too long."""
-    slopes = np.abs(current.objective_gradients[current.objectives.argmax()]) * current.scales
+    slopes = np.abs(current.leading_gradient) * current.scales
     return largest(slopes) > STEEP * max(abs(current.objective), least_size)
 
 
@@ -134,7 +135,10 @@ def rescaled(model: Model, current: Iterate, factors: Array) -> Iterate:
     is_usable = not model.uses_differences or (
         not current.errors and 1 / ORDINARY <= change.min() <= change.max() < 1e3
     )
-    gradients = current.objective_gradients * factors, current.constraint_gradients * factors
+    gradients = (
+        times_columns(current.objective_gradients, factors),
+        times_columns(current.constraint_gradients, factors),
+    )
     try:
         model.derivatives.scales_changed(1 / change.min())
         again = model.again(current, gradients if is_usable else None)

@@ -5,6 +5,7 @@ from contextlib import suppress
 import numpy as np
 
 from fsqp._arrays import Array, largest
+from fsqp._matrices import is_sparse
 from fsqp._solver.evaluation.evaluator import Evaluator, count_calls
 from fsqp._solver.evaluation.scaled_region import ScaledRegion
 from fsqp._solver.interface.problem import Method, Options
@@ -40,7 +41,7 @@ class Results:
 
     def linear_conflict(self, x: Array) -> Result:
         result = self._infeasible(Status.LINEAR_INFEASIBLE, x)
-        result.conflict = self._region.conflict(x)
+        result.conflict = None if is_sparse(self._region.matrix) else self._region.conflict(x)
         return self._naming_fixed(result, self._region.violation(x))
 
     def nonlinear_infeasible(self, model: Model, x: Array) -> Result:

@@ -5,11 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from fsqp._arrays import Array, Indices
+from fsqp._matrices import as_dense, as_sparse, stored
 from fsqp._solver.derivatives.provider import Derivatives
 from fsqp._solver.evaluation.evaluator import Evaluator
 from fsqp._solver.evaluation.rows import Rows
 from fsqp._solver.evaluation.scaled_region import InUsersVariables, ScaledRegion
 from fsqp._solver.interface.calls import Runner, SerialRunner
+from fsqp._solver.interface.limits import size_complaint, sparse_size_complaint
 from fsqp._solver.interface.observer import Observer
 from fsqp._solver.interface.problem import Method, Options, Problem, Source, Trace
 from fsqp._solver.interface.result import Result
@@ -19,6 +21,7 @@ from fsqp._solver.model.gradient_check import find_wrong_gradient
 from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.model.model import Model
 from fsqp._solver.model.scaling import guess_scales
+from fsqp._solver.phases.choice import is_better_dense, may_hand_over, starts_sparse
 from fsqp._solver.phases.results import Results
 from fsqp._solver.start.domain import require_finite, sized_start
 from fsqp._solver.start.feasibility import PhaseOne
@@ -61,7 +64,6 @@ class Run:
             problem = replace(problem, region=linear.region, linear=None)
         self._observer.begin(problem)
         region = ScaledRegion(problem.region, problem.x0 if problem.typical is None else problem.typical)
-        guess_scales(region, problem.x0, problem.typical, options.method)
         evaluators = [Evaluator(constraint.source, runner, region) for constraint in problem.constraints]
         if problem.objective is None:
             objective = Evaluator(Source(_Zero(False), _Zero(True)), SerialRunner(), region)
@@ -69,15 +71,64 @@ class Run:
             shared = (evaluator for evaluator in evaluators if evaluator.source is problem.objective)
             objective = next(shared, None) or Evaluator(problem.objective, runner, region)
         results = Results(region, objective, evaluators, linear, options)
+        if starts_sparse(problem, options) and (result := self._sparse(problem, objective, evaluators, results)):
+            return result
+        return self._dense(problem, objective, evaluators, results)
+
+    def _sparse(
+        self, problem: Problem, objective: Evaluator, evaluators: list[Evaluator], results: Results
+    ) -> Result | None:
+        """The run with the interior step, or None if the dense steps should make it instead."""
+        from fsqp._solver.derivatives.sparse.provider import SparseDerivatives
+        from fsqp._solver.start.interior import find_interior, first_interior_iterate
+        from fsqp._solver.steps.interior.phase_one import meet_linear_rows
+
+        region, options, n = objective.region, self._options, problem.x0.size
+        region.matrix = as_sparse(region.matrix)
+        for evaluator in (objective, *evaluators):
+            evaluator.size_complaint = sparse_size_complaint
+        rows, nonzeros = region.row_lower.size, region.matrix.nnz
+        if is_better_dense(options, n, rows, nonzeros):
+            return None
+        if problem.typical is not None:
+            region.rescale(np.abs(problem.typical))
+        derivatives = SparseDerivatives(region, options.least_difference_step, options.noise)
+        x, found = meet_linear_rows(self._model(problem, [], derivatives, region), region.from_user(self._start))
+        if not found:
+            return None if may_hand_over(options, n, rows) else results.linear_conflict(x)
+        x = sized_start(evaluators, x, region)
+        model = self._model(problem, evaluators, derivatives, region)
+        rows += model.constraints.size
+        if model.inequalities:
+            x, found = find_interior(model, x, self._observer)
+        if not found and not may_hand_over(options, n, rows):
+            require_finite(evaluators, x)
+            return results.nonlinear_infeasible(model, x)
+        if not found:
+            return None
+        self._first_feasible = region.to_user(x)
+        first = first_interior_iterate(model, objective, x, problem)
+        rows += model.objectives.size
+        nonzeros += sum(stored(one).size for one in (first.objective_gradients, first.constraint_gradients))
+        if is_better_dense(options, n, rows, nonzeros):
+            return None
+        model.may_turn_dense = may_hand_over(options, n, rows)
+        self._reach(first.user_x)
+        return results.of_run(self._descend(model, first), model)
+
+    def _dense(self, problem: Problem, objective: Evaluator, evaluators: list[Evaluator], results: Results) -> Result:
+        region, options = objective.region, self._options
+        if complaint := size_complaint(problem.x0.size, region.row_lower.size):
+            raise BadInput(complaint)
+        region.reset(problem.region)
+        region.matrix = as_dense(region.matrix)
+        guess_scales(region, problem.x0, problem.typical, options.method)
         x = enter_region(region, self._start)
         if x is None:
             return results.linear_conflict(region.clip(region.from_user(self._start)))
         x = sized_start(evaluators, x, region)
-        constraints, inequalities = Rows.of_constraints(evaluators, problem.constraints)
         derivatives = Derivatives(region, options.least_difference_step, options.noise)
-        # The objective stays uncalled, and so of unknown size, until a feasible point is found.
-        model = Model(region, constraints, constraints, inequalities, derivatives, options.keep_feasible)
-        model.tolerance, model.has_objective = options.constraint_tolerance, problem.objective is not None
+        model = self._model(problem, evaluators, derivatives, region)
         if not model.meets_inequalities(x):
             x, found = PhaseOne(model, options.method, self._observer).find_feasible(x)
             if not found:
@@ -94,6 +145,16 @@ class Run:
             self._reach(first.user_x)
         return results.of_run(self._descend(model, first), model)
 
+    def _model(
+        self, problem: Problem, evaluators: list[Evaluator], derivatives: Derivatives, region: ScaledRegion
+    ) -> Model:
+        """The objective stays uncalled, and so of unknown size, until a feasible point is found."""
+        rows, inequalities = Rows.of_constraints(evaluators, problem.constraints if evaluators else [])
+        model = Model(region, rows, rows, inequalities, derivatives, self._options.keep_feasible)
+        model.tolerance, model.has_objective = self._options.constraint_tolerance, problem.objective is not None
+        model.hessian = problem.hessian
+        return model
+
     def _reach(self, x: Array) -> None:
         self._first_feasible = x
         self._observer.feasible(x, generated=x.tolist() != self._start.tolist())
@@ -108,9 +169,12 @@ class Run:
                 raise BadInput(finding)
         observer = InUsersVariables(self._observer, model.region)
         driver = self._driver = Driver(model, first, options, observer)
-        if problem.trail:
+        if problem.trail and not model.is_sparse:
             scaling = first.scaling
-            trail = [Trace(x / scaling, slopes * scaling, rows * scaling, f) for x, slopes, rows, f in problem.trail]
+            trail = [
+                Trace(x / scaling, as_dense(slopes) * scaling, as_dense(rows) * scaling, f)
+                for x, slopes, rows, f in problem.trail
+            ]
             driver.resume(recalled_hessian(model, first, trail), problem.trail)
         driver.run()
         return driver

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from fsqp._arrays import Array, largest
+from fsqp._matrices import stored
 from fsqp._solver.derivatives.inward import inward_direction
 from fsqp._solver.evaluation.evaluator import Evaluator
 from fsqp._solver.evaluation.scaled_region import ScaledRegion
@@ -74,8 +75,9 @@ def require_finite(evaluators: list[Evaluator], x: Array) -> None:
 def bad_gradient(model: Model, x: Array) -> Exception:
     for evaluator in model.evaluators:
         if evaluator.source.gradient is not None:
-            gradients = evaluator.gradients(x)
-            for output in np.flatnonzero(~np.isfinite(gradients).all(axis=1)):
+            matrix = evaluator.gradients(x)
+            gradients = stored(matrix)
+            for output in np.flatnonzero(~np.isfinite(matrix @ np.zeros(x.size))):
                 call = evaluator.describe(x, int(output), gradient=True)
                 if is_marked(gradients, FAILED).any():
                     return UndefinedStart(f"{call} failed at the first feasible point", evaluator.source.gradient.label)

@@ -14,10 +14,10 @@ from fsqp._solver.start.domain import bad_gradient, feasible_points_around, requ
 
 
 def first_iterate(model: Model, objective: Evaluator, x: Array, problem: Problem, method: Method) -> Iterate:
-    first = _iterate_at(model, objective, x, problem, method)
+    first = iterate_at(model, objective, x, problem, method)
     if first is None:
-        fault = _fault(model, objective, x)
-        others = (_iterate_at(model, objective, point, problem, method) for point in feasible_points_around(model, x))
+        fault = fault_at(model, objective, x)
+        others = (iterate_at(model, objective, point, problem, method) for point in feasible_points_around(model, x))
         first = next(filter(None, others), None)
         if first is None:
             raise fault
@@ -29,7 +29,7 @@ def first_iterate(model: Model, objective: Evaluator, x: Array, problem: Problem
     return first
 
 
-def _iterate_at(model: Model, objective: Evaluator, x: Array, problem: Problem, method: Method) -> Iterate | None:
+def iterate_at(model: Model, objective: Evaluator, x: Array, problem: Problem, method: Method) -> Iterate | None:
     objective.values(x)
     if objective.size is None:
         return None
@@ -43,7 +43,7 @@ def _iterate_at(model: Model, objective: Evaluator, x: Array, problem: Problem, 
     return model.iterate(x)
 
 
-def _fault(model: Model, objective: Evaluator, x: Array) -> Exception:
+def fault_at(model: Model, objective: Evaluator, x: Array) -> Exception:
     try:
         require_sizes([objective], x)
         require_finite(model.evaluators, x)

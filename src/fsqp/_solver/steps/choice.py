@@ -3,6 +3,7 @@
 from typing import Protocol
 
 from fsqp._arrays import Array
+from fsqp._matrices import Matrix
 from fsqp._solver.interface.observer import Observer
 from fsqp._solver.interface.problem import Method, Options
 from fsqp._solver.model.iterate import Direction, Iterate
@@ -19,7 +20,7 @@ class Step(Protocol):
     is_published: bool
 
     @property
-    def hessian(self) -> Array:
+    def hessian(self) -> Matrix:
         """Its estimate of the Lagrangian's Hessian."""
 
     def direction(self, current: Iterate) -> Direction:
@@ -44,4 +45,9 @@ def fresh_step(
     model: Model, observer: Observer, first: Iterate, is_scaled: bool = False, hessian: Array | None = None
 ) -> Step:
     """The step that takes over after a restart."""
+    if model.is_sparse:
+        # It needs SciPy, which a dense run does not load.
+        from fsqp._solver.steps.interior.step import InteriorStep
+
+        return InteriorStep(model)
     return CorrectedStep(model, observer, first, is_scaled, hessian)

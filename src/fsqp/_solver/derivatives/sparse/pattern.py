@@ -33,6 +33,8 @@ class JacobianPattern:
         self.is_known = False
         self._entries = sparse.csr_array(shape)
         self._excused = np.zeros(shape[0])
+        # A value near 0 keeps the rounding of the terms that cancel in it. This is that, at the last check.
+        self._rounding = np.zeros(shape[0])
         self._random = np.random.default_rng(0)
         if given is not None:
             self.widen(given)
@@ -58,10 +60,9 @@ class JacobianPattern:
             errors = np.maximum(errors, EPS * np.abs(base))
             self._search(around._replace(x=x, base=base), steps, errors, np.ones(base.size, dtype=bool), at_any_cost)
 
-    def is_complete(self, around: Neighbourhood, jacobian: Matrix, steps: Array, errors: Array) -> bool:
-        """Search every row at x, and widen the pattern by what is found. That costs many probes, but is exact."""
-        every = np.ones(errors.size, dtype=bool)
-        return not self._search(around, steps, _with_rounding(errors, jacobian, around.x), every).any()
+    def complete(self, around: Neighbourhood, steps: Array, errors: Array) -> bool:
+        """Search every row at x, and return whether an entry was missing. Unlike a check, this finds tiny ones too."""
+        return bool(self._search(around, steps, errors + self._rounding, np.ones(errors.size, dtype=bool)).any())
 
     def passes_check(
         self, around: Neighbourhood, jacobian: Matrix, lengths: Array, steps: Array, errors: Array, is_noisy: bool
@@ -78,7 +79,8 @@ class JacobianPattern:
             change = 4 * half - whole
         else:
             change = around.changes(end[None])[0]
-        errors = _with_rounding(errors, jacobian, x)
+        self._rounding = EPS * np.nan_to_num(abs(jacobian) @ np.abs(x), posinf=0.0)
+        errors = errors + self._rounding
         allowed = MISMATCH * np.sqrt(times_columns(jacobian, lengths).power(2).sum(axis=1)) + self._excused
         allowed += SIGNIFICANT * np.sqrt(1 + np.diff(self._entries.indptr)) * errors
         mismatch = np.abs(change - jacobian @ (end - x))
@@ -104,8 +106,3 @@ class JacobianPattern:
 
     def _random_move(self, lengths: Array) -> Array:
         return lengths * self._random.uniform(0.5, 1.0, lengths.size) * self._random.choice((-1, 1), lengths.size)
-
-
-def _with_rounding(errors: Array, jacobian: Matrix, x: Array) -> Array:
-    """A value near 0 keeps the rounding of the terms that cancel in it."""
-    return errors + EPS * np.nan_to_num(abs(jacobian) @ np.abs(x), posinf=0.0)

@@ -8,11 +8,6 @@
 | `newton`, `kkt` | the Newton step and its feasible trial points; the linear system |
 | `multipliers`, `filter` | the dual variables; which trial points are accepted |
 | `phase_one`, `restoration`, `penalty` | the first point; a way back to the equalities; the search that both use |
+| `saddle` | a direction of negative curvature |
 | `hessians` | the models of the Lagrangian's Hessian |
 """
-
-from fsqp._solver.steps.interior.hessians import HessianModel, hessian_model
-from fsqp._solver.steps.interior.phase_one import InteriorPoint, find_interior_point
-from fsqp._solver.steps.interior.step import InteriorStep
-
-__all__ = ["HessianModel", "InteriorPoint", "InteriorStep", "find_interior_point", "hessian_model"]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fsqp._arrays import EPS, Array, sizes_of
+from fsqp._arrays import EPS, Array
 from fsqp._solver.steps.interior.multipliers import Multipliers
 from fsqp._solver.steps.interior.newton import Linearisation
 
@@ -42,7 +42,7 @@ class Barrier:
         """The barrier problem's optimality error. ``size`` is max(1, |objective|), scaled as the objective is."""
         form, point = here.form, here.point
         residual = np.abs(multipliers.stationarity(here, gradient))
-        relative = (residual / np.maximum(np.abs(gradient), size / sizes_of(point.v))).max()
+        relative = (residual / np.maximum(np.abs(gradient), size / here.scales)).max()
         is_stationary = relative <= min(ROUGH_STATIONARITY, TOLERANCE * self.coefficients.sum() / size)
         stationarity = 0.0 if is_stationary else residual.max() / max(1.0, multipliers.mean() / LARGE_MULTIPLIER)
         violations = np.abs(point.residuals) - here.rounding[form.size + form.equalities]

@@ -11,6 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from fsqp._arrays import EPS, Array, all_finite
+from fsqp._matrices import Matrix, stacked
 from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.model.model import Model
 
@@ -46,7 +47,7 @@ class StandardForm:
     ) -> None:
         region = model.region
         self.model, self.objective_scale = model, objective_scale
-        self.n = region.lower.size
+        self.n, self.tolerance = region.lower.size, model.tolerance
         self.matrix = sparse.csr_array(region.matrix)
         count = 0 if jacobian is None else model.constraints.size
         levels = model.objectives.size if objective_scale and model.objectives.size > 1 else 0
@@ -84,25 +85,30 @@ class StandardForm:
         self.is_linear = ~self.is_bound & (self.owners < self.size + self.linear.stop)
         self.is_level = self.owners >= self.size + self.levels.start
         # The equality tolerance for each value, as it is scaled.
-        self.tolerances = model.equality_tolerance * np.concatenate((np.ones(self.size), self.scales))
+        self.tolerances = self.tolerance * np.concatenate((np.ones(self.size), self.scales))
 
     def admit(self, x: Array) -> None:
         """Fit the linear rows to x, which phase 1 left just outside those that have no room.
 
-        An inequality without a positive slack is relaxed by the tolerance, and an equality keeps its residual.
+        An inequality without a positive slack is relaxed by half the tolerance, and an equality keeps its residual.
         """
         values = np.zeros(self.size + self.scales.size)
         values[self.size :][self.linear] = self.scales[self.linear] * (self.matrix @ x)
         slacks = self.slacks(values)
         relaxed = self.is_linear & (slacks <= 0)
         least = np.maximum(-2 * slacks, ROUNDING * np.maximum(np.abs(self.limits), 1.0))
-        self.limits += np.where(relaxed, self.sides * np.maximum(self.tolerances[self.owners], least), 0.0)
+        self.limits += np.where(relaxed, self.sides * np.maximum(self.tolerances[self.owners] / 2, least), 0.0)
         self.targets = np.where(self.is_linear_equality, values[self.size + self.equalities], self.targets)
 
     def drop_nonlinear_equalities(self) -> None:
         """Leave those rows without limits."""
         kept = self.is_linear_equality
         self.equalities, self.targets, self.is_linear_equality = self.equalities[kept], self.targets[kept], kept[kept]
+
+    def variable_scales(self, v: Array) -> Array:
+        """The lengths that moves are relative to."""
+        scales = self.model.region.scales(v[: self.n])
+        return np.append(scales, max(abs(v[-1]), 1.0)) if self.is_minimax else scales
 
     def slacks(self, values: Array) -> Array:
         return self.sides * (self.limits - values[self.owners])
@@ -148,12 +154,12 @@ class StandardForm:
         outputs, signed = point.outputs, point.signed
         return self.model.iterate(point.v[: self.n], (outputs[0], outputs[1]), (signed[0], signed[1]))
 
-    def jacobian(self, constraints: sparse.csr_array | None, objectives: Array | None = None) -> sparse.csr_array:
+    def jacobian(self, constraints: sparse.csr_array | None, objectives: Matrix | None = None) -> sparse.csr_array:
         """That of the scaled rows, from the model's gradients."""
-        blocks = [self.matrix, constraints] if self.has_nonlinear else [self.matrix]
+        blocks: list[Matrix] = [self.matrix, constraints] if self.has_nonlinear else [self.matrix]
         if self.is_minimax:
             blocks.append(sparse.csr_array(objectives))
-        matrix = sparse.vstack(blocks, format="csr")
+        matrix = stacked([block for block in blocks if block.shape[0]] or blocks[:1])
         data = matrix.data * np.repeat(self.scales, np.diff(matrix.indptr))
         indices, starts = matrix.indices, matrix.indptr
         if self.is_minimax:

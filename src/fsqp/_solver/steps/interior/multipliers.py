@@ -102,4 +102,4 @@ def as_direction(here: Linearisation, current: Iterate, multipliers: Multipliers
     bounds = np.where(form.fixed[:n], -residual, net[:n])
     residual += bounds
     everything = np.concatenate((bounds, (rows * form.scales)[: form.levels.start]))
-    return Direction(step[:n], norm(step[:n]), everything, weights, gradient, residual, norm(residual))
+    return Direction(step[:n], norm(step[:n]), everything, weights, gradient, residual)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from fsqp._arrays import TINY, Array, Mask, all_finite, norm, sizes_of
+from fsqp._arrays import TINY, Array, Mask, all_finite, norm
 from fsqp._solver.steps.interior.form import Point, StandardForm
 from fsqp._solver.steps.interior.kkt import KktSystem
 
@@ -39,7 +39,7 @@ class Linearisation:
     def __init__(self, form: StandardForm, system: KktSystem, point: Point, jacobian: sparse.csr_array) -> None:
         self.form, self.system, self.point, self.jacobian = form, system, point, jacobian
         self.transposed = jacobian.T
-        self.rounding = form.rounding(point, jacobian)
+        self.rounding, self.scales = form.rounding(point, jacobian), form.variable_scales(point.v)
 
     def factorise(self, curvatures: Array, shift: Array | float, softness: Array | float = 0.0) -> bool:
         """Whether the inertia is right.
@@ -52,7 +52,7 @@ class Linearisation:
         # A row without limits has no curvature, and the floor leaves it a multiplier of 0.
         self._dual = 1 / np.maximum(gathered[form.size :], TINY**0.25)
         self._dual[form.equalities] = softness
-        return self.system.factorise(gathered[: form.size] + shift, self._dual, sizes_of(self.point.v))
+        return self.system.factorise(gathered[: form.size] + shift, self._dual, self.scales)
 
     def step(self, gradient: Array, forces: Array, multipliers: Array) -> NewtonStep:
         """``forces`` holds barrier parameter / slack for each slack.
@@ -66,8 +66,11 @@ class Linearisation:
         bottom = self._dual * (multipliers - rows)
         bottom[form.equalities] -= self.point.residuals
         v, change = self.system.solve(-(gradient + barrier[: form.size] + self.transposed @ multipliers), bottom)
+        return self.along(v, multipliers + change)
+
+    def along(self, v: Array, multipliers: Array) -> NewtonStep:
         values = np.concatenate((v, self.jacobian @ v))
-        return NewtonStep(v, values, -form.sides * values[form.owners], multipliers + change)
+        return NewtonStep(v, values, -self.form.sides * values[self.form.owners], multipliers)
 
     def trial_points(self, step: NewtonStep, length: float, kept: Mask, keeps_linear: bool = True) -> Iterator[Point]:
         """Points near ``length * step`` with positive slacks wherever ``kept`` is set; at first the nearest.

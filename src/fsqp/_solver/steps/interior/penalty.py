@@ -13,7 +13,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
-from fsqp._arrays import EPS, Array, Mask, all_finite, sizes_of
+from fsqp._arrays import EPS, Array, Mask, all_finite
 from fsqp._solver.steps.interior.form import Point, StandardForm
 from fsqp._solver.steps.interior.hessians.curvature import Curvature
 from fsqp._solver.steps.interior.kkt import KktSystem
@@ -23,7 +23,7 @@ from fsqp._solver.steps.interior.newton import Linearisation, NewtonStep, step_t
 PENALTY_CUT = 1e-2
 # The rows conflict if the violation stays although rho is below this part of min(1, violation^2).
 CONFLICT = 1e-10
-# The least weight of |step / max(1, |x|)|^2 / 2. With 100, the barrier alone moves x by at most a tenth in a step.
+# The least weight of |step / scales|^2 / 2. With 100, the barrier alone moves x by at most a tenth in a step.
 LEAST_DAMPING = 100.0
 # The steps have caught up with rho when one predicts less than this part of the penalty, beyond the barrier's share.
 CAUGHT_UP = 1e-3
@@ -71,7 +71,7 @@ class PenaltySearch:
             duals = np.where(soft, 1 / slacks, duals)
             curvatures = duals / (slacks + self.rho * soft * duals)
             self._damping = max(self._damping, LEAST_RELATIVE_DAMPING / self.rho)
-            metric = sizes_of(self.point.v) ** -2.0
+            metric = here.scales**-2.0
             while not here.factorise(curvatures, self._damping * metric, self.rho * self._soft_equalities):
                 self._damping *= 100
                 if self._damping * self.rho > 1 / EPS:

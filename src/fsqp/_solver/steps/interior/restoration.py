@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from fsqp._solver.interface.status import Stall, Status
 from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.model.model import Model
-from fsqp._solver.interface.status import Stall, Status
 from fsqp._solver.steps.interior.form import StandardForm
 from fsqp._solver.steps.interior.penalty import PenaltySearch
 

@@ -1,21 +1,26 @@
 """The primal-dual interior step with a filter line search (Wächter and Biegler, 2006), kept feasible."""
 
+from contextlib import suppress
+from functools import partial
+
 import numpy as np
 from scipy import sparse
 
-from fsqp._arrays import EPS, all_finite, sizes_of
+from fsqp._arrays import EPS, all_finite, largest
+from fsqp._solver.interface.status import Stall, Status
 from fsqp._solver.model.iterate import Direction, Iterate
 from fsqp._solver.model.model import Model
-from fsqp._solver.interface.status import Stall, Status
 from fsqp._solver.steps.interior.barrier import FIRST_PARAMETER, Barrier
 from fsqp._solver.steps.interior.filter import Filter, Merit
 from fsqp._solver.steps.interior.form import Point, StandardForm
-from fsqp._solver.steps.interior.hessians.curvature import Curvature, HessianModel
+from fsqp._solver.steps.interior.hessians import LagrangianHessian
+from fsqp._solver.steps.interior.hessians.curvature import Curvature
 from fsqp._solver.steps.interior.kkt import KktSystem
 from fsqp._solver.steps.interior.multipliers import Multipliers, as_direction
 from fsqp._solver.steps.interior.newton import Linearisation, step_to_boundary
 from fsqp._solver.steps.interior.progress import Progress
 from fsqp._solver.steps.interior.restoration import restore
+from fsqp._solver.steps.interior.saddle import negative_curvature
 
 # The objective is scaled down until no entry of its first gradient exceeds this.
 STEEPEST = 100.0
@@ -27,21 +32,24 @@ COST_ROUNDING = 1e3 * EPS
 FIRST_SHIFT = 1e-4
 # If a shift this large does not give the right inertia, nothing will.
 LARGEST_SHIFT = 1e30
-# The line search gives up after so many halvings, at 3e-8 of its first length.
-MAX_HALVINGS = 25
+# No step moves a variable by more than this many times its scale. Without curvature, Newton's step has no length.
+LONGEST_MOVE = 100.0
+# The line search gives up after so many halvings, at 1e-9 of its first length.
+MAX_HALVINGS = 30
+# The way down from a saddle is tried at so many lengths, each a quarter of the last.
+SADDLE_TRIALS = 6
 
 
 class InteriorStep:
-    """``first`` must be strictly inside the bounds and the nonlinear inequalities, as phase 1 leaves it.
+    """An iterate must be strictly inside the bounds and the nonlinear inequalities, or `direction` stalls."""
 
-    If it is not, `direction` stalls.
-    """
+    is_published = False
 
-    def __init__(self, model: Model, first: Iterate, hessian: HessianModel) -> None:
-        self._model, self._hessian = model, hessian
-        self._curvature = Curvature.zero(first.x.size)
+    def __init__(self, model: Model) -> None:
+        self._model, self._hessian = model, LagrangianHessian(model)
+        self._curvature = Curvature.zero(model.region.lower.size)
         # The point to which the multipliers belong.
-        self._x = first.x[:0]
+        self._x = np.zeros(0)
 
     @property
     def hessian(self) -> sparse.csr_array:
@@ -69,10 +77,15 @@ class InteriorStep:
         self._dual_step = multipliers.dual_step(here, newton, self._targets)
         estimates = multipliers, multipliers.after(form, newton, self._dual_step)
         best = min(estimates, key=lambda one: one.optimality_error(here, self._gradient))
-        return as_direction(here, current, best, newton.v)
+        direction = as_direction(here, current, best, newton.v)
+        direction.find_lower = partial(self._find_lower, current, best)
+        return direction
+
+    def window_maximum(self, current: Iterate) -> None:
+        return None
 
     def advance(self, current: Iterate, direction: Direction) -> Iterate:
-        is_unmet = current.violation_beyond_noise > self._model.equality_tolerance
+        is_unmet = current.violation_beyond_noise > self._model.tolerance
         if is_unmet and self._is_least_violation:
             self._is_least_violation = False
             raise Stall(Status.EQUALITY_UNMET)
@@ -88,6 +101,25 @@ class InteriorStep:
         self._move_to(new)
         self._multipliers = Multipliers.first(self._here, self._gradient, self._barrier.coefficients)
         return new
+
+    def _find_lower(self, current: Iterate, multipliers: Multipliers, gain: float) -> Iterate | None:
+        """A point along a direction of negative curvature that is lower by ``gain``, whatever the equalities cost."""
+        here, form = self._here, self._form
+        gain = self._scale * (gain + current.noise_bound)
+        if (way := negative_curvature(here, multipliers, gain)) is None:
+            return None
+        way = max(
+            way, here.along(-way.v, way.multipliers), key=lambda one: step_to_boundary(here.point.slacks, one.slacks)
+        )
+        length, kept = step_to_boundary(here.point.slacks, way.slacks) / 2, np.ones(form.owners.size, dtype=bool)
+        # The functions need have no value there, and an error must not lose the answer.
+        with suppress(Exception):
+            for trial in range(SADDLE_TRIALS):
+                for point in here.trial_points(way, length / 4**trial, kept):
+                    penalty = 2 * np.abs(multipliers.equalities) @ np.abs(point.residuals)
+                    if self._scale * (largest(point.signed[1]) - current.objective) + penalty < -gain:
+                        return form.iterate(point)
+        return None
 
     def _start(self, first: Iterate) -> None:
         steepest = float(abs(first.objective_gradients).max())
@@ -109,7 +141,7 @@ class InteriorStep:
     def _has_stale_scale(self, current: Iterate) -> bool:
         if self._scale * STALE_SCALE >= 1:
             return False
-        slope = max(abs(current.objective_gradients).max(), abs(current.objective) / sizes_of(current.x).sum())
+        slope = max(abs(current.objective_gradients).max(), abs(current.objective) / current.scales.sum())
         return bool(self._scale * STALE_SCALE * slope < STEEPEST)
 
     def _move_to(self, iterate: Iterate) -> None:
@@ -132,7 +164,7 @@ class InteriorStep:
         """Shift the Hessian until the inertia is right (algorithm IC of Wächter and Biegler)."""
         curvatures = self._multipliers.duals / self._here.point.slacks
         shift = 0.0
-        while not self._here.factorise(curvatures, shift):
+        while not self._here.factorise(curvatures, shift / self._here.scales**2):
             if shift:
                 shift *= 8 if self._shift else 100
             else:
@@ -161,6 +193,7 @@ class InteriorStep:
         old, noise = self._merit(start), self._noise(current)
         slope = float(self._gradient @ newton.v - (self._barrier.coefficients / start.slacks) @ newton.slacks)
         length = step_to_boundary(start.slacks, newton.slacks)
+        length /= max(1.0, length * largest(np.abs(newton.v) / self._here.scales) / LONGEST_MOVE)
         kept = np.ones(start.slacks.size, dtype=bool)
         for halvings in range(MAX_HALVINGS):
             for point in self._here.trial_points(newton, length, kept):

@@ -1,16 +1,46 @@
-"""Models of the Lagrangian's Hessian: the user's own, differences of gradients, or quasi-Newton updates."""
+"""Models of the Lagrangian's Hessian: the user's own, else differences of gradients, else limited memory.
 
+The Lagrangian is split into parts, and each gets the best model that its functions allow.
+"""
+
+import numpy as np
+
+from fsqp._arrays import Array
+from fsqp._solver.evaluation.evaluator import Evaluator
+from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.model.model import Model
-from fsqp._solver.steps.interior.hessians.curvature import GivenHessian, HessianFunction, HessianModel
+from fsqp._solver.steps.interior.hessians.curvature import Curvature, HessianModel, Part
 from fsqp._solver.steps.interior.hessians.differenced import DifferencedHessian
-from fsqp._solver.steps.interior.hessians.quasi_newton import QuasiNewtonHessian
+from fsqp._solver.steps.interior.hessians.given import GivenHessian
+from fsqp._solver.steps.interior.hessians.limited_memory import LimitedMemoryHessian
 
-__all__ = ["HessianModel", "hessian_model"]
+
+class LagrangianHessian:
+    def __init__(self, model: Model) -> None:
+        groups: dict[tuple[bool, ...], list[Evaluator]] = {}
+        for evaluator in model.evaluators:
+            source = evaluator.source
+            kind = evaluator in model.objectives.evaluators, bool(source.hessian), bool(source.gradient)
+            if evaluator.size:
+                groups.setdefault(() if model.hessian else kind, []).append(evaluator)
+        # For each part, its models with the best first. One that fails is dropped.
+        self._choices = [_models(Part(model, evaluators)) for evaluators in groups.values()]
+
+    def at(self, iterate: Iterate, weights: Array, multipliers: Array) -> Curvature:
+        """That of ``weights @ objectives + multipliers @ constraints``. It must be asked for at every iterate."""
+        factors, terms = np.concatenate((weights, multipliers)), []
+        for models in self._choices:
+            while (term := models[0].at(iterate, factors)) is None:
+                del models[0]
+            terms.append(term)
+        return Curvature.sum(terms)
 
 
-def hessian_model(model: Model, given: HessianFunction | None = None) -> HessianModel:
-    """The best that the model allows. It may outlive a step, for as long as the model's scaling and rows stay."""
-    if given:
-        return GivenHessian(given)
-    forbids_probes = model.keep_feasible and (model.inequalities > 0 or model.region.has_rows)
-    return QuasiNewtonHessian() if model.uses_differences or forbids_probes else DifferencedHessian(model)
+def _models(part: Part) -> list[HessianModel]:
+    model, first = part.model, part.evaluators[0]
+    models: list[HessianModel] = [GivenHessian(part)] if model.hessian or first.source.hessian else []
+    has_objective = model.objectives.evaluators[0] in part.evaluators
+    # The probes for a Hessian stay within the bounds, but not within the other inequalities.
+    if not (has_objective and model.keep_feasible and (model.inequalities or model.region.has_rows)):
+        models.append(DifferencedHessian(part))
+    return [*models, LimitedMemoryHessian(part)]

@@ -1,16 +1,16 @@
-"""What a Hessian model gives, and the model that asks the user."""
+"""What a Hessian model is given, and what it gives."""
 
-from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 import numpy as np
 from scipy import sparse
 
 from fsqp._arrays import Array
+from fsqp._matrices import with_entries
+from fsqp._solver.evaluation.evaluator import Evaluator
 from fsqp._solver.model.iterate import Iterate
+from fsqp._solver.model.model import Model
 
-# From an iterate, the objectives' weights and the nonlinear rows' multipliers to the full symmetric matrix.
-HessianFunction = Callable[[Iterate, Array, Array], sparse.csr_array]
 # Up to so many variables, a low-rank term is written out in the matrix that is reported: 8 MB of numbers.
 LARGEST_DENSE = 1000
 
@@ -30,8 +30,13 @@ class Curvature(NamedTuple):
     def zero(cls, n: int) -> "Curvature":
         return cls.of(sparse.csr_array((n, n)))
 
+    @classmethod
+    def sum(cls, terms: list["Curvature"]) -> "Curvature":
+        matrices, vectors, signs = zip(*terms, strict=True)
+        return cls(sum(matrices[1:], matrices[0]), np.concatenate(vectors), np.concatenate(signs))
+
     def times(self, factor: float) -> "Curvature":
-        return Curvature(self.matrix * factor, self.vectors * factor**0.5, self.signs)
+        return Curvature(with_entries(self.matrix, self.matrix.data * factor), self.vectors * factor**0.5, self.signs)
 
     def as_matrix(self) -> sparse.csr_array:
         """Beyond `LARGEST_DENSE` variables, only the diagonal of the low-rank term is included."""
@@ -42,17 +47,47 @@ class Curvature(NamedTuple):
         return sparse.csr_array(self.matrix + (self.vectors.T * self.signs) @ self.vectors)
 
 
+class Part:
+    """The terms of the Lagrangian that come from some of the functions.
+
+    ``factors`` are always the objectives' weights followed by the multipliers of the nonlinear rows.
+    """
+
+    def __init__(self, model: Model, evaluators: list[Evaluator]) -> None:
+        self.model, self.evaluators = model, evaluators
+        members = set(evaluators)
+        self._is_inside = np.concatenate(
+            [
+                np.repeat([one in members for one in rows.evaluators], [one.size or 0 for one in rows.evaluators])[
+                    rows.take
+                ]
+                for rows in (model.objectives, model.constraints)
+                if rows.size
+            ]
+        )
+
+    def output_weights(self, iterate: Iterate, factors: Array) -> dict[Evaluator, Array]:
+        """The factor of each output, as the user signed it."""
+        model, count = self.model, iterate.objectives.size
+        objectives, constraints = (
+            rows.split(rows.output_multipliers(part, outputs.size))
+            for rows, part, outputs in (
+                (model.objectives, factors[:count], iterate.objective_outputs),
+                (model.constraints, factors[count:], iterate.constraint_outputs),
+            )
+        )
+        return {one: np.add(objectives.get(one, 0.0), constraints.get(one, 0.0)) for one in self.evaluators}
+
+    def gradient(self, iterate: Iterate, factors: Array) -> Array:
+        factors, count = factors * self._is_inside, iterate.objectives.size
+        return factors[:count] @ iterate.objective_gradients + factors[count:] @ iterate.constraint_gradients
+
+    def gradient_terms(self, iterate: Iterate, factors: Array) -> Array:
+        """For each entry of the gradient, the summed sizes of its terms."""
+        factors, count = np.abs(factors) * self._is_inside, iterate.objectives.size
+        return factors[:count] @ abs(iterate.objective_gradients) + factors[count:] @ abs(iterate.constraint_gradients)
+
+
 class HessianModel(Protocol):
-    def at(self, iterate: Iterate, weights: Array, multipliers: Array) -> Curvature:
-        """The Hessian of ``weights @ objectives + multipliers @ constraints``. It is asked for at every iterate."""
-
-
-class GivenHessian:
-    def __init__(self, function: HessianFunction) -> None:
-        self._function = function
-
-    def at(self, iterate: Iterate, weights: Array, multipliers: Array) -> Curvature:
-        """An entry that is not finite counts as 0, and the line search makes up for it."""
-        matrix = self._function(iterate, weights, multipliers)
-        data = np.where(np.isfinite(matrix.data), matrix.data, 0.0)
-        return Curvature.of(sparse.csr_array((data, matrix.indices, matrix.indptr), matrix.shape))
+    def at(self, iterate: Iterate, factors: Array) -> Curvature | None:
+        """The Hessian of one part, or None if this model cannot give it."""

@@ -1,99 +1,82 @@
-"""The Hessian by coloured differences of the Lagrangian's gradient."""
+"""The Hessian by coloured differences of gradients, which may themselves be differences."""
 
 from collections.abc import Iterator
 
 import numpy as np
 from scipy import sparse
 
-from fsqp._arrays import EPS, Array, Indices, Mask, all_finite, sizes_of
+from fsqp._arrays import Array, Indices, Mask, all_finite
 from fsqp._solver.model.iterate import Iterate
-from fsqp._solver.model.model import Model
-from fsqp._solver.steps.interior.hessians.curvature import Curvature
+from fsqp._solver.steps.interior.hessians.curvature import Curvature, Part
+from fsqp._solver.steps.interior.hessians.gradients import PartGradient
 from fsqp._solver.steps.interior.hessians.pattern import MAX_GROUPS, SymmetricGroups, find_pattern
-from fsqp._solver.steps.interior.hessians.quasi_newton import QuasiNewtonHessian
 
-# The step of a forward difference, relative to max(1, |x|).
-STEP = EPS**0.5
-# The pattern is taken about this far from the iterate, and with steps as long, since an entry may be 0 there by chance.
-PATTERN_STEP = 1e-3
+# The pattern is taken about this part of the scales from the iterate, since an entry may be 0 there by chance. The
+# steps of that search are as long.
+PATTERN_STEP = 1e-2
 # The pattern is in doubt if the Hessian misses this part of the gradient's change along a random direction.
 MISMATCH = 1e-2
-# It is searched for at most so many times. If it is in doubt after that, quasi-Newton updates take over.
-MAX_SEARCHES = 4
+# If a search then finds nothing new, the differences are to blame, and the allowance grows by this factor.
+EXCUSED = 10.0
 
 
 class DifferencedHessian:
-    """Only gradients are called, at points inside the bounds."""
-
-    def __init__(self, model: Model) -> None:
-        self._model = model
+    def __init__(self, part: Part) -> None:
+        self._part = part
         self._random = np.random.default_rng(0)
         self._groups: SymmetricGroups | None = None
-        self._searches = 0
-        self._fallback: QuasiNewtonHessian | None = None
+        self._leniency = 1.0
+        self._last: Curvature | None = None
 
-    def at(self, iterate: Iterate, weights: Array, multipliers: Array) -> Curvature:
-        while self._fallback is None:
-            if self._groups and (matrix := self._measure(self._groups, iterate, weights, multipliers)) is not None:
-                return Curvature.of(matrix)
-            if not self._widen_pattern(iterate):
-                self._fallback = QuasiNewtonHessian()
-        return self._fallback.at(iterate, weights, multipliers)
+    def at(self, iterate: Iterate, factors: Array) -> Curvature | None:
+        """Where a probe has no value, the last Hessian serves. None if there is none, or the pattern is too dense."""
+        gradient = PartGradient(self._part, iterate, factors)
+        base = gradient.at_iterate()
+        if self._groups is None:
+            self._groups = self._wider_groups(iterate, factors.size)
+        while self._groups and self._groups.count <= MAX_GROUPS:
+            matrix = self._measure(self._groups, gradient, base)
+            move = self._random_part(gradient.steps(gradient.length), iterate.x)
+            misses = np.abs(gradient(iterate.x + move) - base - matrix @ move)[move != 0]
+            if not (all_finite(matrix.data) and all_finite(misses)):
+                return self._last
+            self._last = Curvature.of(matrix)
+            allowed = MISMATCH * (abs(matrix) @ np.abs(move)).max() + gradient.errors * (2 + self._groups.count)
+            if (misses <= self._leniency * allowed[move != 0]).all():
+                return self._last
+            wider = self._wider_groups(iterate, factors.size)
+            if wider and wider.pattern.nnz == self._groups.pattern.nnz:
+                self._leniency *= EXCUSED
+                return self._last
+            self._groups = wider
+        return None
 
-    def _steps(self, x: Array, lengths: Array | float) -> Array:
-        """Steps of these relative lengths towards the farther bound, and at most half the way there."""
-        above, below = self._model.region.upper - x, x - self._model.region.lower
-        steps = np.minimum(lengths * sizes_of(x), np.maximum(above, below) / 2)
-        return (x + np.where(above >= below, steps, -steps)) - x
-
-    def _random_steps(self, x: Array, length: float) -> Array:
-        return self._steps(x, length) * self._random.uniform(0.5, 1.0, x.size)
-
-    def _gradient(self, x: Array, iterate: Iterate, weights: Array, multipliers: Array) -> Array:
-        objectives, constraints = self._model.gradients(x, iterate.objective_outputs, iterate.constraint_outputs)
-        return weights @ objectives + multipliers @ constraints
-
-    def _measure(
-        self, groups: SymmetricGroups, iterate: Iterate, weights: Array, multipliers: Array
-    ) -> sparse.csr_array | None:
-        """The Hessian, or None if one more difference contradicts it."""
-        x = iterate.x
-        base = weights @ iterate.objective_gradients + multipliers @ iterate.constraint_gradients
+    def _measure(self, groups: SymmetricGroups, gradient: PartGradient, base: Array) -> sparse.csr_array:
+        x, steps = gradient.iterate.x, gradient.steps(gradient.length)
 
         def change(move: Array) -> Array:
-            return self._gradient(x + move, iterate, weights, multipliers) - base
+            found = gradient(x + move) - base
+            return np.where((np.abs(found) <= gradient.errors) | (steps == 0), 0.0, found)
 
-        steps = self._steps(x, STEP)
-        matrix = groups.matrix(change, steps)
-        if not all_finite(matrix.data):
-            return None
-        is_free = steps != 0
-        matrix.data *= is_free[matrix.indices] & np.repeat(is_free, np.diff(matrix.indptr))
-        move = (x + self._random_steps(x, STEP)) - x
-        terms = weights @ abs(iterate.objective_gradients) + np.abs(multipliers) @ abs(iterate.constraint_gradients)
-        allowed = MISMATCH * (abs(matrix) @ np.abs(move)).max() + 100 * EPS * terms.max()
-        return matrix if (np.abs(change(move) - matrix @ move) <= allowed)[is_free].all() else None
+        return groups.matrix(change, steps)
 
-    def _widen_pattern(self, iterate: Iterate) -> bool:
-        """Add the pattern near this iterate, for random multipliers. False if differences must be given up."""
-        self._searches += 1
-        if self._searches > MAX_SEARCHES:
-            return False
-        weights, multipliers = (
-            self._random.uniform(1, 2, rows.size) for rows in (iterate.objectives, iterate.constraints)
-        )
-        x = iterate.x + self._random_steps(iterate.x, PATTERN_STEP)
-        base, steps = self._gradient(x, iterate, weights, multipliers), self._random_steps(x, PATTERN_STEP)
+    def _wider_groups(self, iterate: Iterate, count: int) -> SymmetricGroups | None:
+        """With the pattern near this iterate, for random multipliers. None if that is too dense to find."""
+        gradient = PartGradient(self._part, iterate, self._random.uniform(1, 2, count))
+        long = gradient.steps(max(PATTERN_STEP, gradient.length))
+        x = iterate.x + self._random_part(long, iterate.x)
+        base, steps = gradient(x), self._random_part(long, x)
         if not all_finite(base):
-            return False
+            return self._groups
 
         def test(groups: Indices, wanted: Indices) -> Iterator[Mask]:
             for group in wanted:
-                moved = x + steps * (groups == group)
-                yield (self._gradient(moved, iterate, weights, multipliers) != base) & (steps != 0)
+                yield ~(np.abs(gradient(x + steps * (groups == group)) - base) <= gradient.errors) & (steps != 0)
 
         pattern = find_pattern(test, x.size)
         if pattern is None:
-            return False
-        self._groups = SymmetricGroups(pattern + self._groups.pattern if self._groups else pattern)
-        return self._groups.count <= MAX_GROUPS
+            return None
+        return SymmetricGroups(pattern + self._groups.pattern if self._groups else pattern)
+
+    def _random_part(self, steps: Array, x: Array) -> Array:
+        return (x + steps * self._random.uniform(0.5, 1.0, x.size)) - x

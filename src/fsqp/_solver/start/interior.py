@@ -1,0 +1,39 @@
+"""The start of a sparse run: both feasibility phases, and the first iterate."""
+
+import numpy as np
+
+from fsqp._arrays import Array, largest
+from fsqp._solver.evaluation.evaluator import Evaluator
+from fsqp._solver.interface.observer import Observer
+from fsqp._solver.interface.problem import Method, Problem
+from fsqp._solver.model.iterate import Iterate
+from fsqp._solver.model.model import Model
+from fsqp._solver.model.scaling import with_measured_scales
+from fsqp._solver.start.first_iterate import fault_at, iterate_at
+from fsqp._solver.steps.interior.phase_one import meet_inequalities
+
+
+def find_interior(model: Model, x: Array, observer: Observer) -> tuple[Array, bool]:
+    """A point strictly inside the nonlinear inequalities and True, or the least infeasible point found and False.
+
+    Rows that can be met but leave no room are relaxed.
+    """
+
+    def report(point: Array, rows: Array) -> None:
+        if (violation := largest(rows[: model.inequalities])) > 0:
+            observer.infeasible(model.region.to_user(point), violation, model.constraint_evaluations)
+
+    x, tight = meet_inequalities(model, x, report)
+    if tight is not None and tight.size:
+        amounts = np.zeros(model.inequalities)
+        amounts[tight] = np.maximum(model.tolerance / 2, 2 * model.constraints.values(x)[tight])
+        model.relax(amounts)
+    return x, tight is not None
+
+
+def first_interior_iterate(model: Model, objective: Evaluator, x: Array, problem: Problem) -> Iterate:
+    first = iterate_at(model, objective, x, problem, Method.RESTORING)
+    if first is None:
+        raise fault_at(model, objective, x)
+    model.derivatives.measure_scales(model.site(first), max(abs(first.objective), 1.0))
+    return with_measured_scales(model, first)
