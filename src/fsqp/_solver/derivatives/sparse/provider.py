@@ -5,6 +5,8 @@ import numpy as np
 from fsqp._arrays import Array, Mask, all_finite, largest
 from fsqp._matrices import Matrix, as_sparse, is_sparse, stacked, with_entries
 from fsqp._solver.derivatives.differences import Steps
+from fsqp._solver.derivatives.noise import HARMLESS
+from fsqp._solver.derivatives.noise_lines import USUAL_LENGTH
 from fsqp._solver.derivatives.provider import SCALE_MISMATCH, SIGNIFICANT, Derivatives
 from fsqp._solver.derivatives.site import Site
 from fsqp._solver.derivatives.sparse.differences import sparse_differences
@@ -43,6 +45,13 @@ class SparseDerivatives(Derivatives):
         if complaint := nonzeros_complaint(matrix.nnz if is_sparse(matrix) else np.count_nonzero(matrix)):
             raise ValueError(f"the Jacobian of {evaluator.source.function.label}: {complaint}")
         return matrix if evaluator.size == 1 else as_sparse(matrix)
+
+    def measure_noise(
+        self, site: Site, inward: Array | None, length: float = USUAL_LENGTH, harmless: float = HARMLESS
+    ) -> None:
+        """Among m outputs, one varies m times less than usual along the line by chance. Its rounding is no noise."""
+        outputs = sum(base.size for base in site.bases.values())
+        super().measure_noise(site, inward, length, harmless * max(1.0, outputs / 10))
 
     def measure_scales(self, site: Site, objective_scale: float = 0.0) -> bool:
         """Only differences need the scales: Newton's steps do not depend on them."""

@@ -106,7 +106,8 @@ class InteriorStep:
         """A point along a direction of negative curvature that is lower by ``gain``, whatever the equalities cost."""
         here, form = self._here, self._form
         gain = self._scale * (gain + current.noise_bound)
-        if (way := negative_curvature(here, multipliers, gain)) is None:
+        sharpest = self._scale * (abs(self._curvature.matrix) @ current.scales * current.scales).max()
+        if (way := negative_curvature(here, multipliers, max(gain, EPS**0.5 * sharpest))) is None:
             return None
         way = max(
             way, here.along(-way.v, way.multipliers), key=lambda one: step_to_boundary(here.point.slacks, one.slacks)

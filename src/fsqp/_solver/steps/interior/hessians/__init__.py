@@ -42,5 +42,5 @@ def _models(part: Part) -> list[HessianModel]:
     has_objective = model.objectives.evaluators[0] in part.evaluators
     # The probes for a Hessian stay within the bounds, but not within the other inequalities.
     if not (has_objective and model.keep_feasible and (model.inequalities or model.region.has_rows)):
-        models.append(DifferencedHessian(part))
+        models += [LimitedMemoryHessian(part, while_cheaper=True), DifferencedHessian(part)]
     return [*models, LimitedMemoryHessian(part)]

@@ -18,16 +18,22 @@ SHORTEST_STEP = 1e-7
 LEAST_COSINE = 1e-4
 # BFGS starts from a diagonal matrix if one explains all but this part of the remembered changes.
 DIAGONAL_MISFIT = 0.3
+# A gradient is costly if it takes more probes than this.
+MANY_PROBES = 50
+# A search for a Hessian's pattern takes about so many gradients.
+SEARCH_COST = 40
 
 
 class LimitedMemoryHessian:
     """It keeps whole iterates, so that every change of the gradient is taken with the latest multipliers."""
 
-    def __init__(self, part: Part) -> None:
-        self._part = part
+    def __init__(self, part: Part, while_cheaper: bool = False) -> None:
+        self._part, self._while_cheaper = part, while_cheaper
         self._iterates: deque[Iterate] = deque(maxlen=MEMORY + 1)
 
-    def at(self, iterate: Iterate, factors: Array) -> Curvature:
+    def at(self, iterate: Iterate, factors: Array) -> Curvature | None:
+        if self._while_cheaper and not _is_cheaper(self._part, iterate.x.size):
+            return None
         iterates, least = self._iterates, SHORTEST_STEP * self._part.model.uses_differences
         if not iterates or (np.abs(iterate.x - iterates[-1].x) > least * iterate.scales).any():
             iterates.append(iterate)
@@ -37,6 +43,19 @@ class LimitedMemoryHessian:
             return Curvature.of(sparse.diags_array(slope / iterate.scales**2, format="csr"))
         steps = np.array([new.x - old.x for old, new in pairwise(iterates)])
         return _bfgs(steps, np.diff([self._part.gradient(one, factors) for one in iterates], axis=0))
+
+
+def _is_cheaper(part: Part, n: int) -> bool:
+    """Whether a gradient takes many probes, and the run has not yet spent what a search for the Hessian's pattern would.
+
+    So a problem that these updates solve quickly never pays for that search, and any other pays at most twice.
+    """
+    for evaluator in part.evaluators:
+        colouring = part.model.derivatives.patterns.colouring(evaluator)
+        cost = 0 if evaluator.source.gradient else colouring.count if colouring else n
+        if cost > MANY_PROBES and evaluator.probe_calls < SEARCH_COST * cost:
+            return True
+    return False
 
 
 def _bfgs(steps: Array, changes: Array) -> Curvature:
