@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fsqp._arrays import Array
+from fsqp._arrays import Array, row_norms
 
 # A 2-D array, or SciPy's ``csr_array``.
 Matrix = Any
@@ -54,6 +54,11 @@ def times_rows(matrix: Matrix, factors: Array) -> Matrix:
 
 def times_columns(matrix: Matrix, factors: Array) -> Matrix:
     return with_entries(matrix, matrix.data * factors[matrix.indices]) if is_sparse(matrix) else matrix * factors
+
+
+def scaled_row_norms(matrix: Matrix, scales: Array) -> Array:
+    """The norms of the rows of ``matrix * scales``."""
+    return np.sqrt(matrix.power(2) @ scales**2) if is_sparse(matrix) else row_norms(matrix * scales)
 
 
 def dense_row(matrix: Matrix, row: int) -> Array:

@@ -35,5 +35,5 @@ def first_interior_iterate(model: Model, objective: Evaluator, x: Array, problem
     first = iterate_at(model, objective, x, problem, Method.RESTORING)
     if first is None:
         raise fault_at(model, objective, x)
-    model.derivatives.measure_scales(model.site(first), max(abs(first.objective), 1.0))
+    model.measure_scales(first, max(abs(first.objective), 1.0))
     return with_measured_scales(model, first)

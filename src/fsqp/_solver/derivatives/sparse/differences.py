@@ -28,7 +28,9 @@ class Neighbourhood(NamedTuple):
 
     def changes(self, points: Array) -> Array:
         """An output that has no value at x is in no use, and counts as constant."""
-        return np.where(np.isfinite(self.base), self.evaluate(points) - self.base, 0.0)
+        changes = self.evaluate(points) - self.base
+        changes[:, ~np.isfinite(self.base)] = 0.0
+        return changes
 
     def group_changes(self, ends: Array, groups: Indices, wanted: Indices) -> Iterator[Array]:
         """The change in the outputs as the variables of each wanted group move to their ``ends``."""

@@ -7,7 +7,7 @@ from fsqp._matrices import Matrix, as_sparse, is_sparse, stacked, with_entries
 from fsqp._solver.derivatives.differences import Steps
 from fsqp._solver.derivatives.noise import HARMLESS
 from fsqp._solver.derivatives.noise_lines import USUAL_LENGTH
-from fsqp._solver.derivatives.provider import SCALE_MISMATCH, SIGNIFICANT, Derivatives
+from fsqp._solver.derivatives.provider import SCALE_MISMATCH, Derivatives
 from fsqp._solver.derivatives.site import Site
 from fsqp._solver.derivatives.sparse.differences import sparse_differences
 from fsqp._solver.derivatives.sparse.scales import shortened_scales
@@ -17,6 +17,9 @@ from fsqp._solver.interface.limits import nonzeros_complaint
 # An interior iterate has some room to every side. Where both probes of a variable are infeasible or have no value,
 # they are tried again at these parts of their length.
 SHORTER = (1 / 16, 1 / 256)
+# When scales are measured, a change is large only if it is this many times the output's error. The probes, at a
+# hundredth of a scale, then show a curvature that is ten times that error.
+SIGNIFICANT = 1e5
 
 
 class SparseDerivatives(Derivatives):
@@ -48,18 +51,19 @@ class SparseDerivatives(Derivatives):
 
     def measure_noise(
         self, site: Site, inward: Array | None, length: float = USUAL_LENGTH, harmless: float = HARMLESS
-    ) -> None:
+    ) -> bool:
         """Among m outputs, one varies m times less than usual along the line by chance. Its rounding is no noise."""
         outputs = sum(base.size for base in site.bases.values())
-        super().measure_noise(site, inward, length, harmless * max(1.0, outputs / 10))
+        return super().measure_noise(site, inward, length, harmless * max(1.0, outputs / 10))
 
-    def measure_scales(self, site: Site, objective_scale: float = 0.0) -> bool:
+    def measure_scales(self, site: Site, objective_scale: float = 0.0, constraint_scales: Array | float = 0.0) -> bool:
         """Only differences need the scales: Newton's steps do not depend on them."""
         bases = {one: base for one, base in site.bases.items() if one.source.gradient is None and base.size}
         if not bases:
             return False
-        region, distances, probe = self._region, site.distances(objective_scale), forgiving(site.probe)
-        floors = [np.maximum(SIGNIFICANT * self.noise_model.errors(one, bases[one]), distances[one]) for one in bases]
+        region, probe = self._region, forgiving(site.probe)
+        large = site.large_changes(objective_scale, constraint_scales)
+        floors = [np.maximum(SIGNIFICANT * self.noise_model.errors(one, bases[one]), large[one]) for one in bases]
 
         def parabolas(steps: Array, variables: Mask) -> tuple[Matrix, Matrix]:
             found = [self._columns(site, one, probe, Steps(steps, steps), variables) for one in bases]

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from fsqp._arrays import EPS, Array, all_finite
-from fsqp._matrices import Matrix, stacked
+from fsqp._matrices import Matrix, scaled_row_norms, stacked
 from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.model.model import Model
 
@@ -35,7 +35,7 @@ class Point:
 
 def row_scales(matrix: sparse.csr_array, least_norm: float) -> Array:
     """About 1 / norm for each row. They are powers of 2, so scaling cannot move a point across a limit."""
-    norms = np.sqrt(matrix.multiply(matrix).sum(axis=1))
+    norms = scaled_row_norms(matrix, np.ones(matrix.shape[1]))
     return np.exp2(-np.round(np.log2(np.where(norms > 0, np.maximum(norms, least_norm), 1.0))))
 
 
