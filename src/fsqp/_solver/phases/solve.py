@@ -16,6 +16,9 @@ from fsqp._solver.interface.snapshot import Counts
 from fsqp._solver.interface.status import BadInput, Status
 from fsqp._solver.phases.run import Run
 
+# A note on an exception shows only the ends of a longer x.
+LONGEST_SHOWN = 200
+
 
 def solve(problem: Problem, options: Options, runner: Runner, observer: Observer) -> Result:
     """Any exception leaves as itself, with the last feasible iterate, or None, as ``fsqp_x``."""
@@ -44,7 +47,8 @@ def _as_raised(error: BaseException) -> BaseException:
 def _attach_iterate(error: BaseException, x: Array | None) -> None:
     vars(error)["fsqp_x"] = None if x is None else x.copy()
     if x is not None:
-        error.add_note(f"fsqp: the last feasible iterate, also in this exception's fsqp_x, is {x.tolist()}")
+        shown = x.tolist() if x.size <= LONGEST_SHOWN else np.array2string(x, separator=", ", threshold=LONGEST_SHOWN)
+        error.add_note(f"fsqp: the last feasible iterate, also in this exception's fsqp_x, is {shown}")
 
 
 class _InCallersContext:

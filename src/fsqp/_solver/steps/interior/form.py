@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from fsqp._arrays import EPS, Array, all_finite
+from fsqp._arrays import EPS, Array, Mask, all_finite
 from fsqp._matrices import Matrix, scaled_row_norms, stacked
 from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.model.model import Model
@@ -113,7 +113,7 @@ class StandardForm:
     def slacks(self, values: Array) -> Array:
         return self.sides * (self.limits - values[self.owners])
 
-    def gather(self, per_slack: Array) -> Array:
+    def gather(self, per_slack: Array | Mask) -> Array:
         """For each value, the sum over its one or two slacks."""
         return np.bincount(self.owners, per_slack, self.size + self.scales.size).astype(float, copy=False)
 

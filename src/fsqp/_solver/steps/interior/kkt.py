@@ -18,6 +18,9 @@ from fsqp._solver.steps.interior.hessians.curvature import Curvature
 # Each diagonal entry of the equilibrated matrix moves away from 0 by this much. A pivot of that size costs
 # eps / 1e-10 = 1e-6 of relative accuracy, which refinement recovers.
 REGULARISATION = 1e-10
+# It is raised a hundredfold, up to this, while a solve with the factors leaves a residual above STABLE.
+MOST_REGULARISATION = 1e-4
+STABLE = 1e-3
 # Refinement ends once the equilibrated residual is this part of the right-hand side.
 REFINED = 1e-11
 # It makes at most so many solves. Each removes about one eigenvalue that is smaller than the regularisation.
@@ -32,10 +35,12 @@ class KktSystem:
         self._is_free = np.concatenate((~fixed, np.ones(rows, dtype=bool)))
         # row * size + column for each entry of the lower triangle, in order.
         self._keys = np.arange(self._size, dtype=np.int64) * (self._size + 1)
+        self._level, self._test = REGULARISATION, np.cos(np.arange(self._size))
         self._analyse()
 
     def load(self, curvature: Curvature, jacobian: sparse.csr_array) -> None:
         """Take H and J. The Hessian may leave out the last variables."""
+        self._level = max(self._level / 10, REGULARISATION)
         blocks = {0: curvature.matrix, self._n: jacobian}
         while any(self._slots(first, block) is None for first, block in blocks.items()):
             keys = np.concatenate([self._keys, *(self._keys_of(first, block) for first, block in blocks.items())])
@@ -64,18 +69,15 @@ class KktSystem:
         rows = self._squares @ (is_free / columns)
         rows[rows + dual < TINY] = 1.0
         self._weights = np.concatenate((columns, rows + dual)) ** -0.5
-        self._regularisation = REGULARISATION * np.concatenate((sizes**-2.0, -rows))
-        self._upper.data[self._diagonal] = np.concatenate((top, -dual)) + self._regularisation
-        if self._solver is None:
-            try:
-                self._solver = qdldl.Solver(self._upper, upper=True)
-            except RuntimeError:
+        while True:
+            self._regularisation = self._level * np.concatenate((sizes**-2.0, -rows))
+            self._upper.data[self._diagonal] = np.concatenate((top, -dual)) + self._regularisation
+            if self._factorise_stably():
+                break
+            if self._level >= MOST_REGULARISATION:
                 return False
-        else:
-            self._solver.update(self._upper, upper=True)
+            self._level *= 100
         pivots = self._solver.factors()[1]
-        if not (np.isfinite(pivots).all() and pivots.all()):
-            return False
         positive = np.count_nonzero(pivots > 0)
         if self._signs.size:
             # Woodbury's formula for the low-rank term U S U'. By Haynsworth's formula, the term changes the
@@ -117,6 +119,22 @@ class KktSystem:
             error = norm(residual)
         return solution[: self._n], solution[self._n :]
 
+    def _factorise_stably(self) -> bool:
+        """Without pivoting, a small pivot can ruin the factors. One solve with a known right-hand side shows that."""
+        if self._solver is None:
+            try:
+                self._solver = qdldl.Solver(self._upper, upper=True)
+            except RuntimeError:
+                return False
+        else:
+            self._solver.update(self._upper, upper=True)
+        right = self._symmetric_product(self._test * self._weights)
+        error = self._symmetric_product(self._solver.solve(right)) - right
+        return norm(self._weights * error) <= STABLE * norm(self._weights * right)
+
+    def _symmetric_product(self, vector: Array) -> Array:
+        return self._upper @ vector + self._lower @ vector - self._upper.data[self._diagonal] * vector
+
     def _solve_regularised(self, right: Array) -> Array:
         solution = self._solver.solve(right)
         if self._signs.size:
@@ -125,8 +143,7 @@ class KktSystem:
 
     def _times(self, vector: Array) -> Array:
         """The product with the matrix as it is without regularisation."""
-        product = self._upper @ vector + self._lower @ vector
-        product -= (self._upper.data[self._diagonal] + self._regularisation) * vector
+        product = self._symmetric_product(vector) - self._regularisation * vector
         if self._signs.size:
             product += (self._signs * (self._columns @ vector)) @ self._columns
         return product

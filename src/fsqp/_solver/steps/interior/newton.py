@@ -14,6 +14,8 @@ from fsqp._solver.steps.interior.kkt import KktSystem
 FRACTION_TO_BOUNDARY = 0.995
 # At a trial point each slack must be this part of its linear prediction, or of its old value if that is less.
 KEPT_SLACK = 0.2
+# An inequality is corrected if its slack is below this part of the linear prediction.
+SHORT_SLACK = 0.5
 # A trial point is corrected at most so many times.
 MAX_CORRECTIONS = 5
 
@@ -80,7 +82,8 @@ class Linearisation:
         """
         form, start = self.form, self.point
         predicted = start.values + length * step.values
-        floors = np.where(kept, KEPT_SLACK * np.minimum(start.slacks, start.slacks + length * step.slacks), -np.inf)
+        aims = start.slacks + length * step.slacks
+        floors = np.where(kept, KEPT_SLACK * np.minimum(start.slacks, aims), -np.inf)
         lower, upper = self._inner_bounds(floors)
         v, last = predicted[: form.size], np.inf
         for _ in range(MAX_CORRECTIONS + 1):
@@ -98,6 +101,10 @@ class Linearisation:
             errors = (point.values - predicted)[form.size :]
             if len(point.signed) == 1:
                 errors[form.levels] = 0.0
+            # To pull back the rows that have room enough would only disturb the others.
+            is_off = form.gather(point.slacks < SHORT_SLACK * aims)[form.size :] > 0
+            is_off[form.equalities] = True
+            errors *= is_off
             correction = self.system.solve(np.zeros(form.size), -errors)[0]
             size = norm(correction)
             if not 0 < size < min(last, length * norm(step.v)):
