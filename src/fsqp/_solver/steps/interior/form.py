@@ -84,6 +84,13 @@ class StandardForm:
         self.is_bound = self.owners < self.size
         self.is_linear = ~self.is_bound & (self.owners < self.size + self.linear.stop)
         self.is_level = self.owners >= self.size + self.levels.start
+        # The rows that have a limit to both sides: their own, another of the same output, or for lack of an interior.
+        self.is_two_sided = np.isfinite(row_lower) & np.isfinite(row_upper)
+        if count:
+            outputs = model.constraints.take
+            self.is_two_sided[self.nonlinear] |= np.bincount(outputs)[outputs] > 1
+            if model.relaxation:
+                self.is_two_sided[self.nonlinear][: model.inequalities] |= model.relaxation.amounts > 0
         # The equality tolerance for each value, as it is scaled.
         self.tolerances = self.tolerance * np.concatenate((np.ones(self.size), self.scales))
 

@@ -102,9 +102,7 @@ class Linearisation:
             if len(point.signed) == 1:
                 errors[form.levels] = 0.0
             # To pull back the rows that have room enough would only disturb the others.
-            is_off = form.gather(point.slacks < SHORT_SLACK * aims)[form.size :] > 0
-            is_off[form.equalities] = True
-            errors *= is_off
+            errors *= form.is_two_sided | (form.gather(point.slacks < SHORT_SLACK * aims)[form.size :] > 0)
             correction = self.system.solve(np.zeros(form.size), -errors)[0]
             size = norm(correction)
             if not 0 < size < min(last, length * norm(step.v)):

@@ -1,6 +1,6 @@
 """The search for feasibility that phase 1 and the restoration phase share.
 
-Some rows are *soft*: they may be broken, at a quadratic penalty. The others are kept. Damped Gauss-Newton steps minimise
+Some rows are *soft*: they may be broken, at a quadratic penalty. The others are kept. Damped Newton steps minimise
 
     (|soft equalities' residuals|^2 + |s - soft slacks|^2) / (2 rho) - sum(log(s)) - sum(log(kept slacks))
 
@@ -9,14 +9,18 @@ if they can be met but leave no room, like sqrt(rho); and if they conflict, it s
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
 from fsqp._arrays import EPS, Array, Mask, all_finite
+from fsqp._solver.model.model import Model
 from fsqp._solver.steps.interior.form import Point, StandardForm
+from fsqp._solver.steps.interior.hessians import LagrangianHessian
 from fsqp._solver.steps.interior.hessians.curvature import Curvature
 from fsqp._solver.steps.interior.kkt import KktSystem
+from fsqp._solver.steps.interior.multipliers import Multipliers
 from fsqp._solver.steps.interior.newton import Linearisation, NewtonStep, step_to_boundary
 
 # rho starts at this part of the squared violation, and is multiplied by it whenever the steps have caught up.
@@ -31,6 +35,8 @@ CAUGHT_UP = 1e-3
 LEAST_RELATIVE_DAMPING = 1e-14
 # A step must achieve this part of the predicted reduction.
 ARMIJO = 0.1
+# So many steps leave out the rows' curvature, which may be costly.
+GAUSS_NEWTON_STEPS = 5
 MAX_STEPS = 300
 MAX_HALVINGS = 30
 
@@ -43,6 +49,7 @@ class PenaltySearch:
         # A start that is on a limit, and breaks none, is moved inside by about a thousandth.
         self.rho = PENALTY_CUT * max(self.violation(), PENALTY_CUT * soft_slacks.any(), EPS) ** 2
         self._damping = LEAST_DAMPING
+        self._rows: tuple[Model, LagrangianHessian] | None = None
 
     def violation(self) -> float:
         """The largest among the soft rows."""
@@ -63,12 +70,13 @@ class PenaltySearch:
         duals = 1 / self.positive_slacks(self.point)
         multipliers = np.zeros(form.scales.size)
         jacobian = form.jacobian(gradients)
-        for _ in range(MAX_STEPS):
+        for count in range(MAX_STEPS):
             here = Linearisation(form, self._system, self.point, jacobian)
             yield here
-            self._system.load(Curvature.zero(form.n), jacobian)
             slacks = self.positive_slacks(self.point)
             duals = np.where(soft, 1 / slacks, duals)
+            is_hard = form.has_nonlinear and count >= GAUSS_NEWTON_STEPS
+            self._system.load(self._curvature(gradients, duals) if is_hard else Curvature.zero(form.n), jacobian)
             curvatures = duals / (slacks + self.rho * soft * duals)
             self._damping = max(self._damping, LEAST_RELATIVE_DAMPING / self.rho)
             metric = here.scales**-2.0
@@ -98,6 +106,19 @@ class PenaltySearch:
                 if is_stationary and self.rho < max(CONFLICT * min(1.0, self.violation()) ** 2, EPS**2):
                     return
                 self.rho *= PENALTY_CUT
+
+    def _curvature(self, gradients: sparse.csr_array | None, duals: Array) -> Curvature:
+        """That of the nonlinear rows, at their multipliers. For its Hessian models, the rows pose as objectives."""
+        form, point = self._form, self.point
+        if self._rows is None:
+            model = replace(form.model.violation_model(), objectives=form.model.constraints, is_phase_1=False)
+            self._rows = model, LagrangianHessian(model)
+        (model, hessian), none = self._rows, point.v[:0]
+        values = (none, point.outputs[0]), (none, point.signed[0])
+        iterate = model.iterate(point.v, *values, (gradients, sparse.csr_array((0, form.n))))
+        assert iterate is not None
+        weights = Multipliers(duals, point.residuals * self._soft_equalities / self.rho).rows(form) * form.scales
+        return hessian.at(iterate, weights[form.nonlinear], none)
 
     def _merit(self, point: Point) -> tuple[float, float]:
         """The penalty term and the barrier term."""
