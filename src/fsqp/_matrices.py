@@ -30,6 +30,10 @@ def stored(matrix: Matrix) -> Array:
     return matrix.data if is_sparse(matrix) else matrix
 
 
+def nonzeros(matrix: Matrix) -> int:
+    return int(matrix.nnz if is_sparse(matrix) else np.count_nonzero(matrix))
+
+
 def with_entries(matrix: Matrix, entries: Array) -> Matrix:
     """A sparse matrix with the same pattern and these stored entries."""
     return type(matrix)((entries, matrix.indices, matrix.indptr), matrix.shape)

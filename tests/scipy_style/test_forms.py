@@ -170,7 +170,7 @@ def test_an_ordinary_call_does_not_warn():
     [
         ({"x0": [[1, 2], [3, 4]]}, ValueError, "x0"),
         ({"x0": [np.nan, 0]}, ValueError, "x0"),
-        ({"x0": np.zeros(6000)}, ValueError, "limit"),
+        ({"x0": np.zeros(6000), "sparse": False}, ValueError, "limit"),
         ({"bounds": [(0, 1)] * 3}, ValueError, "bounds has 3"),
         ({"bounds": [(0, 1), (2, 1)]}, ValueError, r"entry \[1\]"),
         ({"bounds": [0, 1]}, TypeError, "pairs"),

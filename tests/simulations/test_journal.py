@@ -14,6 +14,7 @@ from support import bowl, gateway, m_function, python, rosenbrock, run, write
 
 import fsqp
 from examples.published import arguments
+from fsqp._matrices import stored
 
 JOURNAL = Path("run.jsonl")
 SAMPLES = Path(__file__).parent / "journals"
@@ -207,7 +208,7 @@ def test_every_sample_opens_whole(sample):
     shutil.copyfile(sample, JOURNAL)
     file = JournalFile(JOURNAL, header["problem"])
     file.close()
-    assert [one.value.tolist() for one in file.evaluations] == [record["value"] for record in records]
+    assert [stored(one.value).tolist() for one in file.evaluations] == [record["value"] for record in records]
 
 
 @pytest.mark.parametrize("door", ["fsqp", "minimax"])

@@ -1,13 +1,13 @@
 """Checks on the numbers that a user passes, or that a user's function returns."""
 
-from collections.abc import Sized
+from collections.abc import Callable, Sized
 from typing import Any
 
 import numpy as np
 
 from fsqp._arrays import Array
 from fsqp._functions.failures import never_forgiven
-from fsqp._matrices import Matrix, as_sparse, is_sparse, with_entries
+from fsqp._matrices import Matrix, as_sparse, is_sparse, nonzeros, with_entries
 from fsqp._solver import COMPLEX, nonzeros_complaint, sparse_size_complaint
 
 J_FROM_ONE = "j counts from 1, as in Fortran, and not from 0"
@@ -62,15 +62,15 @@ def read_flag_or_none(name: str, value: Any) -> bool | None:
     return None if value is None else bool(value)
 
 
-def real_vector(name: str, value: Any) -> Array:
+def real_vector(name: str, value: Any, limit: Callable[[int, int], str | None] = sparse_size_complaint) -> Array:
     """A row, a column or a scalar with one entry for each variable. Its size is judged before it is copied."""
     length = value.size if isinstance(value, np.ndarray) else len(value) if isinstance(value, Sized) else 1
-    if complaint := sparse_size_complaint(length, 0):
+    if complaint := limit(length, 0):
         raise ValueError(f"{name}: {complaint}")
     array = real_argument(name, value)
     if not array.size or array.size != max(array.shape, default=1):
         raise ValueError(f"{name} must be a row or column of one or more numbers, but its shape is {array.shape}")
-    if complaint := sparse_size_complaint(array.size, 0):
+    if complaint := limit(array.size, 0):
         raise ValueError(f"{name}: {complaint}")
     return array.ravel()
 
@@ -94,10 +94,10 @@ def matrix_argument(name: str, value: Any) -> Matrix:
 
 def matrix_result(value: Any, label: str, x: Array) -> Matrix:
     """The same for what a user's function returns."""
+    if (is_sparse(value) or isinstance(value, np.ndarray)) and (complaint := nonzeros_complaint(nonzeros(value))):
+        raise never_forgiven(ValueError(f"{label}: {complaint}"))
     if not is_sparse(value) or value.ndim < 2:
         return real_result(value, label, x)
-    if complaint := nonzeros_complaint(value.nnz):
-        raise never_forgiven(ValueError(f"{label}: {complaint}"))
     matrix = _canonical(value)
     matrix.data = real_result(matrix.data, label, x)
     return matrix

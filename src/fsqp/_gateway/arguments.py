@@ -41,7 +41,7 @@ class Arguments:
 
     @classmethod
     def read(cls, **given: Any) -> "Arguments":
-        vectors = {name: real_vector(name, given.pop(name)) for name in ("bl", "bu", "x0")}
+        vectors = {name: real_vector(name, given.pop(name), size_complaint) for name in ("bl", "bu", "x0")}
         scalars = {name: read_scalar(name, value) for name, value in given.items()}
         if len({vector.size for vector in vectors.values()}) > 1:
             lengths = ", ".join(f"{name} has {vector.size}" for name, vector in vectors.items())

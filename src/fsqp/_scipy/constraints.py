@@ -10,7 +10,7 @@ from scipy.sparse import eye_array
 
 from fsqp._arrays import Array, Indices, all_finite
 from fsqp._functions.numbers import matrix_argument
-from fsqp._matrices import Matrix, is_sparse, stacked, stored
+from fsqp._matrices import Matrix, is_sparse, nonzeros, stacked, stored
 from fsqp._scipy.limits import read_limits
 from fsqp._scipy.options import warn
 from fsqp._scipy.sources import Sources, read_pattern
@@ -131,7 +131,7 @@ class Constraints:
         if complaint := sparse_size_complaint(self._n, len(self._lower) + math.prod(shape[:-1])):
             raise ValueError(f"{label}: {complaint}")
         is_large = not is_sparse(given.A) and size_complaint(self._n, math.prod(shape[:-1]))
-        if is_large and (complaint := nonzeros_complaint(np.count_nonzero(given.A))):
+        if is_large and (complaint := nonzeros_complaint(nonzeros(given.A))):
             raise ValueError(f"{label}.A: {complaint}")
         matrix = matrix_argument(f"{label}.A", given.A).reshape(-1, self._n)
         if not all_finite(stored(matrix)):

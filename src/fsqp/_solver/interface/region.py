@@ -18,6 +18,7 @@ class Region:
 
     def __init__(self, lower: Array, upper: Array, rows: tuple[Matrix, Array, Array] | None = None) -> None:
         self.lower, self.upper = lower, upper
+        self.matrix: Matrix
         self.matrix, self.row_lower, self.row_upper = rows or (np.empty((0, lower.size)), lower[:0], upper[:0])
         self.has_rows = self.row_lower.size > 0
         # What the user's own form of each row adds to ``matrix @ x``.

@@ -84,8 +84,8 @@ def _for_interior_point(model: Model, current: Iterate, direction: Direction, ce
     limits = np.where(
         multipliers > 0, np.append(region.upper, region.row_upper), np.append(region.lower, region.row_lower)
     )
-    gap = multipliers @ np.where(multipliers == 0, 0.0, limits - values)
-    decrease = abs(direction.lagrangian_gradient @ direction.step)
+    gap = float(multipliers @ np.where(multipliers == 0, 0.0, limits - values))
+    decrease = abs(direction.lagrangian_gradient.dot(direction.step))
     complementarity = certificate.complementarity + max(gap, 0.0) / scale
     certificate = certificate._replace(complementarity=max(complementarity, decrease / scale))
     if current.errors is None:

@@ -40,7 +40,7 @@ def find_wrong_gradient(model: Model, iterate: Iterate) -> str | None:
         if excess.size and excess.max() > worst:
             worst = excess.max()
             row, column = np.unravel_index(excess.argmax(), excess.shape)
-            stated, found = (one[evaluator][row, column] for one in (given, central))
+            stated, found = (float(one[evaluator][row, column]) for one in (given, central))
             finding = _finding(evaluator, x, scaling, int(row), int(column), stated, found)
     return finding
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fsqp._arrays import EPS, TINY, Array
+from fsqp._arrays import EPS, TINY, Array, Indices
 from fsqp._matrices import Matrix, dense_row
 from fsqp._solver.derivatives.site import Site
 from fsqp._solver.evaluation.evaluator import Evaluator
@@ -25,7 +25,7 @@ def find_wrong_entry(model: Model, site: Site, evaluator: Evaluator) -> tuple[in
     if excess[row] <= 1:
         return None
 
-    def along(chosen: Array) -> tuple[float, float]:
+    def along(chosen: Indices) -> tuple[float, float]:
         part = np.zeros(x.size)
         part[chosen] = move[chosen]
         excess, changes = _excess(model, site, evaluator, given, part)

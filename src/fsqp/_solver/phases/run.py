@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from fsqp._arrays import Array, Indices
-from fsqp._matrices import as_dense, as_sparse, stored
+from fsqp._matrices import as_dense, as_sparse, nonzeros
 from fsqp._solver.derivatives.provider import Derivatives
 from fsqp._solver.evaluation.evaluator import Evaluator
 from fsqp._solver.evaluation.rows import Rows
@@ -87,8 +87,8 @@ class Run:
         region.matrix = as_sparse(region.matrix)
         for evaluator in (objective, *evaluators):
             evaluator.size_complaint = sparse_size_complaint
-        rows, nonzeros = region.row_lower.size, region.matrix.nnz
-        if is_better_dense(options, n, rows, nonzeros):
+        rows, entries = region.row_lower.size, nonzeros(region.matrix)
+        if is_better_dense(options, n, rows, entries):
             return None
         if problem.typical is not None:
             region.rescale(np.abs(problem.typical))
@@ -109,8 +109,8 @@ class Run:
         self._first_feasible = region.to_user(x)
         first = first_interior_iterate(model, objective, x, problem)
         rows += model.objectives.size
-        nonzeros += sum(stored(one).size for one in (first.objective_gradients, first.constraint_gradients))
-        if is_better_dense(options, n, rows, nonzeros):
+        entries += nonzeros(first.objective_gradients) + nonzeros(first.constraint_gradients)
+        if is_better_dense(options, n, rows, entries):
             return None
         model.may_turn_dense = may_hand_over(options, n, rows)
         self._reach(first.user_x)

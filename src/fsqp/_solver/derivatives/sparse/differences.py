@@ -126,7 +126,7 @@ def _stencils(around: Neighbourhood, forward: Array, central: Array | None) -> t
         long = outward * central
         wanted[:0] = [(x + long, x - long), (x + long, x + 2 * long), (x - long, x - 2 * long)]
     stencils = np.array([*wanted, (np.where(upper - x > x - lower, upper, lower), x)])
-    fits = ((lower <= stencils) & (stencils <= upper)).all(axis=1)
+    fits = np.logical_and.reduce((lower <= stencils) & (stencils <= upper), axis=1)
     fits[-1] = ~fits[:-1].any(axis=0) & (lower < upper)
     return stencils, fits
 

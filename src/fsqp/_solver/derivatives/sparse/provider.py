@@ -3,7 +3,7 @@
 import numpy as np
 
 from fsqp._arrays import Array, Mask, all_finite, largest
-from fsqp._matrices import Matrix, as_sparse, is_sparse, stacked, with_entries
+from fsqp._matrices import Matrix, as_sparse, nonzeros, stacked, with_entries
 from fsqp._solver.derivatives.differences import Steps
 from fsqp._solver.derivatives.noise import HARMLESS
 from fsqp._solver.derivatives.noise_lines import USUAL_LENGTH
@@ -45,7 +45,7 @@ class SparseDerivatives(Derivatives):
     def given(self, evaluator: Evaluator, x: Array) -> Matrix:
         """A single gradient stays as it is, since a dense one is quicker to work with."""
         matrix = evaluator.gradients(x)
-        if complaint := nonzeros_complaint(matrix.nnz if is_sparse(matrix) else np.count_nonzero(matrix)):
+        if complaint := nonzeros_complaint(nonzeros(matrix)):
             raise ValueError(f"the Jacobian of {evaluator.source.function.label}: {complaint}")
         return matrix if evaluator.size == 1 else as_sparse(matrix)
 

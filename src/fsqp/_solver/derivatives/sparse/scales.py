@@ -27,7 +27,7 @@ Parabolas = Callable[[Array, Mask], tuple[sparse.csr_array, sparse.csr_array]]
 
 
 def shortened_scales(parabolas: Parabolas, x: Array, guesses: Array, floors: Array) -> Array:
-    """``floors`` holds the least V for each output. A variable whose probes never fit, as at a kink, keeps its guess."""
+    """``floors`` holds the least V for each output. A variable that never fits, as at a kink, keeps its guess."""
     scales, pending = guesses, np.ones(x.size, dtype=bool)
     for _ in range(MAX_ROUNDS):
         slopes, curvatures = (abs(matrix).tocoo() for matrix in parabolas(REACH * scales, pending))

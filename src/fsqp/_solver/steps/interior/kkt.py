@@ -30,6 +30,8 @@ MAX_SOLVES = 8
 class KktSystem:
     """The unknowns marked in ``fixed`` get a step of 0. The stored pattern is the union of all that were loaded."""
 
+    _solver: Any
+
     def __init__(self, fixed: Mask, rows: int) -> None:
         self._n, self._size = fixed.size, fixed.size + rows
         self._is_free = np.concatenate((~fixed, np.ones(rows, dtype=bool)))
@@ -156,7 +158,7 @@ class KktSystem:
         self._lower = self._upper.T
         self._diagonal = starts[1:] - 1
         self._maps: dict[int, tuple[Indices, Indices, Indices]] = {}
-        self._solver: Any = None
+        self._solver = None
 
     def _keys_of(self, first_row: int, block: sparse.csr_array) -> Indices:
         """The key of each entry, or -1 for one that is above the diagonal or belongs to a fixed variable."""

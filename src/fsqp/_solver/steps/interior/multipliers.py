@@ -57,7 +57,7 @@ class Multipliers:
         return np.where(form.fixed, 0.0, gradient + net[: form.size] + here.transposed @ net[form.size :])
 
     def optimality_error(self, here: Linearisation, gradient: Array) -> float:
-        return max(np.abs(self.stationarity(here, gradient)).max(), self.duals @ here.point.slacks)
+        return max(np.abs(self.stationarity(here, gradient)).max(), self.duals.dot(here.point.slacks))
 
     def dual_step(self, here: Linearisation, step: NewtonStep, targets: Array) -> Array:
         """The Newton step for slack * multiplier = target."""

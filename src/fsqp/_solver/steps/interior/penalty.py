@@ -80,7 +80,9 @@ class PenaltySearch:
             curvatures = duals / (slacks + self.rho * soft * duals)
             self._damping = max(self._damping, LEAST_RELATIVE_DAMPING / self.rho)
             metric = here.scales**-2.0
-            while not here.factorise(curvatures, self._damping * metric, self.rho * self._soft_equalities):
+            while not here.factorise(
+                curvatures, self._damping * metric, np.where(self._soft_equalities, self.rho, 0.0)
+            ):
                 self._damping *= 100
                 if self._damping * self.rho > 1 / EPS:
                     return
@@ -124,7 +126,7 @@ class PenaltySearch:
         """The penalty term and the barrier term."""
         slacks = self.positive_slacks(point)
         residuals, excesses = point.residuals[self._soft_equalities], self.rho / slacks[self._soft_slacks]
-        return (residuals @ residuals + excesses @ excesses) / (2 * self.rho), -np.log(slacks).sum()
+        return (residuals.dot(residuals) + excesses.dot(excesses)) / (2 * self.rho), -np.log(slacks).sum()
 
     def _search(
         self, here: Linearisation, step: NewtonStep, length: float, merit: float, slope: float

@@ -44,6 +44,11 @@ class InteriorStep:
     """An iterate must be strictly inside the bounds and the nonlinear inequalities, or `direction` stalls."""
 
     is_published = False
+    # These are set when the first direction is asked for.
+    _multipliers: Multipliers
+    _filter: Filter
+    # Whether restoration has just ended at a stationary point of the violation.
+    _is_least_violation: bool
 
     def __init__(self, model: Model) -> None:
         self._model, self._hessian = model, LagrangianHessian(model)
@@ -136,7 +141,6 @@ class InteriorStep:
         self._barrier, self._progress = Barrier(self._here), Progress()
         self._filter = Filter(self._merit(self._here.point).violation)
         self._multipliers = Multipliers.first(self._here, self._gradient, self._barrier.coefficients)
-        # Whether restoration has just ended at a stationary point of the violation.
         self._is_least_violation = False
 
     def _has_stale_scale(self, current: Iterate) -> bool:

@@ -3,9 +3,8 @@
 import numpy as np
 
 from fsqp._arrays import Array
-from fsqp._matrices import as_sparse, is_sparse, times_columns, times_rows, with_entries
+from fsqp._matrices import Matrix, as_sparse, times_columns, times_rows, with_entries
 from fsqp._solver.interface.calls import join_parts
-from fsqp._solver.interface.limits import nonzeros_complaint
 from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.steps.interior.hessians.curvature import Curvature, Part
 
@@ -31,10 +30,8 @@ class GivenHessian:
             matrix = self._part.evaluators[0].runner.call(function, np.concatenate((x, multipliers)), None, None)
             if matrix.ndim < 2:
                 return None
-            if complaint := nonzeros_complaint(matrix.nnz if is_sparse(matrix) else np.count_nonzero(matrix)):
-                raise ValueError(f"{function.label}: {complaint}")
             matrices.append(as_sparse(matrix))
-        total = sum(matrices[1:], matrices[0])
+        total: Matrix = sum(matrices[1:], matrices[0])
         total = with_entries(total, np.where(np.isfinite(total.data), total.data, 0.0))
         is_scaled = (iterate.scaling != 1).any()
         return Curvature.of(times_rows(times_columns(total, iterate.scaling), iterate.scaling) if is_scaled else total)

@@ -1,4 +1,4 @@
-"""The limited-memory BFGS matrix (Byrd, Nocedal and Schnabel, 1994), for a Hessian that is dense or cannot be probed."""
+"""The limited-memory BFGS matrix, for a Hessian that is dense or cannot be probed."""
 
 from collections import deque
 from itertools import pairwise
@@ -46,7 +46,7 @@ class LimitedMemoryHessian:
 
 
 def _is_cheaper(part: Part, n: int) -> bool:
-    """Whether a gradient takes many probes, and the run has not yet spent what a search for the Hessian's pattern would.
+    """Whether a gradient takes many probes, and the run has spent less than a search for the Hessian's pattern would.
 
     So a problem that these updates solve quickly never pays for that search, and any other pays at most twice.
     """
