@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fsqp._arrays import EPS, TINY, largest
-from fsqp._solver.loop.noise_floor import feigned_reduction, remaining_reduction, slopes_in_noise
+from fsqp._solver.loop.noise_floor import feigned_reduction, remaining_reduction
 from fsqp._solver.model.iterate import NOISE_BOUND, Direction, Iterate
 from fsqp._solver.model.model import Model
 from fsqp._solver.model.no_interior import Inequalities
@@ -90,9 +90,12 @@ def _for_interior_point(model: Model, current: Iterate, direction: Direction, ce
     certificate = certificate._replace(complementarity=max(complementarity, decrease / scale))
     if current.errors is None:
         return certificate
-    in_noise = max(
-        complementarity * scale / (direction.noise(current) + TINY), slopes_in_noise(current, direction, scale)
-    )
+    # Without a QP, the test under noise is whether each slope, and the complementarity, is within its own error.
+    errors = EPS**0.5 * scale / current.scales
+    if model.uses_differences:
+        errors += current.slope_errors(direction.weights, direction.nonlinear_multipliers(current))
+    in_noise = largest(np.abs(direction.lagrangian_gradient) / errors)
+    in_noise = max(in_noise, complementarity * scale / (2 * NOISE_BOUND * direction.noise(current) + TINY))
     return certificate._replace(
         reduction_in_noise=in_noise,
         feigned_in_noise=1.0,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fsqp._arrays import EPS, TINY, Array, largest, norm, row_norms
+from fsqp._arrays import TINY, Array, largest, norm, row_norms
 from fsqp._solver.derivatives.noise_lines import USUAL_LENGTH
 from fsqp._solver.model.iterate import NOISE_BOUND, Direction, Iterate
 from fsqp._solver.model.model import Model
@@ -56,20 +56,6 @@ def feigned_reduction(model: Model, current: Iterate, direction: Direction) -> f
     is_slight = abs(direction.lagrangian_gradient.dot(direction.step)) <= SLIGHT_REDUCTION * direction.noise(current)
     # Differences are widened only to get further than this.
     return max(feigned, SLIGHT_REDUCTION) if is_slight and not model.derivatives.noisy.is_widened else feigned
-
-
-def slopes_in_noise(current: Iterate, direction: Direction, scale: float) -> float:
-    """The largest entry of the Lagrangian's gradient, in multiples of the error that noise gives its difference.
-
-    This needs no QP, so it serves for sparse gradients. A row's noise counts only for the variables that it depends on.
-    """
-    assert current.errors
-    errors, multipliers = current.errors, np.abs(direction.nonlinear_multipliers(current))
-    noise = direction.weights @ errors.objectives + (multipliers * errors.constraints) @ (
-        current.constraint_gradients != 0
-    )
-    floor = EPS**0.5 * scale / current.scales
-    return largest(np.abs(direction.lagrangian_gradient) / (noise / errors.steps + floor))
 
 
 def short_line(current: Iterate) -> float:

@@ -75,6 +75,14 @@ class Iterate:
         """That of the largest objective."""
         return dense_row(self.objective_gradients, int(self.objectives.argmax()))
 
+    def slope_errors(self, weights: Array, multipliers: Array) -> Array | float:
+        """The error that noise leaves in each differenced slope of the Lagrangian, from the rows that depend on it."""
+        if self.errors is None:
+            return 0.0
+        of_objectives = (weights * self.errors.objectives) @ (self.objective_gradients != 0)
+        of_constraints = (np.abs(multipliers) * self.errors.constraints) @ (self.constraint_gradients != 0)
+        return (np.maximum(of_objectives, (weights * self.errors.objectives).max()) + of_constraints) / self.errors.steps
+
     def weighted_gradient(self, weights: Array) -> Array:
         return self.objective_gradients[0] if weights.size == 1 else weights @ self.objective_gradients
 

@@ -14,6 +14,8 @@ from fsqp._solver.derivatives.sparse.scales import shortened_scales
 from fsqp._solver.evaluation.evaluator import Evaluator, Probe, forgiving
 from fsqp._solver.interface.limits import nonzeros_complaint
 
+# The noise is measured at so many first points. A start is often a round one, where a function shows none.
+FIRST_POINTS = 2
 # An interior iterate has some room to every side. Where both probes of a variable are infeasible or have no value,
 # they are tried again at these parts of their length.
 SHORTER = (1 / 16, 1 / 256)
@@ -29,13 +31,16 @@ class SparseDerivatives(Derivatives):
     """
 
     is_sparse = True
+    # At how many points differences have been taken.
+    _points = 0
 
     def gradients(self, site: Site) -> dict[Evaluator, Matrix]:
         found = {one: self.given(one, site.x) for one in site.bases if one.source.gradient}
         bases = {one: base for one, base in site.bases.items() if one not in found}
         if not bases:
             return found
-        if not all(map(self.noise_model.knows, bases)):
+        self._points += 1
+        if self._points <= FIRST_POINTS or not all(map(self.noise_model.knows, bases)):
             self.measure_noise(site, None)
         lengths = self.central_steps(site.x) if self.is_noisy else self.differences.lengths(site.x)
         return found | self.patterns.checked(

@@ -38,10 +38,16 @@ class Barrier:
         """What each product of slack and multiplier aims at: its coefficient, unless rounding would hide that slack."""
         return np.maximum(self.coefficients, multipliers.duals * here.rounding[here.form.owners])
 
-    def error(self, here: Linearisation, gradient: Array, multipliers: Multipliers, size: float) -> float:
-        """The barrier problem's optimality error. ``size`` is max(1, |objective|), scaled as the objective is."""
+    def error(
+        self, here: Linearisation, gradient: Array, multipliers: Multipliers, size: float, noise: Array | float
+    ) -> float:
+        """The barrier problem's optimality error.
+
+        ``size`` is max(1, |objective|), and ``noise`` the error in the slopes. Both are scaled as the objective is.
+        """
         form, point = here.form, here.point
         residual = np.abs(multipliers.stationarity(here, gradient))
+        residual[: form.n] = np.maximum(residual[: form.n] - noise, 0.0)
         relative = (residual / np.maximum(np.abs(gradient), size / here.scales)).max()
         is_stationary = relative <= min(ROUGH_STATIONARITY, TOLERANCE * self.coefficients.sum() / size)
         stationarity = 0.0 if is_stationary else residual.max() / max(1.0, multipliers.mean() / LARGE_MULTIPLIER)

@@ -41,6 +41,7 @@ class Linearisation:
     def __init__(self, form: StandardForm, system: KktSystem, point: Point, jacobian: sparse.csr_array) -> None:
         self.form, self.system, self.point, self.jacobian = form, system, point, jacobian
         self.transposed = jacobian.T
+        # The error in each value.
         self.rounding, self.scales = form.rounding(point, jacobian), form.variable_scales(point.v)
 
     def factorise(self, curvatures: Array, shift: Array | float, softness: Array | float = 0.0) -> bool:

@@ -35,8 +35,8 @@ CAUGHT_UP = 1e-3
 LEAST_RELATIVE_DAMPING = 1e-14
 # A step must achieve this part of the predicted reduction.
 ARMIJO = 0.1
-# So many steps leave out the rows' curvature, which may be costly.
-GAUSS_NEWTON_STEPS = 5
+# The steps leave out the rows' curvature, which may be costly, until it has cut so many of them short.
+GAUSS_NEWTON_CUTS = 3
 MAX_STEPS = 300
 MAX_HALVINGS = 30
 
@@ -69,13 +69,13 @@ class PenaltySearch:
         form, soft = self._form, self._soft_slacks
         duals = 1 / self.positive_slacks(self.point)
         multipliers = np.zeros(form.scales.size)
-        jacobian = form.jacobian(gradients)
-        for count in range(MAX_STEPS):
+        jacobian, cuts = form.jacobian(gradients), 0
+        for _ in range(MAX_STEPS):
             here = Linearisation(form, self._system, self.point, jacobian)
             yield here
             slacks = self.positive_slacks(self.point)
             duals = np.where(soft, 1 / slacks, duals)
-            is_hard = form.has_nonlinear and count >= GAUSS_NEWTON_STEPS
+            is_hard = cuts >= GAUSS_NEWTON_CUTS
             self._system.load(self._curvature(gradients, duals) if is_hard else Curvature.zero(form.n), jacobian)
             curvatures = duals / (slacks + self.rho * soft * duals)
             self._damping = max(self._damping, LEAST_RELATIVE_DAMPING / self.rho)
@@ -99,6 +99,7 @@ class PenaltySearch:
                 duals = duals + step_to_boundary(duals[~soft], change[~soft]) * change
                 # Levenberg and Marquardt's rule. Where the rows' curvature cut the step, the damping takes its place.
                 if length < longest and form.has_nonlinear:
+                    cuts += 1
                     needed = -slope / max(step.v**2 @ metric, EPS**2) * (longest / length - 1)
                     self._damping = min(self._damping + needed, 100 * self._damping)
                 else:

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from fsqp._arrays import EPS, all_finite, largest
 from fsqp._solver.interface.status import Stall, Status
-from fsqp._solver.model.iterate import Direction, Iterate
+from fsqp._solver.model.iterate import NOISE_BOUND, Direction, Iterate
 from fsqp._solver.model.model import Model
 from fsqp._solver.steps.interior.barrier import FIRST_PARAMETER, Barrier
 from fsqp._solver.steps.interior.filter import Filter, Merit
@@ -68,11 +68,13 @@ class InteriorStep:
             self._start(current)
         form, here, multipliers = self._form, self._here, self._multipliers
         size = self._scale * max(1.0, abs(current.objective))
-        self._error = self._barrier.error(here, self._gradient, multipliers, size)
+        factors = multipliers.for_model(form)
+        noise = NOISE_BOUND * self._scale * current.slope_errors(*factors) * self._model.uses_differences
+        self._error = self._barrier.error(here, self._gradient, multipliers, size, noise)
         if self._barrier.lower(self._error, size):
             self._filter.clear()
             self._progress = Progress()
-        self._curvature = self._hessian.at(current, *multipliers.for_model(form))
+        self._curvature = self._hessian.at(current, *factors)
         self._system.load(self._curvature.times(self._scale), here.jacobian)
         self._factorise()
         self._targets = self._barrier.targets(here, multipliers)
@@ -160,6 +162,12 @@ class InteriorStep:
         form = self._form
         jacobian = form.jacobian(current.constraint_gradients, current.objective_gradients)
         self._here = Linearisation(form, self._system, form.point_of(current, level), jacobian)
+        if current.errors:
+            # No slack should aim below the noise of its row, and no residual can fall below it.
+            errors = self._here.rounding[form.size :]
+            errors[form.nonlinear] += NOISE_BOUND * form.scales[form.nonlinear] * current.errors.constraints
+            if form.is_minimax:
+                errors[form.levels] += NOISE_BOUND * self._scale * current.errors.objectives
         if form.is_minimax:
             self._gradient = np.append(np.zeros(form.n), 1.0)
         else:
