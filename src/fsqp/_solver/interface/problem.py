@@ -11,7 +11,7 @@ from fsqp._solver.interface.calls import Function
 from fsqp._solver.interface.region import Region
 
 # How nearly relaxed inequalities must hold, where the user has given no tolerance for equalities.
-UNSTATED_TOLERANCE = 1e-10
+UNSTATED_TOLERANCE = 1e-8
 
 
 @dataclass(slots=True)
