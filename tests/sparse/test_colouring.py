@@ -1,5 +1,6 @@
 """Differences by groups take few calls, and a wrong pattern never gives a wrong answer."""
 
+import zlib
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -119,7 +120,7 @@ def test_probes_stay_within_the_bounds(is_sparse):
 @pytest.mark.parametrize("is_sparse", [False, True])
 def test_noise_that_depends_on_every_variable_does_not_hide_the_pattern(is_sparse):
     def rows(x):
-        return radii(x) + 1e-7 * np.sin(1e9 * (x @ TARGETS) + np.arange(N // 2))
+        return radii(x) + 1e-7 * np.random.default_rng(zlib.crc32(x.tobytes())).uniform(-1, 1, N // 2)
 
     result, points = nearest(rows, sparse=is_sparse)
     assert result.success

@@ -16,6 +16,10 @@ HARMLESS = 1e3 * EPS
 AGREEMENT = 5.0
 # The scales are in doubt if, over one of them, curvature changes an output this many times more than its slope does.
 CURVED = 5.0
+# Among this many outputs of this many variables, some estimates are far too low by chance, and a search for the
+# pattern would take their noise for entries. So each is raised towards their median, by at most the factor below.
+MANY = 50
+MOST_RAISED = 10.0
 
 
 class Estimate(NamedTuple):
@@ -99,6 +103,8 @@ class NoiseModel:
 
     def _take(self, evaluator: Evaluator, found: Measurement, is_real: Mask) -> None:
         sizes, errors, variations, is_relative = found.sizes, found.errors, found.variations, found.is_relative
+        if min(errors.size, self._region.lower.size) >= MANY:
+            errors = np.clip(np.median(errors), errors, MOST_RAISED * errors)
         relative = errors / (np.where(is_relative, sizes, np.maximum(sizes, variations)) + TINY)
         if old := self._estimates.get(evaluator):
             # Where the error has not shrunk with the value, the rest of it is absolute.

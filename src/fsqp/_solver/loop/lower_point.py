@@ -43,7 +43,7 @@ class LowerPointSearch:
         self.moved_to(first)
 
     def moved_to(self, iterate: Iterate) -> None:
-        slopes = np.abs(iterate.objective_gradients[iterate.objectives.argmax()])
+        slopes = np.abs(iterate.leading_gradient)
         self._peak_slopes = np.maximum(self._peak_slopes, slopes / iterate.scaling)
 
     def find(

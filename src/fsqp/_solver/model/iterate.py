@@ -81,7 +81,9 @@ class Iterate:
             return 0.0
         of_objectives = (weights * self.errors.objectives) @ (self.objective_gradients != 0)
         of_constraints = (np.abs(multipliers) * self.errors.constraints) @ (self.constraint_gradients != 0)
-        return (np.maximum(of_objectives, (weights * self.errors.objectives).max()) + of_constraints) / self.errors.steps
+        return (
+            np.maximum(of_objectives, (weights * self.errors.objectives).max()) + of_constraints
+        ) / self.errors.steps
 
     def weighted_gradient(self, weights: Array) -> Array:
         return self.objective_gradients[0] if weights.size == 1 else weights @ self.objective_gradients

@@ -27,7 +27,8 @@ SIGNIFICANT = 1e5
 class SparseDerivatives(Derivatives):
     """The noise is measured before the first differences, since a search for a pattern must tell it from a change.
 
-    Under noise, the differences are central, with steps that suit the noise alone.
+    Under noise, the differences are central, with steps that suit the noise alone. It is then measured at every point:
+    that is cheap beside the differences, and a row's error need not shrink as its value goes to 0.
     """
 
     is_sparse = True
@@ -40,7 +41,8 @@ class SparseDerivatives(Derivatives):
         if not bases:
             return found
         self._points += 1
-        if self._points <= FIRST_POINTS or not all(map(self.noise_model.knows, bases)):
+        is_due = self._points <= FIRST_POINTS or self.is_noisy or not all(map(self.noise_model.knows, bases))
+        if is_due and not self.noise_model.is_stated:
             self.measure_noise(site, None)
         lengths = self.central_steps(site.x) if self.is_noisy else self.differences.lengths(site.x)
         return found | self.patterns.checked(
