@@ -14,6 +14,7 @@ from support import bowl, gateway, m_function, python, rosenbrock, run, write
 
 import fsqp
 from examples.published import arguments
+from fsqp._matrices import stored
 
 JOURNAL = Path("run.jsonl")
 SAMPLES = Path(__file__).parent / "journals"
@@ -114,7 +115,7 @@ def test_every_line_is_strict_json_and_nan_survives():
 
     first = solve(fun, [0])
     header, *records = (json.loads(line, parse_constant=pytest.fail) for line in JOURNAL.read_text().splitlines())
-    assert (header["format"], header["version"]) == ("fsqp-journal", 1)
+    assert (header["format"], header["version"]) == ("fsqp-journal", 2)
     assert ["nan"] in [record["value"] for record in records]
     assert solve(fun, [0]).x == first.x
 
@@ -156,8 +157,8 @@ def test_another_kind_of_file_is_refused(content):
 
 
 def test_a_later_version_is_refused():
-    JOURNAL.write_bytes(b'{"format":"fsqp-journal","version":2}\n')
-    assert_refused("version 2")
+    JOURNAL.write_bytes(b'{"format":"fsqp-journal","version":3}\n')
+    assert_refused("version 3")
 
 
 def test_a_journal_in_use_is_refused():
@@ -207,7 +208,7 @@ def test_every_sample_opens_whole(sample):
     shutil.copyfile(sample, JOURNAL)
     file = JournalFile(JOURNAL, header["problem"])
     file.close()
-    assert [one.value.tolist() for one in file.evaluations] == [record["value"] for record in records]
+    assert [stored(one.value).tolist() for one in file.evaluations] == [record["value"] for record in records]
 
 
 @pytest.mark.parametrize("door", ["fsqp", "minimax"])

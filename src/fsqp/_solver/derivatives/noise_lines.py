@@ -173,7 +173,7 @@ def _is_smooth(places: Array, table: Array) -> Mask:
     """
     for order in range(1, 5):
         table = np.diff(table, axis=0) / (places[order:] - places[:-order])[:, None]
-    return (table > 0).all(axis=0) | (table < 0).all(axis=0)
+    return np.abs(np.sign(table).sum(axis=0)) == len(table)
 
 
 def _fit(places: Array, changes: Array, base: Array, length: float) -> Measurement:

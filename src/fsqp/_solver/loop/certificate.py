@@ -66,6 +66,8 @@ def certify(model: Model, current: Iterate, direction: Direction, scale: float) 
         *direction.user_norms(current),
         resolution=EPS / FORWARD_STEP * abs(current.objective) / scale if model.forward_differenced else 0.0,
     )
+    if model.is_sparse:
+        return _for_interior_point(model, current, direction, certificate)
     # Where equalities have no slope or nearly repeat each other, their multipliers grow without limit. Linear rows
     # that rounding keeps from holding exactly are like them.
     is_inexact = np.arange(direction.multipliers.size) >= direction.multipliers.size - model.equalities
@@ -80,6 +82,36 @@ def certify(model: Model, current: Iterate, direction: Direction, scale: float) 
         feigned_in_noise=feigned_reduction(model, current, direction),
         is_reliable=not _rests_on_noise(model, current, direction, scale),
         is_x_too_coarse=EPS * slopes.dot(np.abs(current.x)) > COARSE * max(scale, abs(current.objective)),
+    )
+
+
+def _for_interior_point(model: Model, current: Iterate, direction: Direction, certificate: Certificate) -> Certificate:
+    """No limit is met exactly, so the bounds and the linear rows add to the complementarity.
+
+    So does the decrease that the Newton step predicts, since thousands of small errors in r can add up to a large one.
+    """
+    region, x, scale = model.region, current.x, certificate.scale
+    values = np.concatenate((x, region.matrix @ x))
+    multipliers = direction.multipliers[: values.size]
+    limits = np.where(
+        multipliers > 0, np.append(region.upper, region.row_upper), np.append(region.lower, region.row_lower)
+    )
+    gap = float(multipliers @ np.where(multipliers == 0, 0.0, limits - values))
+    decrease = abs(direction.lagrangian_gradient.dot(direction.step))
+    complementarity = certificate.complementarity + max(gap, 0.0) / scale
+    certificate = certificate._replace(complementarity=max(complementarity, decrease / scale))
+    if current.errors is None:
+        return certificate
+    # Without a QP, the test under noise is whether each slope, and the complementarity, is within its own error.
+    errors = EPS**0.5 * scale / current.scales
+    if model.uses_differences:
+        errors += current.slope_errors(direction.weights, direction.nonlinear_multipliers(current))
+    in_noise = largest(np.abs(direction.lagrangian_gradient) / errors)
+    in_noise = max(in_noise, complementarity * scale / (2 * NOISE_BOUND * direction.noise(current) + TINY))
+    return certificate._replace(
+        reduction_in_noise=in_noise,
+        feigned_in_noise=1.0,
+        is_reliable=not _rests_on_noise(model, current, direction, scale),
     )
 
 

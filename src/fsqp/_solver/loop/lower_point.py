@@ -45,7 +45,7 @@ class LowerPointSearch:
         self.moved_to(first)
 
     def moved_to(self, iterate: Iterate) -> None:
-        slopes = np.abs(iterate.objective_gradients[iterate.objectives.argmax()])
+        slopes = np.abs(iterate.leading_gradient)
         self._peak_slopes = np.maximum(self._peak_slopes, slopes / iterate.scaling)
 
     def find(
@@ -70,7 +70,7 @@ class LowerPointSearch:
             # The sampler forgives errors at its own points; this covers the gradients that the search takes.
             with suppress(Exception):
                 search.search(unknown, is_unscaled & (np.abs(current.x) < 1), is_thorough=len(path) <= FEW_POINTS)
-        for variable in suspects:
+        for variable in suspects.tolist():
             search.along_variable(variable)
         lower = sampler.iterate(search.lower) if search.lower else None
         return lower and self._settled(current, lower)

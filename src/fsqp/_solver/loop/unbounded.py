@@ -50,7 +50,7 @@ class UnboundedTest:
 
     def explains_failure(self, last: Iterate) -> bool:
         way = last.x - self._first.user_x / last.scaling
-        slope = last.objective_gradients[last.objectives.argmax()].dot(way)
+        slope = last.leading_gradient.dot(way)
         has_levelled_off = abs(slope) < UNLEVELLED * (self._first.objective - last.objective)
         is_far = min(self._distance(last), self._depth(last)) > FAILURE_REACH
         return is_far and not has_levelled_off and not self._is_blocked(last, way)
@@ -70,7 +70,7 @@ class UnboundedTest:
         step = np.where(np.abs(step) < STILL * largest(np.abs(step)), 0.0, step)
         matrix, (lower, upper) = model.region.matrix, model.region.step_limits(iterate.x)
         rates = np.concatenate((step, matrix.dot(step)))
-        is_moving = np.abs(rates) > STILL * np.concatenate((np.abs(step), np.abs(matrix).dot(np.abs(step))))
+        is_moving = np.abs(rates) > STILL * np.concatenate((np.abs(step), abs(matrix).dot(np.abs(step))))
         approaches = iterate.constraint_gradients[:count].dot(step)
         is_ahead = (approaches > 0) & (-iterate.constraints[:count] > approaches)
         return bool(np.isfinite(np.where(rates > 0, upper, lower)[is_moving]).any() or is_ahead.any())

@@ -1,0 +1,82 @@
+"""The Hessian by coloured differences of gradients, which may themselves be differences."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import sparse
+
+from fsqp._arrays import Array, Indices, Mask, all_finite
+from fsqp._solver.model.iterate import Iterate
+from fsqp._solver.steps.interior.hessians.curvature import Curvature, Part
+from fsqp._solver.steps.interior.hessians.gradients import PartGradient
+from fsqp._solver.steps.interior.hessians.pattern import MAX_GROUPS, SymmetricGroups, find_pattern
+
+# The pattern is taken about this part of the scales from the iterate, since an entry may be 0 there by chance. The
+# steps of that search are as long.
+PATTERN_STEP = 1e-2
+# The pattern is in doubt if the Hessian misses this part of the gradient's change along a random direction.
+MISMATCH = 1e-2
+# If a search then finds nothing new, the differences are to blame, and the allowance grows by this factor.
+EXCUSED = 10.0
+
+
+class DifferencedHessian:
+    def __init__(self, part: Part) -> None:
+        self._part = part
+        self._random = np.random.default_rng(0)
+        self._groups: SymmetricGroups | None = None
+        self._leniency = 1.0
+        self._last: Curvature | None = None
+
+    def at(self, iterate: Iterate, factors: Array) -> Curvature | None:
+        """Where a probe has no value, the last Hessian serves. None if there is none, or the pattern is too dense."""
+        gradient = PartGradient(self._part, iterate, factors)
+        base = gradient.at_iterate()
+        if self._groups is None:
+            self._groups = self._wider_groups(iterate, factors.size)
+        while self._groups and self._groups.count <= MAX_GROUPS:
+            matrix = self._measure(self._groups, gradient, base)
+            move = self._random_part(gradient.steps(gradient.length), iterate.x)
+            misses = np.abs(gradient(iterate.x + move) - base - matrix @ move)[move != 0]
+            if not (all_finite(matrix.data) and all_finite(misses)):
+                return self._last
+            self._last = Curvature.of(matrix)
+            allowed = MISMATCH * (abs(matrix) @ np.abs(move)).max() + gradient.errors * (2 + self._groups.count)
+            if (misses <= self._leniency * allowed[move != 0]).all():
+                return self._last
+            wider = self._wider_groups(iterate, factors.size)
+            if wider and wider.pattern.nnz == self._groups.pattern.nnz:
+                self._leniency *= EXCUSED
+                return self._last
+            self._groups = wider
+        return None
+
+    def _measure(self, groups: SymmetricGroups, gradient: PartGradient, base: Array) -> sparse.csr_array:
+        x, steps = gradient.iterate.x, gradient.steps(gradient.length)
+
+        def change(move: Array) -> Array:
+            found = gradient(x + move) - base
+            return np.where((np.abs(found) <= gradient.errors) | (steps == 0), 0.0, found)
+
+        return groups.matrix(change, steps)
+
+    def _wider_groups(self, iterate: Iterate, count: int) -> SymmetricGroups | None:
+        """With the pattern near this iterate, for random multipliers. None if that is too dense to find."""
+        gradient = PartGradient(self._part, iterate, self._random.uniform(1, 2, count))
+        long = gradient.steps(max(PATTERN_STEP, gradient.length))
+        x = iterate.x + self._random_part(long, iterate.x)
+        base, steps = gradient(x), self._random_part(long, x)
+        if not all_finite(base):
+            return self._groups
+
+        def test(groups: Indices, wanted: Indices) -> Iterator[Mask]:
+            for group in wanted:
+                yield ~(np.abs(gradient(x + steps * (groups == group)) - base) <= gradient.errors) & (steps != 0)
+
+        pattern = find_pattern(test, x.size)
+        if pattern is None:
+            return None
+        return SymmetricGroups(pattern + self._groups.pattern if self._groups else pattern)
+
+    def _random_part(self, steps: Array, x: Array) -> Array:
+        return (x + steps * self._random.uniform(0.5, 1.0, x.size)) - x

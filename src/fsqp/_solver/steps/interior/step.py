@@ -1,0 +1,225 @@
+"""The primal-dual interior step with a filter line search (Wächter and Biegler, 2006), kept feasible."""
+
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+from scipy import sparse
+
+from fsqp._arrays import EPS, all_finite, largest
+from fsqp._solver.interface.status import Stall, Status
+from fsqp._solver.model.iterate import NOISE_BOUND, Direction, Iterate
+from fsqp._solver.model.model import Model
+from fsqp._solver.steps.interior.barrier import FIRST_PARAMETER, Barrier
+from fsqp._solver.steps.interior.filter import Filter, Merit
+from fsqp._solver.steps.interior.form import Point, StandardForm
+from fsqp._solver.steps.interior.hessians import LagrangianHessian
+from fsqp._solver.steps.interior.hessians.curvature import Curvature
+from fsqp._solver.steps.interior.kkt import KktSystem
+from fsqp._solver.steps.interior.multipliers import Multipliers, as_direction
+from fsqp._solver.steps.interior.newton import Linearisation, step_to_boundary
+from fsqp._solver.steps.interior.progress import Progress
+from fsqp._solver.steps.interior.restoration import restore
+from fsqp._solver.steps.interior.saddle import negative_curvature
+
+# The objective is scaled down until no entry of its first gradient exceeds this.
+STEEPEST = 100.0
+# The step starts afresh once the objective has become so flat that it was scaled down this many times too far.
+STALE_SCALE = 1e6
+# The objective is known to this part of its size. It is often a long sum whose terms cancel.
+COST_ROUNDING = 1e3 * EPS
+# The first shift of the Hessian's diagonal that is tried.
+FIRST_SHIFT = 1e-4
+# If a shift this large does not give the right inertia, nothing will.
+LARGEST_SHIFT = 1e30
+# No step moves a variable by more than this many times its scale. Without curvature, Newton's step has no length.
+LONGEST_MOVE = 100.0
+# The line search gives up after so many halvings, at 1e-9 of its first length.
+MAX_HALVINGS = 30
+# The way down from a saddle is tried at so many lengths, each a quarter of the last.
+SADDLE_TRIALS = 6
+
+
+class InteriorStep:
+    """An iterate must be strictly inside the bounds and the nonlinear inequalities, or `direction` stalls."""
+
+    is_published = False
+    # These are set when the first direction is asked for.
+    _multipliers: Multipliers
+    _filter: Filter
+    # Whether restoration has just ended at a stationary point of the violation.
+    _is_least_violation: bool
+
+    def __init__(self, model: Model) -> None:
+        self._model, self._hessian = model, LagrangianHessian(model)
+        self._curvature = Curvature.zero(model.region.lower.size)
+        # The point to which the multipliers belong.
+        self._x = np.zeros(0)
+
+    @property
+    def hessian(self) -> sparse.csr_array:
+        """That of the Lagrangian at the last direction, in the model's scaling."""
+        return self._curvature.as_matrix()
+
+    def direction(self, current: Iterate) -> Direction:
+        if np.array_equal(current.x, self._x) and not self._has_stale_scale(current):
+            self._linearise(current, self._level)
+        else:
+            self._start(current)
+        form, here, multipliers = self._form, self._here, self._multipliers
+        size = self._scale * max(1.0, abs(current.objective))
+        factors = multipliers.for_model(form)
+        noise = NOISE_BOUND * self._scale * current.slope_errors(*factors) * self._model.uses_differences
+        self._error = self._barrier.error(here, self._gradient, multipliers, size, noise)
+        if self._barrier.lower(self._error, size):
+            self._filter.clear()
+            self._progress = Progress()
+        self._curvature = self._hessian.at(current, *factors)
+        self._system.load(self._curvature.times(self._scale), here.jacobian)
+        self._factorise()
+        self._targets = self._barrier.targets(here, multipliers)
+        self._newton = newton = here.step(self._gradient, self._targets / here.point.slacks, multipliers.rows(form))
+        if not (all_finite(newton.values) and all_finite(newton.multipliers)):
+            raise Stall(Status.D0_FAILED)
+        self._dual_step = multipliers.dual_step(here, newton, self._targets)
+        estimates = multipliers, multipliers.after(form, newton, self._dual_step)
+        best = min(estimates, key=lambda one: one.optimality_error(here, self._gradient))
+        direction = as_direction(here, current, best, newton.v)
+        direction.find_lower = partial(self._find_lower, current, best)
+        return direction
+
+    def window_maximum(self, current: Iterate) -> None:
+        return None
+
+    def advance(self, current: Iterate, direction: Direction) -> Iterate:
+        is_unmet = current.violation_beyond_noise > self._model.tolerance
+        if is_unmet and self._is_least_violation:
+            self._is_least_violation = False
+            raise Stall(Status.EQUALITY_UNMET)
+        is_stuck = self._progress.is_idle or (is_unmet and self._progress.is_jammed)
+        if not is_stuck and (new := self._search(current)):
+            return new
+        self._filter.clear()
+        self._progress = Progress()
+        if not is_unmet:
+            raise Stall(Status.LINE_SEARCH_FAILED)
+        self._filter.add(self._merit(self._here.point))
+        new, self._is_least_violation = restore(self._model, current)
+        self._move_to(new)
+        self._multipliers = Multipliers.first(self._here, self._gradient, self._barrier.coefficients)
+        return new
+
+    def _find_lower(self, current: Iterate, multipliers: Multipliers, gain: float) -> Iterate | None:
+        """A point along a direction of negative curvature that is lower by ``gain``, whatever the equalities cost."""
+        here, form = self._here, self._form
+        gain = self._scale * (gain + current.noise_bound)
+        sharpest = self._scale * (abs(self._curvature.matrix) @ current.scales * current.scales).max()
+        if (way := negative_curvature(here, multipliers, max(gain, EPS**0.5 * sharpest))) is None:
+            return None
+        way = max(
+            way, here.along(-way.v, way.multipliers), key=lambda one: step_to_boundary(here.point.slacks, one.slacks)
+        )
+        length, kept = step_to_boundary(here.point.slacks, way.slacks) / 2, np.ones(form.owners.size, dtype=bool)
+        # The functions need have no value there, and an error must not lose the answer.
+        with suppress(Exception):
+            for trial in range(SADDLE_TRIALS):
+                for point in here.trial_points(way, length / 4**trial, kept):
+                    penalty = 2 * np.abs(multipliers.equalities) @ np.abs(point.residuals)
+                    if self._scale * (largest(point.signed[1]) - current.objective) + penalty < -gain:
+                        return form.iterate(point)
+        return None
+
+    def _start(self, first: Iterate) -> None:
+        steepest = float(abs(first.objective_gradients).max())
+        # A sum over n terms that is of order 1 has a gradient of order 1 / n, and is scaled up to match its barrier.
+        self._scale = min(STEEPEST / steepest, max(1.0, min(1 / steepest, first.x.size))) if steepest else 1.0
+        self._form = form = StandardForm(self._model, first.constraint_gradients, self._scale)
+        form.admit(first.x)
+        self._system = KktSystem(form.fixed, form.scales.size)
+        self._move_to(first)
+        if not (self._here.point.slacks > 0).all():
+            self._x = first.x[:0]
+            raise Stall(Status.D0_FAILED)
+        self._barrier, self._progress = Barrier(self._here), Progress()
+        self._filter = Filter(self._merit(self._here.point).violation)
+        self._multipliers = Multipliers.first(self._here, self._gradient, self._barrier.coefficients)
+        self._is_least_violation = False
+
+    def _has_stale_scale(self, current: Iterate) -> bool:
+        if self._scale * STALE_SCALE >= 1:
+            return False
+        slope = max(abs(current.objective_gradients).max(), abs(current.objective) / current.scales.sum())
+        return bool(self._scale * STALE_SCALE * slope < STEEPEST)
+
+    def _move_to(self, iterate: Iterate) -> None:
+        """Go to a point that no Newton step has led to. A minimax level starts above every objective."""
+        top = self._scale * iterate.objective
+        self._x, self._shift = iterate.x, 0.0
+        self._level = top + max(FIRST_PARAMETER * iterate.objectives.size, COST_ROUNDING * abs(top))
+        self._linearise(iterate, self._level)
+
+    def _linearise(self, current: Iterate, level: float) -> None:
+        form = self._form
+        jacobian = form.jacobian(current.constraint_gradients, current.objective_gradients)
+        self._here = Linearisation(form, self._system, form.point_of(current, level), jacobian)
+        if current.errors:
+            # No slack should aim below the noise of its row, and no residual can fall below it.
+            errors = self._here.rounding[form.size :]
+            errors[form.nonlinear] += NOISE_BOUND * form.scales[form.nonlinear] * current.errors.constraints
+            if form.is_minimax:
+                errors[form.levels] += NOISE_BOUND * self._scale * current.errors.objectives
+        if form.is_minimax:
+            self._gradient = np.append(np.zeros(form.n), 1.0)
+        else:
+            self._gradient = self._scale * current.objective_gradients[0]
+
+    def _factorise(self) -> None:
+        """Shift the Hessian until the inertia is right (algorithm IC of Wächter and Biegler)."""
+        curvatures = self._multipliers.duals / self._here.point.slacks
+        shift = 0.0
+        while not self._here.factorise(curvatures, shift / self._here.scales**2):
+            if shift:
+                shift *= 8 if self._shift else 100
+            else:
+                shift = self._shift / 3 or FIRST_SHIFT
+            if shift > LARGEST_SHIFT:
+                raise Stall(Status.D0_FAILED)
+        self._shift = shift or self._shift
+
+    def _cost(self, point: Point) -> float:
+        return float(point.v[-1] if self._form.is_minimax else self._scale * point.signed[1][0])
+
+    def _merit(self, point: Point) -> Merit:
+        violation = float(np.abs(point.residuals[~self._form.is_linear_equality]).sum())
+        return Merit(violation, self._cost(point) + self._barrier.value(point.slacks))
+
+    def _noise(self, current: Iterate) -> float:
+        """The error in the barrier function: that of the cost, and that of the rows at their multipliers."""
+        form, here = self._form, self._here
+        of_slacks = (self._targets / here.point.slacks) @ here.rounding[form.owners]
+        of_equalities = np.abs(self._multipliers.equalities) @ here.rounding[form.size + form.equalities]
+        of_cost = np.abs(self._gradient) @ here.rounding[: form.size] + COST_ROUNDING * abs(self._cost(here.point))
+        return float(of_slacks + of_equalities + of_cost + self._scale * current.noise_bound)
+
+    def _search(self, current: Iterate) -> Iterate | None:
+        form, start, newton = self._form, self._here.point, self._newton
+        old, noise = self._merit(start), self._noise(current)
+        slope = float(self._gradient @ newton.v - (self._barrier.coefficients / start.slacks) @ newton.slacks)
+        length = step_to_boundary(start.slacks, newton.slacks)
+        length /= max(1.0, length * largest(np.abs(newton.v) / self._here.scales) / LONGEST_MOVE)
+        kept = np.ones(start.slacks.size, dtype=bool)
+        for halvings in range(MAX_HALVINGS):
+            for point in self._here.trial_points(newton, length, kept):
+                merit = self._merit(point)
+                if self._filter.accept(old, merit, slope, length, noise):
+                    if (new := form.iterate(point)) is None:
+                        break
+                    self._progress.note(old, merit, length, self._error, noise)
+                    self._multipliers.move(form, newton, self._dual_step, length, self._targets / point.slacks)
+                    self._x, self._level = new.x, float(point.v[-1])
+                    return new
+                # Only the first trial is corrected for the equalities' curvature, and only if that is to blame.
+                if halvings or merit.violation <= (1 - length / 2) * old.violation:
+                    break
+            length /= 2
+        return None
