@@ -22,7 +22,7 @@ from fsqp._functions import names as _names
 from fsqp._run import Functions as _Functions
 from fsqp._run import Settings as _Settings
 from fsqp._slicot import differences as _differences
-from fsqp._slicot import door as _door
+from fsqp._slicot import front_end as _front_end
 from fsqp._slicot import routines as _routines
 from fsqp._solver import Function as _Function
 
@@ -90,6 +90,6 @@ def _solve(given: dict[str, _Any], work_names: tuple[str, str]) -> int:
         return functions[label]
 
     numbers = {name: given[name] for name in (*_NUMBERS, "tol1", "tol2", *_STOPPING_RULES, work_names[1])}
-    return _door.solve_in_place(
+    return _front_end.solve_in_place(
         numbers, given, function, maker, _Settings(noise=given["noise"], nan_on=given["nan_on"]), work_names
     )

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 import pytest
-from doors import DOORS, solve_at
+from front_ends import FRONT_ENDS, solve_at
 from support import close
 
 import fsqp
@@ -13,7 +13,7 @@ COSTS = np.array([[8, 6, 10, 9], [9, 12, 13, 7], [14, 9, 16, 5]])
 SUPPLIES, DEMANDS = np.array([35, 50, 40]), np.array([45, 20, 30, 30])
 
 
-@pytest.fixture(params=[*DOORS, "fmincon"])
+@pytest.fixture(params=[*FRONT_ENDS, "fmincon"])
 def solve(request):
     return partial(solve_at, request.param)
 
@@ -49,8 +49,8 @@ def test_complementarity(solve, start):
     assert max(row(result.x) for row in rows) <= 1e-8
 
 
-@pytest.mark.parametrize("door", [200, 210])
-def test_only_the_rows_without_room_are_relaxed_and_the_result_names_them(door):
+@pytest.mark.parametrize("front_end", [200, 210])
+def test_only_the_rows_without_room_are_relaxed_and_the_result_names_them(front_end):
     rows = [lambda x: x[0] + x[1] - 1, lambda x: x[2] - 0.25, lambda x: x[1] - x[0], lambda x: 1 - 2 * x[1]]
     worst = np.zeros(4)
 
@@ -58,7 +58,7 @@ def test_only_the_rows_without_room_are_relaxed_and_the_result_names_them(door):
         np.maximum(worst, [row(x) for row in rows], out=worst)
         return (x - 1) @ (x - 1)
 
-    result = solve_at(door, objective, [3, -1, 2], ineq=rows)
+    result = solve_at(front_end, objective, [3, -1, 2], ineq=rows)
     assert result.info == 0
     close(result.x, [0.5, 0.5, 0.25], 1e-7)
     assert list(result.relaxation > 0) == [True, False, True, True]

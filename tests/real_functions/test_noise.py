@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import pytest
 from blurs import bowl, digits, noisy
-from doors import DOORS, solve_at
+from front_ends import FRONT_ENDS, solve_at
 from scipy.integrate import solve_ivp
 from scipy.optimize import NonlinearConstraint
 from support import EXAMPLES, FSQP, close, gateway, m_function, rosenbrock, run, write
@@ -15,7 +15,7 @@ from support import EXAMPLES, FSQP, close, gateway, m_function, rosenbrock, run,
 import fsqp
 
 
-@pytest.fixture(params=DOORS)
+@pytest.fixture(params=FRONT_ENDS)
 def solve(request):
     return partial(solve_at, request.param)
 
@@ -147,8 +147,8 @@ def test_exact_gradients_of_noisy_values(solve):
 
 
 @pytest.mark.parametrize("start", [[0, 0], [3, 3], [0, 1]])
-@pytest.mark.parametrize(("door", "options"), [(200, {}), (210, {}), ("minimize", {"keep_feasible": True})])
-def test_probes_stay_feasible(door, options, start):
+@pytest.mark.parametrize(("front_end", "options"), [(200, {}), (210, {}), ("minimize", {"keep_feasible": True})])
+def test_probes_stay_feasible(front_end, options, start):
     disc = noisy(lambda x: x @ x - 1, 1e-7, 1e-7)
 
     def objective(x):
@@ -156,7 +156,7 @@ def test_probes_stay_feasible(door, options, start):
         assert x[1] - x[0] <= 1
         return digits(bowl, 6)(x)
 
-    result = solve_at(door, objective, start, 0, 5, ineq=[disc], a_ub=[[-1, 1]], b_ub=[1], **options)
+    result = solve_at(front_end, objective, start, 0, 5, ineq=[disc], a_ub=[[-1, 1]], b_ub=[1], **options)
     assert result.info == 0
     close(result.f, (5**0.5 - 1) ** 2 + 1, 1e-4)
 

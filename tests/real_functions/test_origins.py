@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 import pytest
-from doors import DOORS, solve_at
+from front_ends import FRONT_ENDS, solve_at
 from scipy.special import logsumexp, xlogy
 from support import close, rosenbrock
 
 
-@pytest.fixture(params=[*DOORS, "fmincon"])
+@pytest.fixture(params=[*FRONT_ENDS, "fmincon"])
 def solve(request):
     return partial(solve_at, request.param)
 

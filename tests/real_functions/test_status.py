@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pytest
 from blurs import bowl, digits, noisy
-from doors import DOORS, solve_at
+from front_ends import FRONT_ENDS, solve_at
 from support import close, gateway, rosenbrock
 
 import fsqp
@@ -15,7 +15,7 @@ from fsqp._solver.loop.certificate import Certificate
 from fsqp._solver.loop.termination import Pace, Progress, grade
 
 
-@pytest.fixture(params=[*DOORS, "fmincon"])
+@pytest.fixture(params=[*FRONT_ENDS, "fmincon"])
 def solve(request):
     return partial(solve_at, request.param)
 
@@ -139,7 +139,7 @@ def test_a_grade_keeps_its_promise(seed):
     random = np.random.default_rng(seed)
     for _ in range(2000):
         tol, violation, stationarity, complementarity, step = 10 ** random.uniform(-12, -1, 5)
-        options = Options(Method.RESTORING, 100, tol, tol, optimality_tolerance=tol)
+        options = Options(Method.CORRECTED, 100, tol, tol, optimality_tolerance=tol)
         certificate = Certificate(violation, 1.0, stationarity, complementarity, step_norm=step)
         progress = Progress(Pace(random.integers(len(Pace))), 1.0, None)
         found = grade(certificate, options, progress)

@@ -22,14 +22,14 @@ def barrier(x, j=1):
 
 @pytest.fixture(params=["minimize", 100, 110, 200])
 def solve(request):
-    def at_door(fun, x0, **options):
+    def at_front_end(fun, x0, **options):
         if request.param == "minimize":
             return fsqp.minimize(fun, x0, **options)
         result = gateway(fun, x0, mode=request.param, **options)
         result.details.update(x=result.x, status=result.info)
         return result.details
 
-    return at_door
+    return at_front_end
 
 
 @pytest.mark.filterwarnings("ignore:divide by zero")

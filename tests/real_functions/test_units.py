@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 import pytest
-from doors import DOORS, solve_at
+from front_ends import FRONT_ENDS, solve_at
 from support import close
 
 import fsqp
@@ -12,7 +12,7 @@ from benchmarks.judge import is_solved
 from benchmarks.problems import TestProblem
 
 
-@pytest.fixture(params=DOORS)
+@pytest.fixture(params=FRONT_ENDS)
 def solve(request):
     return partial(solve_at, request.param)
 
@@ -63,12 +63,12 @@ def test_results_are_in_the_users_units():
 
 @pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize(("name", "best"), [("DEGENLPB", -30.73124599), ("AVGASA", -4.631925545)])
-@pytest.mark.parametrize("door", [100, "minimize"])
-def test_linear_rows_in_mixed_units(door, name, best, seed):
+@pytest.mark.parametrize("front_end", [100, "minimize"])
+def test_linear_rows_in_mixed_units(front_end, name, best, seed):
     problem = TestProblem(name)
     units = 10 ** np.random.default_rng(seed).uniform(-3, 3, problem.x0.size)
     result = solve_at(
-        door,
+        front_end,
         lambda y: problem.fun(y * units),
         *(x / units for x in (problem.x0, problem.lower, problem.upper)),
         a_ub=problem.aub * units,

@@ -6,14 +6,14 @@ from itertools import product
 
 import numpy as np
 import pytest
-from doors import DOORS, solve_at
+from front_ends import FRONT_ENDS, solve_at
 from support import close, gateway
 
 import fsqp
 from benchmarks.sets import run_problem
 
 
-@pytest.fixture(params=DOORS)
+@pytest.fixture(params=FRONT_ENDS)
 def solve(request):
     return partial(solve_at, request.param)
 

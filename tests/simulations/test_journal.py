@@ -25,7 +25,7 @@ PROGRAM = """
     import numpy as np
     import fsqp
 
-    door, fatal, workers = sys.argv[1], int(sys.argv[2]), int(sys.argv[3])
+    front_end, fatal, workers = sys.argv[1], int(sys.argv[2]), int(sys.argv[3])
     owner = os.getpid()
 
     def logged(label, function):
@@ -41,7 +41,7 @@ PROGRAM = """
     obj = logged("obj", lambda x: (x[0] - 2) ** 4 + (x[0] - 2 * x[1]) ** 2)
     constr = logged("constr", lambda x: x[0] ** 2 - x[1])
     aids = {"journal": "run.jsonl", "workers": workers}
-    if door == "fsqp":
+    if front_end == "fsqp":
         x = fsqp.fsqp(100, 0, obj, constr, "", "", 1, 1, 1, 0, 0, 99, 0, 1e10, [-9, -9], [9, 9], [2, 1],
                       1e-6, 0, **aids).x
     else:
@@ -62,12 +62,12 @@ def assert_refused(text, **options):
     assert JOURNAL.read_bytes() == before
 
 
-@pytest.mark.parametrize(("door", "workers", "kills"), [("fsqp", 1, 14), ("minimize", 1, 4), ("fsqp", 2, 4)])
-def test_a_killed_run_goes_on_to_the_same_answer(door, workers, kills):
+@pytest.mark.parametrize(("front_end", "workers", "kills"), [("fsqp", 1, 14), ("minimize", 1, 4), ("fsqp", 2, 4)])
+def test_a_killed_run_goes_on_to_the_same_answer(front_end, workers, kills):
     program = write("program.py", PROGRAM)
 
     def attempt(fatal):
-        done = run([sys.executable, program, door, fatal, workers])
+        done = run([sys.executable, program, front_end, fatal, workers])
         assert done.returncode == (-signal.SIGKILL if fatal else 0), done.stderr
         return done.stdout, Counter(Path("calls.txt").read_text().split())
 
@@ -211,10 +211,10 @@ def test_every_sample_opens_whole(sample):
     assert [stored(one.value).tolist() for one in file.evaluations] == [record["value"] for record in records]
 
 
-@pytest.mark.parametrize("door", ["fsqp", "minimax"])
-def test_a_run_goes_on_from_a_sample_of_version_1(door):
-    shutil.copyfile(sample := SAMPLES / f"version-1-{door}.jsonl", JOURNAL)
-    if door == "fsqp":
+@pytest.mark.parametrize("front_end", ["fsqp", "minimax"])
+def test_a_run_goes_on_from_a_sample_of_version_1(front_end):
+    shutil.copyfile(sample := SAMPLES / f"version-1-{front_end}.jsonl", JOURNAL)
+    if front_end == "fsqp":
         assert fsqp.fsqp(**arguments("hs32"), journal=JOURNAL).info == 0
     else:
         disc = {"type": "ineq", "fun": lambda x: 1 - x @ x}

@@ -15,7 +15,7 @@ from support import bowl, close, gateway, rosenbrock, rosenbrock_gradient
 import fsqp
 from examples.published import arguments
 from fsqp._functions.vector import VectorFunction
-from fsqp._run import Door, Functions, Settings, run
+from fsqp._run import FrontEnd, Functions, Settings, run
 from fsqp._solver import Constraint, Method, Options, Problem, Region, Source, Status, Terms, join_parts
 
 JOURNAL = Path("run.jsonl")
@@ -144,8 +144,8 @@ def test_sources_with_parts_or_two_uses(is_shared, capsys):
         rows = Constraint(source, [-np.inf, -np.inf, 0.0], [np.inf, 0.0, 0.0])
         problem = Problem(np.array(x0), Region(np.full(4, -9.0), np.full(4, 9.0)), objective, [rows])
         problem.terms = lambda count: Terms(np.array([0]), np.array([2.0]), np.array([-1.0]))
-        options = Options(Method.RESTORING, 500, 1e-8, 1e-8)
-        result, _ = run(problem, options, Settings(**settings), Door("test", Functions()))
+        options = Options(Method.CORRECTED, 500, 1e-8, 1e-8)
+        result, _ = run(problem, options, Settings(**settings), FrontEnd("test", Functions()))
         assert result.status is Status.SOLVED
         return result.x, calls.calls
 

@@ -1,4 +1,4 @@
-"""What the one entry offers a door, beyond what the older doors use."""
+"""What the one entry offers a front end, beyond what the older front ends use."""
 
 from dataclasses import dataclass, field
 
@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from support import close
 
-from fsqp._run import Door, Functions, Settings, run
+from fsqp._run import FrontEnd, Functions, Settings, run
 from fsqp._solver import Constraint, Method, Options, Problem, Region, Source, Status, Terms, join_parts
 
 PLANE = Region(np.full(2, -np.inf), np.full(2, np.inf))
@@ -29,8 +29,8 @@ class Whole:
 
 
 def solve(problem, **settings):
-    options = Options(Method.RESTORING, 100, 1e-8, 1e-8)
-    return run(problem, options, Settings(**settings), Door("test", Functions()))[0]
+    options = Options(Method.CORRECTED, 100, 1e-8, 1e-8)
+    return run(problem, options, Settings(**settings), FrontEnd("test", Functions()))[0]
 
 
 def with_parts(nonlcon):

@@ -4,11 +4,11 @@ from functools import partial
 
 import numpy as np
 import pytest
-from doors import DOORS, solve_at
+from front_ends import FRONT_ENDS, solve_at
 from support import close
 
 
-@pytest.fixture(params=DOORS)
+@pytest.fixture(params=FRONT_ENDS)
 def solve(request):
     return partial(solve_at, request.param)
 

@@ -11,7 +11,7 @@ from fsqp._gateway.arguments import COUNTS, Arguments, Inconsistent
 from fsqp._gateway.layout import Layout
 from fsqp._gateway.output import Details, FullOutput
 from fsqp._gateway.report import Report, complain
-from fsqp._run import Callback, Door, Functions, History, Settings, run
+from fsqp._run import Callback, FrontEnd, Functions, History, Settings, run
 from fsqp._solver import (
     Constraint,
     Counts,
@@ -48,8 +48,8 @@ def run_gateway(
         report = Report(layout) if arguments.iprint else None
         watcher = None if extras.callback is None else Callback(extras.callback, partial(_state, layout), from_step=0)
         counts = {name: int(getattr(arguments, name)) for name in COUNTS}
-        door = Door("fsqp", functions, (extras.observer, report, watcher), first_number=1, counts=counts)
-        return _finish(layout, report, *run(problem, arguments.options(extras.check_gradients), settings, door))
+        front_end = FrontEnd("fsqp", functions, (extras.observer, report, watcher), first_number=1, counts=counts)
+        return _finish(layout, report, *run(problem, arguments.options(extras.check_gradients), settings, front_end))
     except Inconsistent as complaint:
         return refuse(arguments, str(complaint))
     except BaseException as error:

@@ -1,4 +1,4 @@
-"""The options that mean the same at every door."""
+"""The options that mean the same at every front end."""
 
 import math
 import os

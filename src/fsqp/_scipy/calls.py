@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
 from fsqp._functions.names import FunctionOrName
-from fsqp._run import Callback, Door, Settings, run
+from fsqp._run import Callback, FrontEnd, Settings, run
 from fsqp._scipy.constraints import Constraints
 from fsqp._scipy.display import Display
 from fsqp._scipy.limits import read_bounds, read_start
@@ -174,8 +174,8 @@ def _solve(
     for source in () if starts_sparse(problem, options) else problem.sources:
         if source.hessian:
             warn(f"{source.hessian.label} has no effect: the dense steps build their own estimate. Try sparse=True")
-    door = Door("minimize" if absolute is None else "minimax", sources.functions, (display, watcher))
-    result, history = run(problem, options, shared, door)
+    front_end = FrontEnd("minimize" if absolute is None else "minimax", sources.functions, (display, watcher))
+    result, history = run(problem, options, shared, front_end)
     if result.status is Status.BAD_INPUT:
         raise ValueError(result.message)
     answer = final(result, problem, rows, history, is_minimax=absolute is not None)

@@ -37,7 +37,7 @@ def read_options(given: dict[str, Any]) -> Options:
     tol = _number(given, "ftol", _number(given, "tol", DEFAULT_TOLERANCE))
     maxiter = _number(given, "maxiter", DEFAULT_MAXITER)
     options = Options(
-        Method.RESTORING,
+        Method.CORRECTED,
         max_steps=int(min(maxiter, 1e18)),
         step_tolerance=tol,
         equality_tolerance=max(tol, 1e-14),

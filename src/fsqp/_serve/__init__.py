@@ -1,1 +1,1 @@
-"""MATLAB or Octave calls us: the Python child behind the ``.m`` doors."""
+"""MATLAB or Octave calls us: the Python child behind the ``.m`` front ends."""

@@ -18,7 +18,7 @@ from fsqp._gateway.report import complain
 from fsqp._gateway.run import LABELS
 from fsqp._run import Functions, Settings
 from fsqp._slicot.differences import forward_gradient
-from fsqp._slicot.door import solve_in_place
+from fsqp._slicot.front_end import solve_in_place
 from fsqp._solver import Function, Status, size_complaint
 
 _INTEGERS = ("mode", "iprint", "nparam", "nf", "nineqn", "nineq", "neqn", "neq", "miter")

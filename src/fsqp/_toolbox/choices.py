@@ -91,7 +91,7 @@ class Choices(Values):
             least_step = max(least_step, float((relative * sizes).min()))
         optimality = [self.number(name) for name in ("OptimalityTolerance", "FunctionTolerance") if name in given]
         self.options = Options(
-            Method.RESTORING,
+            Method.CORRECTED,
             max_steps=int(min(self.number("MaxIterations"), 1e18)),
             step_tolerance=min(max(self.number("StepTolerance"), _LEAST_TOLERANCE), _GREATEST_STEP_TOLERANCE),
             equality_tolerance=max(self.number("ConstraintTolerance"), _LEAST_TOLERANCE),

@@ -104,7 +104,7 @@ class NoiseModel:
     def _take(self, evaluator: Evaluator, found: Measurement, is_real: Mask) -> None:
         sizes, errors, variations, is_relative = found.sizes, found.errors, found.variations, found.is_relative
         if min(errors.size, self._region.lower.size) >= MANY:
-            errors = np.clip(np.median(errors), errors, MOST_RAISED * errors)
+            errors = np.minimum(np.maximum(errors, np.median(errors)), MOST_RAISED * errors)
         relative = errors / (np.where(is_relative, sizes, np.maximum(sizes, variations)) + TINY)
         if old := self._estimates.get(evaluator):
             # Where the error has not shrunk with the value, the rest of it is absolute.

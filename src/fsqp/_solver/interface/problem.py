@@ -125,7 +125,7 @@ class Noise(NamedTuple):
 class Method(Enum):
     MONOTONE = "AL"
     NONMONOTONE = "NL"
-    RESTORING = "restoring"
+    CORRECTED = "corrected"
 
 
 @dataclass(slots=True)

@@ -159,7 +159,7 @@ class Driver:
     def _quiet_run(self, start: Iterate) -> Iterate:
         """Where a plain run from that start ends. No observer is told, and it shares the limit on steps."""
         steps = self._options.max_steps - self.steps
-        options = replace(self._options, method=Method.RESTORING, max_steps=steps, has_recoveries=False)
+        options = replace(self._options, method=Method.CORRECTED, max_steps=steps, has_recoveries=False)
         driver = Driver(self._model, start, options, Observer())
         driver.run()
         return driver.log.best.iterate

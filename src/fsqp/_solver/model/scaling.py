@@ -52,7 +52,7 @@ def guess_scales(region: ScaledRegion, x0: Array, typical: Array | None, method:
 
 
 def _ordinary(method: Method) -> float:
-    return ORDINARY if method is Method.RESTORING else ORDINARY_WHEN_PUBLISHED
+    return ORDINARY if method is Method.CORRECTED else ORDINARY_WHEN_PUBLISHED
 
 
 def _sizes_from_rows(region: ScaledRegion, known: Array) -> Array:

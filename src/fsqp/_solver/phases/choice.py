@@ -16,7 +16,7 @@ MOST_VARIABLES_TO_HAND_OVER = 500
 def starts_sparse(problem: Problem, options: Options) -> bool:
     """What can be told before a function is called. The dense steps still take over if the gradients prove dense."""
     n, objective = problem.x0.size, problem.objective
-    if options.method is not Method.RESTORING or options.sparse is not None:
+    if options.method is not Method.CORRECTED or options.sparse is not None:
         return bool(options.sparse)
     if size_complaint(n, problem.region.row_lower.size):
         return True

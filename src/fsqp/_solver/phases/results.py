@@ -59,7 +59,7 @@ class Results:
         status = driver.status
         assert status is not None
         stopped = driver.log.stopped and status is Status.ITERATION_LIMIT
-        wants_best = self._options.method is Method.RESTORING or status is Status.EQUALITY_UNMET
+        wants_best = self._options.method is Method.CORRECTED or status is Status.EQUALITY_UNMET
         # A run that was stopped returns the point that its callback saw, unless the search may have risen to it.
         wants_best &= not stopped or model.objectives.size > 1
         wants_best &= status is not Status.SOLVED and not driver.is_unbounded

@@ -163,7 +163,7 @@ class Run:
 
     def _descend(self, model: Model, first: Iterate) -> Driver:
         problem, options = self._problem, self._options
-        model.may_rise = options.method is Method.RESTORING and model.objectives.size > 1
+        model.may_rise = options.method is Method.CORRECTED and model.objectives.size > 1
         if options.check_gradients and find_wrong_gradient(model, first):
             # Noise would spoil the differences that the gradients are checked by.
             model.measure_noise(first)

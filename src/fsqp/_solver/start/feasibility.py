@@ -50,7 +50,7 @@ class PhaseOne:
     def __init__(self, model: Model, method: Method, observer: Observer) -> None:
         self._model, self._method, self._reports = model, method, _Reports(model, observer)
         self._search = model.violation_model()
-        self._options = Options(Method.RESTORING, MAX_STEPS + 2 * model.region.lower.size, STEP_TOLERANCE, 0.0)
+        self._options = Options(Method.CORRECTED, MAX_STEPS + 2 * model.region.lower.size, STEP_TOLERANCE, 0.0)
 
     def find_feasible(self, x: Array) -> tuple[Array, bool]:
         """A feasible point and True, or the least infeasible point found and False."""
@@ -61,7 +61,7 @@ class PhaseOne:
             if first := search.iterate(x):
                 first = revised_at_start(search, first, self._method)
             # The published search goes as far as the variables' scales allow, so it serves only where those are 1.
-            if first and self._method is not Method.RESTORING and not first.errors and (first.scaling == 1).all():
+            if first and self._method is not Method.CORRECTED and not first.errors and (first.scaling == 1).all():
                 first = self._run(search, first, replace(self._options, method=Method.MONOTONE, has_recoveries=False))
             # The violation may be stationary where it is not zero, so the search starts again from points around.
             others = (restart_points(region, region.from_user(centre), k, k + 1) for k in range(len(RADII)))

@@ -37,7 +37,7 @@ def iterate_at(model: Model, objective: Evaluator, x: Array, problem: Problem, m
         model.objectives = Rows([objective], *problem.terms(objective.size))
     else:
         model.objectives = Rows.of_objective(objective, problem.absolute)
-    if model.equalities and method is not Method.RESTORING and not model.relaxation:
+    if model.equalities and method is not Method.CORRECTED and not model.relaxation:
         # The published steps keep each equality on the side where it starts.
         model.constraints = model.constraints.times(np.where(model.constraints.values(x) > 0, -1.0, 1.0))
     return model.iterate(x)

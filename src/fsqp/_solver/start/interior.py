@@ -32,7 +32,7 @@ def find_interior(model: Model, x: Array, observer: Observer) -> tuple[Array, bo
 
 
 def first_interior_iterate(model: Model, objective: Evaluator, x: Array, problem: Problem) -> Iterate:
-    first = iterate_at(model, objective, x, problem, Method.RESTORING)
+    first = iterate_at(model, objective, x, problem, Method.CORRECTED)
     if first is None:
         raise fault_at(model, objective, x)
     model.measure_scales(first, max(abs(first.objective), 1.0))

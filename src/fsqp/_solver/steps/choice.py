@@ -35,7 +35,7 @@ class Step(Protocol):
 
 def first_step(model: Model, observer: Observer, first: Iterate, options: Options) -> Step:
     # The published steps tilt into the interior, and they trust their differences.
-    if options.method is Method.RESTORING or first.errors or model.relaxation:
+    if options.method is Method.CORRECTED or first.errors or model.relaxation:
         return fresh_step(model, observer, first)
     published = MonotoneStep if options.method is Method.MONOTONE else NonmonotoneStep
     return published(model, observer, first, options.penalty_limit)

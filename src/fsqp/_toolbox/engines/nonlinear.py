@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from fsqp._arrays import Array
-from fsqp._run import Door, History, run
+from fsqp._run import FrontEnd, History, run
 from fsqp._solver import Result, Status
 from fsqp._toolbox.answer import Answer
 from fsqp._toolbox.arguments import shaped
@@ -31,8 +31,8 @@ def minimise(task: Task, request: Request, reporter: Reporter, earlier: Answer |
     monitor = Monitor(task, reporter, used.get("iterations", 0), used.get("funcCount", 0))
     if earlier:
         task.choices = task.choices.after(monitor.earlier_steps)
-    door = Door(request.arguments.solver, request.files, (request.observer, monitor))
-    result, history = run(task.problem(), task.choices.options, task.choices.settings, door)
+    front_end = FrontEnd(request.arguments.solver, request.files, (request.observer, monitor))
+    result, history = run(task.problem(), task.choices.options, task.choices.settings, front_end)
     if result.status is Status.BAD_INPUT:
         raise ValueError(result.message)
     outcome, message = verdict(task, result, monitor.stop)

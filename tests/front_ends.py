@@ -1,4 +1,4 @@
-"""One problem at each door, with differences and tolerances of 1e-8."""
+"""One problem at each front end, with differences and tolerances of 1e-8."""
 
 from types import SimpleNamespace
 
@@ -9,11 +9,11 @@ from support import gateway
 import fsqp
 import fsqp.toolbox
 
-DOORS = [100, 110, 200, "minimize"]
+FRONT_ENDS = [100, 110, 200, "minimize"]
 
 
 def solve_at(
-    door, f, x0, bl=-np.inf, bu=np.inf, ineq=(), eq=(), a_ub=(), b_ub=(), a_eq=(), b_eq=(), jac=None, **options
+    front_end, f, x0, bl=-np.inf, bu=np.inf, ineq=(), eq=(), a_ub=(), b_ub=(), a_eq=(), b_eq=(), jac=None, **options
 ):
     n = len(x0)
     bl, bu = np.broadcast_to(bl, n), np.broadcast_to(bu, n)
@@ -22,13 +22,13 @@ def solve_at(
         assert ((bl <= x) & (x <= bu)).all()
         return f(x)
 
-    if door == "minimize":
+    if front_end == "minimize":
         constraints = [NonlinearConstraint(g, -np.inf, 0) for g in ineq] + [NonlinearConstraint(h, 0, 0) for h in eq]
         constraints += [LinearConstraint(a_ub, ub=b_ub)] if len(a_ub) else []
         constraints += [LinearConstraint(a_eq, b_eq, b_eq)] if len(a_eq) else []
         r = fsqp.minimize(fun, x0, jac=jac, bounds=Bounds(bl, bu), constraints=constraints, **options)
         return SimpleNamespace(**r, f=r.fun, info=r.status, iterations=r.nit, prices=-r.multipliers)
-    if door == "fmincon":
+    if front_end == "fmincon":
         return _by_fmincon(fun, jac, x0, (a_ub, b_ub, a_eq, b_eq, bl, bu), ineq, eq)
     below, on = (
         [lambda x, a=a, b=b: np.dot(a, x) - b for a, b in zip(*rows, strict=True)]
@@ -37,7 +37,7 @@ def solve_at(
     rows = [*ineq, *below, *eq, *on]
     options |= {"nineqn": len(ineq), "nineq": len(ineq) + len(below), "neqn": len(eq), "neq": len(eq) + len(on)}
     options |= {"constr": lambda x, j: rows[j - 1](x), "gradob": jac and (lambda x, j: jac(x)), "bigbnd": 1e30}
-    r = gateway(lambda x, j: fun(x), x0, bl=bl, bu=bu, mode=door, **options)
+    r = gateway(lambda x, j: fun(x), x0, bl=bl, bu=bu, mode=front_end, **options)
     return SimpleNamespace(**r.details, x=r.x, f=r.f[0], info=r.info, prices=r.lambda_[n:])
 
 
