@@ -139,7 +139,8 @@ def fsqp(
         Lagrangian's gradient; ``snecv``, the violation of the equalities; ``noise``, the error found
         in the objective, or 0; ``optimality``, the scaled first-order error; ``grade``, the grounds for info 0
         (``'optimal'``, ``'acceptable'``, ``'noise'`` or ``'rule'``, and empty on failure); ``relaxation``, how far each
-        constraint was allowed above 0 because the inequalities leave no room, or 0; ``nfail``; ``message``; and ``history``.
+        constraint was allowed above 0 because the inequalities leave no room, or 0; ``nfail``; ``message``;
+        and ``history``.
 
     Raises
     ------

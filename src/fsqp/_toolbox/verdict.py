@@ -1,4 +1,4 @@
-"""From the solver's status and grade to an outcome and its message. Scripts test ``exitflag > 0``, so that means solved."""
+"""From the solver's status and grade to an outcome and its message. The flag is positive only with a grade."""
 
 from fsqp._solver import Grade, Result, Status
 from fsqp._toolbox.answer import STOPPED_MESSAGE

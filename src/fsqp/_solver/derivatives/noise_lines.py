@@ -77,7 +77,7 @@ class NoiseLines:
         return found.errors <= self._harmless * found.variations + (self._harmless > 0) * self.rounding_of_x(found)
 
     def measure(self, length: float, inward: Array | None, relative: Array, absolute: Array) -> Measurement:
-        """``inward`` is the direction to try first. An error up to ``relative * |v| + absolute`` is believed at once."""
+        """``inward`` is the direction to try first. An error up to ``relative * |v| + absolute`` is believed."""
         pending = np.ones(relative.size, dtype=bool)
         found = _fit(PLACES, np.full((PLACES.size, relative.size), np.nan), self._base, length)
         while pending.any() and length <= 0.5:

@@ -155,7 +155,7 @@ class Options:
 
     @property
     def tolerance(self) -> float:
-        """For the scaled first-order error. The published test has only one tolerance, which then serves for this too."""
+        """For the scaled first-order error. The published test has only its step tolerance to serve for that."""
         return self.optimality_tolerance or self.step_tolerance
 
     @property

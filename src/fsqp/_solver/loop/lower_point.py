@@ -76,7 +76,7 @@ class LowerPointSearch:
         return lower and self._settled(current, lower)
 
     def _is_unsettled(self, current: Iterate, direction: Direction) -> Mask:
-        """Variables whose slope has never become small. They may pass the test only by a measured scale that is too short."""
+        """Variables whose slope has never become small. They may pass only by a scale that is too short."""
         of_constraints = np.abs(direction.nonlinear_multipliers(current)).dot(np.abs(current.constraint_gradients))
         slopes = self._peak_slopes * current.scaling + of_constraints
         return self._model.region.is_measured & (np.abs(direction.lagrangian_gradient) > SETTLED * slopes)

@@ -13,6 +13,8 @@ from fsqp._solver.loop.certificate import Certificate
 from fsqp._solver.loop.termination import COMPLEMENTARITY_SHARE, Pace, Progress
 from fsqp._solver.model.iterate import Direction, Iterate
 
+# The run is cut into stretches of at least this part of a scale.
+STRETCH = 0.1
 # Convergence is slow if a step leaves more than this part of the stationarity error.
 SLOW = 0.1
 # Slow steps stagnate when this many together lower the objective by less than the tolerance times its scale.
@@ -26,7 +28,7 @@ class Tracker:
         self._options = options
         self._start, self._start_objective = first.user_x, first.objective
         self._total_change = 0.0
-        # The run is cut into stretches one scale long. These are the present one's start, and the last one's change.
+        # The present stretch's start, and the last one's change in the objective, drawn out to one scale as a parabola.
         self._anchor, self._last_change = first, 0.0
         # The least objective so far, after each of the last moves.
         self._lows = deque([first.objective], maxlen=IDLE_STEPS + 1)
@@ -44,14 +46,14 @@ class Tracker:
         self._previous_stationarity = certificate.stationarity if certificate else math.inf
         self._lows.append(new.objective if new.violation else min(new.objective, self._lows[-1]))
         self._total_change = max(self._total_change, abs(new.objective - self._start_objective))
-        if largest(np.abs(new.x - self._anchor.user_x / new.scaling) / new.scales) > 1:
-            self._anchor, self._last_change = new, abs(new.objective - self._anchor.objective)
+        if (way := largest(np.abs(new.x - self._anchor.user_x / new.scaling) / new.scales)) > STRETCH:
+            self._anchor, self._last_change = new, abs(new.objective - self._anchor.objective) / min(way, 1.0) ** 2
 
     def objective_scale(self, current: Iterate, direction: Direction, is_published: bool) -> float:
         """What the objective has been seen to vary by, so that neither its size nor an added constant matters.
 
-        That is its change over the last one or two scales travelled, or its slope in any variable times the way that
-        this has come, up to one scale. It is at most |f|, so that neither a huge first value nor one steep variable
+        That is its change over one scale, as the last stretch showed it, or its slope in any variable times the way
+        that this has come, up to one scale. It is at most |f|, so that neither a huge first value nor a steep variable
         excuses an error. Where f tends to 0, its change over the whole run serves, up to 1.
         """
         size = abs(current.objective)

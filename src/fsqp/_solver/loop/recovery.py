@@ -115,7 +115,7 @@ class Recovery:
         return Restart(again) if again else None
 
     def onto_equalities(self, situation: Situation) -> Restart | None:
-        """Meet the equalities by themselves, when all else is at the noise. Full steps would only disturb them again."""
+        """Meet the equalities by themselves, when all else is at the noise. Full steps would disturb them again."""
         model, (current, direction, _, steps, _) = self._model, situation
         if not (current.errors and direction) or current.violation <= model.tolerance or model.is_sparse:
             return None

@@ -46,7 +46,7 @@ class Inequalities:
         return np.clip(2 * self.values, self.allowances(), most) if (self.values < most).all() else None
 
     def _within(self, tolerance: float) -> Array:
-        """The tolerance is relative for a row that varies by less than 1, so that one in small units keeps its meaning."""
+        """The tolerance is relative for a row that varies by less than 1, so that small units keep their meaning."""
         sizes = np.abs(self.values) + np.abs(self._gradients).dot(self._iterate.scales)
         return np.maximum(
             tolerance * np.where(self._gradients.any(axis=1), np.minimum(sizes, 1.0), 1.0), self.uncertainties()

@@ -5,8 +5,9 @@ from contextlib import suppress
 import numpy as np
 
 from fsqp._arrays import Array, largest
-from fsqp._matrices import is_sparse
+from fsqp._matrices import Matrix, is_sparse
 from fsqp._solver.evaluation.evaluator import Evaluator, count_calls
+from fsqp._solver.evaluation.rows import Rows
 from fsqp._solver.evaluation.scaled_region import ScaledRegion
 from fsqp._solver.interface.problem import Method, Options
 from fsqp._solver.interface.result import Result
@@ -113,14 +114,23 @@ def _note_noise(result: Result, model: Model, iterate: Iterate) -> list[str]:
     """Enter any noise beyond rounding in the result, and return the sentence about it."""
     if not model.derivatives.is_noisy:
         return []
-    errors = model.derivatives.noise_model.reported_errors
-    leader = model.objectives.take[iterate.objectives.argmax()]
-    objective = result.noise = float(model.objectives.of_each(errors, iterate.objective_outputs)[leader])
-    constraints = result.constraint_noise = model.constraints.of_each(errors, iterate.constraint_outputs)
+    of_objectives = _noise(model, iterate, model.objectives, iterate.objective_outputs, iterate.objective_gradients)
+    objective = result.noise = float(of_objectives[model.objectives.take[iterate.objectives.argmax()]])
+    constraints = _noise(model, iterate, model.constraints, iterate.constraint_outputs, iterate.constraint_gradients)
+    result.constraint_noise = constraints
     if not (objective or constraints.any()):
         return []
     others = f", and up to {constraints.max():.1e} in the constraints" if constraints.size else ""
     return [f"The noise is about {objective:.1e} in the objective{others}; x is only as precise as that allows."]
+
+
+def _noise(model: Model, iterate: Iterate, rows: Rows, outputs: Array, gradients: Matrix) -> Array:
+    """Each output's error, or 0 where the rounding of double precision explains it."""
+    noise_model = model.derivatives.noise_model
+    errors = rows.of_each(noise_model.reported_errors, outputs)
+    if not noise_model.is_stated:
+        errors[rows.take[errors[rows.take] * np.abs(rows.sign) <= iterate.rounding(gradients)]] = 0.0
+    return errors
 
 
 def _relaxed_amounts(model: Model, outputs: int) -> Array | None:
