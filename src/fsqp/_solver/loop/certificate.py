@@ -43,6 +43,8 @@ class Certificate(NamedTuple):
     # False where the multipliers only balance the noise in the constraints' gradients.
     is_reliable: bool = True
     is_x_too_coarse: bool = False
+    # At a kink, the stationarity is how far above x the runs from both sides ended, over V.
+    is_at_kink: bool = False
 
     @property
     def error(self) -> float:

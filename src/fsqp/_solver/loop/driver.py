@@ -89,7 +89,7 @@ class Driver:
             self._model, current, direction, self._tracker.objective_scale(current, direction, self._step.is_published)
         )
         if (error := self._recovery.kink_error(current)) is not None:
-            certificate = certificate._replace(stationarity=error, complementarity=0.0)
+            certificate = certificate._replace(stationarity=error, complementarity=0.0, is_at_kink=True)
         self._certificate = certificate
         if is_within_noise(certificate, pace) and (restart := self._recovery.onto_equalities(self._situation())):
             return restart

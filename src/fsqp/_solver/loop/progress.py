@@ -28,7 +28,7 @@ class Tracker:
         self._options = options
         self._start, self._start_objective = first.user_x, first.objective
         self._total_change = 0.0
-        # The present stretch's start, and the last one's change in the objective, drawn out to one scale as a parabola.
+        # The present stretch's start, and the last one's change in the objective, drawn out to one scale.
         self._anchor, self._last_change = first, 0.0
         # The least objective so far, after each of the last moves.
         self._lows = deque([first.objective], maxlen=IDLE_STEPS + 1)
@@ -47,7 +47,7 @@ class Tracker:
         self._lows.append(new.objective if new.violation else min(new.objective, self._lows[-1]))
         self._total_change = max(self._total_change, abs(new.objective - self._start_objective))
         if (way := largest(np.abs(new.x - self._anchor.user_x / new.scaling) / new.scales)) > STRETCH:
-            self._anchor, self._last_change = new, abs(new.objective - self._anchor.objective) / min(way, 1.0) ** 2
+            self._anchor, self._last_change = new, abs(new.objective - self._anchor.objective) / min(way, 1.0)
 
     def objective_scale(self, current: Iterate, direction: Direction, is_published: bool) -> float:
         """What the objective has been seen to vary by, so that neither its size nor an added constant matters.

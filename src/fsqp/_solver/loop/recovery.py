@@ -53,37 +53,32 @@ class Recovery:
         """The next recovery that applies, or None when all have been tried. Each is tried once in a series."""
         if self._has_progressed(situation):
             self._stalled_at, self._first_status = situation.current, status
-            self._untried = deque(
-                [
-                    self.return_to_best,
-                    self._leave_published_step,
-                    self._relax_rows_without_room,
-                    self._complete_patterns,
-                    self._tighten_relaxation,
-                    self._central_differences,
-                    self._fresh_hessian,
-                    self._measure_scales,
-                    self._measure_noise,
-                    self._shorten_differences,
-                    self._guess_scales_again,
-                    self._jump_for_equalities,
-                    self._restart_beside_kink,
-                ]
-                if not self._model.is_sparse
-                else [
-                    self._complete_patterns,
-                    self._measure_scales,
-                    self._central_differences,
-                    self._measure_noise,
-                    self._shorten_differences,
-                    self._fresh_hessian,
-                    self._leave_interior_step,
-                ]
-            )
+            self._untried = deque(self._table())
         while self._untried and self._options.has_recoveries:
             if restart := self._untried.popleft()(situation):
                 return restart
         return None
+
+    def _table(self) -> list[Callable[[Situation], Restart | None]]:
+        """The recoveries in order. A sparse run lacks those that need dense QPs, and measures its scales first."""
+        for_noise = [self._measure_noise, self._shorten_differences]
+        if self._model.is_sparse:
+            first = [self._complete_patterns, self._measure_scales, self._central_differences]
+            return [*first, *for_noise, self._fresh_hessian, self._leave_interior_step]
+        return [
+            self.return_to_best,
+            self._leave_published_step,
+            self._relax_rows_without_room,
+            self._complete_patterns,
+            self._tighten_relaxation,
+            self._central_differences,
+            self._fresh_hessian,
+            self._measure_scales,
+            *for_noise,
+            self._guess_scales_again,
+            self._jump_for_equalities,
+            self._restart_beside_kink,
+        ]
 
     def failure(self, situation: Situation) -> Status:
         """How a run ends that no recovery has helped."""
@@ -194,7 +189,9 @@ class Recovery:
 
     def _measure_scales(self, situation: Situation) -> Restart | None:
         model, current = self._model, situation.current
-        if not model.measure_scales(current, situation.objective_scale):
+        # With exact gradients, the scales cannot be what keeps the equalities from being met.
+        is_pointless = not model.uses_differences and current.violation_beyond_noise > model.tolerance
+        if is_pointless or not model.measure_scales(current, situation.objective_scale):
             return None
         return Restart(with_measured_scales(model, current), is_scaled=True)
 

@@ -25,7 +25,7 @@ MAX_CHECKS = 3
 # Differences that are exactly zero are checked by a step of this part of the scales.
 ZERO_CHECK = 1e-4
 # Forward differences may cost this part of the acceptable error in the objective.
-TRUNCATION_SHARE = 0.001
+TRUNCATION_SHARE = 0.01
 # A measurement of the noise or the scales holds within this part of the scales from where it was made.
 SAME_PLACE = 0.1
 # If the constraints' noise, times their multipliers, is this many times the objective's, the grade rests on it.

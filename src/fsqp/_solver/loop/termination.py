@@ -49,7 +49,7 @@ def grade(certificate: Certificate, options: Options, progress: Progress) -> Gra
     if certificate.is_reliable:
         # The published test, which has no optimality tolerance, waits for a short d0.
         is_close = certificate.complementarity < COMPLEMENTARITY_SHARE * options.optimality_tolerance
-        if certificate.error <= options.tolerance and (is_close or has_settled):
+        if certificate.error <= options.tolerance and (is_close or has_settled) and not certificate.is_at_kink:
             return Grade.OPTIMAL
         is_last_chance = progress.pace is Pace.OUT_OF_RECOVERIES or (is_short and progress.pace is Pace.STALLED)
         if has_settled and certificate.error <= acceptable_error(options, is_last_chance):
