@@ -19,6 +19,8 @@ class Rows:
     def __init__(self, evaluators: list[Evaluator], take: Indices, sign: Array, offset: Array) -> None:
         self.evaluators, self.take, self.sign, self.offset = evaluators, take, sign, offset
         self.size = take.size
+        # The usual objective needs no selection, sign or offset.
+        self._is_plain = [one.size for one in evaluators] == [1] == sign.tolist() and not offset[0]
         # Rows can be evaluated one at a time only from a single function of j.
         self._indexed = evaluators[0] if len(evaluators) == 1 and evaluators[0].source.rows is not None else None
 
@@ -67,7 +69,7 @@ class Rows:
         return self.signed(self.outputs(x))
 
     def signed(self, outputs: Array) -> Array:
-        return (outputs[self.take] - self.offset) * self.sign
+        return outputs if self._is_plain or not outputs.size else (outputs[self.take] - self.offset) * self.sign
 
     def split(self, outputs: Array) -> dict[Evaluator, Array]:
         parts, start = {}, 0
@@ -84,7 +86,7 @@ class Rows:
         if not self.evaluators:
             return np.empty((0, n))
         parts = [found[evaluator] for evaluator in self.evaluators]
-        return self.with_signs(stacked(parts)[self.take])
+        return parts[0] if self._is_plain else self.with_signs(stacked(parts)[self.take])
 
     def with_signs(self, gradients: Matrix) -> Matrix:
         """Each gradient times the sign of its row."""

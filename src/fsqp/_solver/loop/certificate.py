@@ -51,16 +51,21 @@ class Certificate(NamedTuple):
         return max(self.stationarity, self.complementarity)
 
 
-def certify(model: Model, current: Iterate, direction: Direction, scale: float) -> Certificate:
-    """``scale`` is the objective's: see `progress.Tracker.objective_scale`."""
-    violation, scale = _violation(model, current), scale + TINY
+def certify(model: Model, current: Iterate, direction: Direction, scale: float, limit: float = math.inf) -> Certificate:
+    """``scale`` is the objective's: see `progress.Tracker.objective_scale`.
+
+    Most iterates are far from a solution. Where the stationarity alone exceeds ``limit``, nothing else is measured.
+    """
+    scale += TINY
     if not model.has_objective:
         # Any feasible point is stationary, with multipliers of 0.
-        return Certificate(violation, scale)
+        return Certificate(_violation(model, current), scale)
     slopes = np.abs(direction.gradient)
     stationarity = largest(np.abs(direction.lagrangian_gradient) / np.maximum(slopes, scale / current.scales))
+    if stationarity > limit and current.errors is None:
+        return Certificate(math.inf, scale, stationarity)
     certificate = Certificate(
-        violation,
+        _violation(model, current),
         scale,
         stationarity,
         _complementarity(model, current, direction) / scale,

@@ -1,5 +1,6 @@
 """The loop: find a direction, grade the iterate, take a step, and recover when that stalls."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -16,7 +17,7 @@ from fsqp._solver.loop.recovery import Recovery
 from fsqp._solver.loop.restarts import Restart
 from fsqp._solver.loop.situation import Situation
 from fsqp._solver.loop.solution_checks import SolutionChecks
-from fsqp._solver.loop.termination import Pace, grade, is_within_noise
+from fsqp._solver.loop.termination import Pace, grade, hopeless_stationarity, is_within_noise
 from fsqp._solver.loop.unbounded import UnboundedTest
 from fsqp._solver.loop.visit import Visit
 from fsqp._solver.model.iterate import Direction, Iterate
@@ -85,9 +86,9 @@ class Driver:
         current, direction = self.current, self._direction
         if direction is None:
             return None
-        certificate = certify(
-            self._model, current, direction, self._tracker.objective_scale(current, direction, self._step.is_published)
-        )
+        scale = self._tracker.objective_scale(current, direction, self._step.is_published)
+        limit = hopeless_stationarity(self._options, pace) if self.steps < self._options.max_steps else math.inf
+        certificate = certify(self._model, current, direction, scale, limit)
         if (error := self._recovery.kink_error(current)) is not None:
             certificate = certificate._replace(stationarity=error, complementarity=0.0, is_at_kink=True)
         self._certificate = certificate

@@ -1,5 +1,6 @@
 """The one test for "solved": a pure function of a certificate, the options and the progress of the run."""
 
+import math
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -64,6 +65,12 @@ def acceptable_error(options: Options, is_last_chance: bool = False) -> float:
     least = LAST_ACCEPTABLE if is_last_chance else LEAST_ACCEPTABLE
     most = MOST_ACCEPTABLE if options.optimality_tolerance else MOST_ACCEPTABLE_WHEN_PUBLISHED
     return max(options.tolerance, min(ACCEPTABLE_MULTIPLE * options.tolerance, most), least)
+
+
+def hopeless_stationarity(options: Options, pace: Pace) -> float:
+    """Above this, a point of clean functions can get no grade."""
+    has_rule = max(options.gradient_tolerance, options.objective_change, options.relative_objective_change) > 0
+    return math.inf if has_rule or pace >= Pace.STALLED else acceptable_error(options)
 
 
 def is_within_noise(certificate: Certificate, pace: Pace) -> bool:

@@ -29,11 +29,11 @@ STILL = 1e-6
 class UnboundedTest:
     def __init__(self, model: Model, first: Iterate) -> None:
         self._model, self._first = model, first
-        # The distance and the depth at the last two iterates that doubled the distance.
+        # The distance and the depth at the last two iterates that doubled the distance, once x is large.
         self._marks = [(0.0, 0.0), (0.0, 0.0)]
 
     def note(self, iterate: Iterate) -> None:
-        if (distance := self._distance(iterate)) > 2 * self._marks[1][0]:
+        if iterate.size > FAILURE_REACH and (distance := self._distance(iterate)) > 2 * self._marks[1][0]:
             self._marks = [self._marks[1], (distance, self._depth(iterate))]
 
     def is_unbounded(self, old: Iterate, new: Iterate) -> bool:
