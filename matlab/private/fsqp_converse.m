@@ -5,6 +5,7 @@ function results = fsqp_converse(request, functions, callback, call)
         call.name = 'fsqp';
     else
         remember([]);
+        call.is_checking = false;
     end
     child = fsqp_child();
     reply = request;
@@ -27,6 +28,15 @@ function results = fsqp_converse(request, functions, callback, call)
                 warning('fsqp:ignored', '%s: %s', call.name, fsqp_text(items{2}));
             case 'evaluate'
                 reply = fsqp_evaluate(functions, items(2:end));
+            case 'attempt'
+                % Only these probes are caught, as catching blinds the debugger.
+                try
+                    reply = fsqp_evaluate(functions, items(2:end));
+                catch problem
+                    reply = {'failed', fsqp_text(problem.message)};
+                end
+            case 'checking'
+                call.is_checking = items{2} == 1;
             case 'print'
                 fprintf(items{2}, '%s', fsqp_text(items{3}));
                 if fsqp_is_octave()

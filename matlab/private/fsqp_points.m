@@ -23,7 +23,7 @@ function message = fsqp_points(call, exchange, message)
                                                         reshape(wish(x), shape), inputs{wish(1)}{:});
             end
         catch problem
-            news = mishap(problem, wish(3) > wish(2), call.goes_on_after_errors);
+            news = mishap(problem, wish(3) > wish(2), call.goes_on_after_errors || call.is_checking);
             message = exchange(fsqp_pack({news, wish(2), fsqp_text(problem.message)}));
             return
         end
@@ -79,7 +79,7 @@ end
 
 function news = mishap(problem, wants_several, goes_on)
     % Tell a wrong number of outputs from an error inside the function, which goes to the user unchanged.
-    % A search GOES_ON with its next start instead.
+    % The run GOES_ON instead after a probe that only checks an answer, and a search with its next start.
     deeper = {problem.stack(1:end - numel(dbstack()) + 1).name};
     is_at_top = sum(cellfun('isempty', regexp(deeper, '@|^deal$|gathered$|^fsqp_outputs$|spread_out$', 'once'))) <= 1;
     if is_at_top && (strncmp(problem.message, 'deal:', 5) || strncmp(problem.identifier, 'MATLAB:deal:', 12))

@@ -8,7 +8,7 @@ from fsqp._gateway.run import LABELS
 from fsqp._octave import wire
 from fsqp._octave.remote import call_items, call_results
 from fsqp._serve.links import Link
-from fsqp._solver import Call, Observer, Snapshot
+from fsqp._solver import Call, Observer, Snapshot, is_only_checking
 
 
 class Caller(Observer):
@@ -25,7 +25,10 @@ class Caller(Observer):
         return self._link.receive()
 
     def run(self, calls: Sequence[Call]) -> list[Array]:
-        return call_results(self.ask("evaluate", *call_items(calls, LABELS)), calls)
+        reply = self.ask("attempt" if is_only_checking() else "evaluate", *call_items(calls, LABELS))
+        if wire.text(reply[0]) == "failed":
+            raise ValueError(wire.text(reply[1]))
+        return call_results(reply, calls)
 
     def feasible(self, x: Array, generated: bool) -> None:
         self.ask("iterate", x)

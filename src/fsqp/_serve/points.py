@@ -10,7 +10,7 @@ from fsqp._functions.numbers import describe_call, wrong_kind
 from fsqp._octave import wire
 from fsqp._octave.encoding import decode, encode
 from fsqp._serve.caller import Caller
-from fsqp._solver import Call, Observer, Snapshot
+from fsqp._solver import Call, Observer, Snapshot, is_only_checking
 from fsqp._toolbox.functions import Outputs, Reading, UserFunction
 from fsqp._toolbox.matrices import Matrix
 
@@ -30,6 +30,7 @@ class Points(Observer):
         self._inputs: dict[int, tuple[Matrix, ...]] = {}
         # The functions made with deal, which give all their outputs or none.
         self._dealt: set[int] = set()
+        self._is_checking = False
 
     def feasible(self, x: Array, generated: bool) -> None:
         self._iterate = x
@@ -44,6 +45,9 @@ class Points(Observer):
         return [one.read(outputs, x) for (one, x), outputs in zip(readings, found, strict=True)]
 
     def outputs(self, wishes: Sequence[_Wish]) -> list[Outputs]:
+        if self._is_checking != is_only_checking():
+            self._is_checking = not self._is_checking
+            self._caller.ask("checking", float(self._is_checking))
         places, total = [], 0
         message: list[float] = [0, *self._iterate.tolist()]
         for user, x, count in wishes:

@@ -4,6 +4,7 @@ Each folder uses only those after it: phases, start, loop, steps, model, derivat
 """
 
 from fsqp._solver.interface.calls import Call, Channel, Function, Job, Runner, SerialRunner, join_parts, run_calls
+from fsqp._solver.interface.checking import is_only_checking
 from fsqp._solver.interface.limits import nonzeros_complaint, size_complaint, sparse_size_complaint
 from fsqp._solver.interface.observer import Observer, Observers
 from fsqp._solver.interface.problem import (
@@ -57,6 +58,7 @@ __all__ = [
     "UndefinedStart",
     "forward_gradient",
     "is_marked",
+    "is_only_checking",
     "join_parts",
     "nonzeros_complaint",
     "run_calls",

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from contextlib import suppress
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from fsqp._arrays import Array, Indices, Mask
 from fsqp._matrices import Matrix, as_dense, as_sparse, is_sparse, stored, times_columns
 from fsqp._solver.evaluation.scaled_region import ScaledRegion
 from fsqp._solver.interface.calls import Call, Runner
+from fsqp._solver.interface.checking import only_checking
 from fsqp._solver.interface.limits import size_complaint
 from fsqp._solver.interface.problem import Source
 from fsqp._solver.interface.snapshot import Counts
@@ -199,14 +199,14 @@ def forgiving(probe: Probe, fill: float = np.nan) -> Probe:
     def one_at_a_time(points: Array, evaluators: list[Evaluator]) -> list[Array]:
         tables = [np.full((len(points), evaluator.size or 0), fill) for evaluator in evaluators]
         for k, point in enumerate(points):
-            with suppress(Exception):
+            with only_checking():
                 for table, values in zip(tables, probe(point[None], evaluators), strict=True):
                     table[k] = values[0]
         return tables
 
     def together(points: Array, evaluators: list[Evaluator]) -> list[Array]:
         if len(points) > 1:
-            with suppress(Exception):
+            with only_checking():
                 return probe(points, evaluators)
         return one_at_a_time(points, evaluators)
 

@@ -1,11 +1,11 @@
 """Looking for a lower point near one that meets the first-order conditions: a saddle, a plateau, or a noisy valley."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 
 import numpy as np
 
 from fsqp._arrays import Array, Mask, largest
+from fsqp._solver.interface.checking import only_checking
 from fsqp._solver.loop.negative_curvature import NegativeCurvatureSearch
 from fsqp._solver.loop.noise_floor import remaining_reduction
 from fsqp._solver.loop.sampler import Sampler
@@ -68,7 +68,7 @@ class LowerPointSearch:
             self._try_valley(search, current, path)
         if unknown and not search.lower:
             # The sampler forgives errors at its own points; this covers the gradients that the search takes.
-            with suppress(Exception):
+            with only_checking():
                 search.search(unknown, is_unscaled & (np.abs(current.x) < 1), is_thorough=len(path) <= FEW_POINTS)
         for variable in suspects.tolist():
             search.along_variable(variable)

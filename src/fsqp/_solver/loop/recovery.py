@@ -8,6 +8,7 @@ import numpy as np
 from fsqp._arrays import EPS, Array, largest
 from fsqp._matrices import as_dense
 from fsqp._solver.derivatives.provider import Derivatives
+from fsqp._solver.interface.checking import only_checking
 from fsqp._solver.interface.problem import Options
 from fsqp._solver.interface.status import Status
 from fsqp._solver.loop.logbook import Logbook
@@ -242,13 +243,11 @@ class Recovery:
 
     def _run_from(self, user_x: Array) -> Iterate | None:
         """The end of a quiet run, if it meets the equalities. The functions need have no value where it goes."""
-        model = self._model
-        try:
+        model, end = self._model, None
+        with only_checking():
             x = model.region.admit(model.region.from_user(user_x))
             start = None if x is None else self._feasible_iterate(x)
             end = start and self._quiet_run(start)
-        except Exception:
-            return None
         return end if end and end.violation_beyond_noise <= model.tolerance else None
 
     def _feasible_iterate(self, x: Array) -> Iterate | None:

@@ -4,12 +4,12 @@ A certificate is only as good as the gradients, the scales and the noise that we
 """
 
 from collections import deque
-from contextlib import suppress
 
 import numpy as np
 
 from fsqp._arrays import Array, all_finite, largest
 from fsqp._solver.derivatives.noise import AGREEMENT
+from fsqp._solver.interface.checking import only_checking
 from fsqp._solver.interface.problem import Options
 from fsqp._solver.loop.lower_point import LowerPointSearch
 from fsqp._solver.loop.noise_floor import short_line
@@ -70,10 +70,10 @@ class SolutionChecks:
             checks = [self._check_sparse_differences, self._check_noise]
         for check in [self._check_patterns, *(checks if self._checks <= MAX_CHECKS else ())]:
             # A probe that only checks an answer must not lose it, so a check in which a function raises is skipped.
-            with suppress(Exception):
+            with only_checking():
                 if again := check(current, direction, scale):
                     return Restart(again, keeps_step=bool(current.errors and again.errors))
-        with suppress(Exception):
+        with only_checking():
             if again := self._check_truncation(situation):
                 return Restart(again, keeps_step=True)
         if direction.find_lower:

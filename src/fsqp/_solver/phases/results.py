@@ -1,7 +1,5 @@
 """The one place where a `Result` is made: in the user's variables, with a message that fits what was found."""
 
-from contextlib import suppress
-
 import numpy as np
 
 from fsqp._arrays import Array, largest
@@ -9,6 +7,7 @@ from fsqp._matrices import Matrix, is_sparse
 from fsqp._solver.evaluation.evaluator import Evaluator, count_calls
 from fsqp._solver.evaluation.rows import Rows
 from fsqp._solver.evaluation.scaled_region import ScaledRegion
+from fsqp._solver.interface.checking import only_checking
 from fsqp._solver.interface.problem import Method, Options
 from fsqp._solver.interface.result import Result
 from fsqp._solver.interface.status import AT_KINK, MESSAGES, STOPPED_BY_CALLBACK, UNBOUNDED, UNCONFIRMED_KINK, Status
@@ -104,7 +103,7 @@ def _diagnosis(status: Status, model: Model, iterate: Iterate) -> tuple[str, boo
     if status in _SIGNS_OF_A_WRONG_GRADIENT:
         if status is not Status.EQUALITY_UNMET and (kink := find_kink(model, iterate)):
             return UNCONFIRMED_KINK.format(kink), False
-        with suppress(Exception):
+        with only_checking():
             if finding := find_wrong_gradient(model, iterate):
                 return f"{MESSAGES[status]} {finding}", True
     return MESSAGES[status], False

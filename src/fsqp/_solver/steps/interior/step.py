@@ -1,12 +1,12 @@
 """The primal-dual interior step with a filter line search (Wächter and Biegler, 2006), kept feasible."""
 
-from contextlib import suppress
 from functools import partial
 
 import numpy as np
 from scipy import sparse
 
 from fsqp._arrays import EPS, all_finite, largest
+from fsqp._solver.interface.checking import only_checking
 from fsqp._solver.interface.status import Stall, Status
 from fsqp._solver.model.iterate import NOISE_BOUND, Direction, Iterate
 from fsqp._solver.model.model import Model
@@ -121,7 +121,7 @@ class InteriorStep:
         )
         length, kept = step_to_boundary(here.point.slacks, way.slacks) / 2, np.ones(form.owners.size, dtype=bool)
         # The functions need have no value there, and an error must not lose the answer.
-        with suppress(Exception):
+        with only_checking():
             for trial in range(SADDLE_TRIALS):
                 for point in here.trial_points(way, length / 4**trial, kept):
                     penalty = 2 * np.abs(multipliers.equalities) @ np.abs(point.residuals)
