@@ -1,8 +1,9 @@
-function [given, watchers, nan_on] = fsqp_toolbox_options(solver, options, lookup)
-    % The options that Python reads, and those that act in this session: the output functions and nan_on.
+function [given, watchers, nan_on, hessian] = fsqp_toolbox_options(solver, options, lookup)
+    % The options that Python reads, and those that act in this session: the output functions, nan_on and HessianFcn.
     given = struct();
     watchers = {};
     nan_on = [];
+    hessian = [];
     if isa(options, 'fsqp_optimoptions')
         options = fsqp_given(options);
     elseif isempty(options)
@@ -19,6 +20,8 @@ function [given, watchers, nan_on] = fsqp_toolbox_options(solver, options, looku
             watchers = [watchers, output_functions(value, fields{k}, lookup)];
         elseif strcmpi(fields{k}, 'nan_on')
             nan_on = value;
+        elseif any(strcmpi(fields{k}, {'HessianFcn', 'HessFcn'}))
+            hessian = value;
         else
             given.(fields{k}) = plain(value);
         end

@@ -3,7 +3,7 @@ function results = fsqp_toolbox_solve(solver, given, lookup, search)
     % SEARCH is [], or a struct that describes a search from many starts and those starts.
     solvers = fsqp_toolbox_table();
     [named, extra] = fsqp_toolbox_arguments(solver, solvers.(solver), given);
-    [options, watchers, nan_on] = fsqp_toolbox_options(solver, named.options, lookup);
+    [options, watchers, nan_on, hessian] = fsqp_toolbox_options(solver, named.options, lookup);
     % What this session needs to answer the child's messages.
     call = struct('name', solver, 'shape', [0, 0], 'extra', {extra}, 'watchers', {{watchers, {}}}, ...
                   'functions', {{}}, 'inputs', {{}}, 'goes_on_after_errors', ~isempty(search));
@@ -28,6 +28,14 @@ function results = fsqp_toolbox_solve(solver, given, lookup, search)
                 value = find(value);
             end
             request.arguments.(name{1}) = value;
+        end
+    end
+    if strcmp(solver, 'fmincon') && ~isempty(hessian)
+        f = fsqp_toolbox_hessian(hessian, lookup, nan_on);
+        if ~isnumeric(f)
+            request.functions{end + 1} = 'HessianFcn';
+            call.functions{end + 1} = f;
+            call.inputs{end + 1} = extra;
         end
     end
     if ~isempty(call.functions)

@@ -32,7 +32,7 @@ function varargout = fmincon(varargin)
     %   lambda   The multipliers in the Lagrangian f + lambda'*c: lower, upper, ineqlin, eqlin,
     %            ineqnonlin and eqnonlin.
     %   grad     The gradient of fun at x.
-    %   hessian  The estimate of the Lagrangian's Hessian.
+    %   hessian  The estimate of the Lagrangian's Hessian. It is sparse beyond 5,000 variables.
     %
     % This is the fmincon of the package fsqp, so its iterates are not MATLAB's. After an error or
     % Ctrl-C, "global fsqp_x" holds the last feasible iterate.
@@ -43,5 +43,9 @@ function varargout = fmincon(varargin)
     % Made in the caller's scope, the handle finds the caller's local functions too.
     evalin('caller', 'fsqp_toolbox(@(name) str2func(name));');
     results = fsqp_toolbox('fmincon', varargin);
+    if nargout > 6 && size(results{7}, 1) <= 5000
+        % The sparse step's matrix is made full only on request, and only at a size that the dense steps allow.
+        results{7} = full(results{7});
+    end
     varargout = results(1:min(max(nargout, 1), end));
 end

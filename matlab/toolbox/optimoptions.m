@@ -14,11 +14,14 @@ function options = optimoptions(solver, varargin)
     %   FiniteDifferenceType (FinDiffType), FiniteDifferenceStepSize (FinDiffRelStep), DiffMinChange, TypicalX
     %   AbsoluteMaxObjectiveCount (MinAbsMax), EqualityGoalCount (GoalsExactAchieve)
     %   OutputFcn, PlotFcn (PlotFcns)   stop = f(x, optimValues, state), alone or in a cell
-    %   Jacobian, JacobPattern     For lsqnonlin and lsqcurvefit.
+    %   Jacobian                   For lsqnonlin and lsqcurvefit.
+    %   JacobPattern               Where the Jacobian of [c; ceq], or of a fit's residuals, may not be 0.
+    %   sparse                     Take the sparse interior step, or not. By default the size decides.
+    %   HessianFcn (HessFcn)       H = f(x, lambda), the Lagrangian's Hessian, for fmincon's sparse step.
     %   MaxTime, MaxNodes, RelativeGapTolerance, AbsoluteGapTolerance   For intlinprog. linprog has MaxTime too.
     %   keep_feasible              Never call fun where a bound or an inequality is broken.
     %   journal, trust_journal, noise, nan_on, progress   See help fsqp.
-    % Algorithm acts only in linprog. The Hessian's options and the other settings of MATLAB's
+    % Algorithm acts only in linprog. The Hessian's other options and the other settings of MATLAB's
     % methods have no effect.
     %
     % For another solver, such as fminunc or fsolve, the result is a struct with the old names.

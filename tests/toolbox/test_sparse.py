@@ -1,4 +1,4 @@
-"""Sparse matrices stay sparse until the solver's problem is built. check_sparse.m has the side of a script."""
+"""Sparse matrices stay sparse on their way to the solver. check_sparse.m has the side of a script."""
 
 import numpy as np
 import scipy.sparse as sparse
@@ -24,6 +24,6 @@ def test_arguments_and_readings_keep_them():
             return x[:2] ** 2, x[:0], sparse.diags_array(2 * x[:2], shape=(3, 2)).tocsr(), x[:0]
 
     arguments = Arguments(SOLVERS["fmincon"], {"x0": [1, 2, 3], "A": sparse.eye(3), "b": [1, 1, 1]}, print)
-    rows = Reading(Squares("nonlcon"), is_gradient=True).at(arguments.x0)
+    rows = Reading(Squares("nonlcon"), is_gradient=True)(arguments.x0, None, None)
     assert sparse.issparse(arguments.A) and sparse.issparse(rows)
     assert rows.toarray().tolist() == [[2, 0, 0], [0, 4, 0]]

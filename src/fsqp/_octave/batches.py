@@ -13,6 +13,7 @@ from fsqp._functions.mistakes import warn_of_pair, warn_of_row
 from fsqp._functions.numbers import wrong_kind
 from fsqp._functions.vector import VectorFunction
 from fsqp._octave import wire
+from fsqp._octave.encoding import decode
 from fsqp._octave.folders import View
 from fsqp._octave.functions import Workspace
 from fsqp._octave.values import to_mat
@@ -170,6 +171,6 @@ def _packed(shape: tuple[int, ...], file: str, entries: tuple[tuple[str, int, in
 def _listed(reply: list[Array]) -> list[Array]:
     """The outputs in a reply of fsqp_listed.m."""
     return [
-        np.reshape(entries, shape.astype(int), order="F")
+        np.reshape(entries, shape.astype(int), order="F") if shape.size else decode(entries)
         for shape, entries in zip(reply[1::2], reply[2::2], strict=True)
     ]

@@ -27,6 +27,7 @@ from fsqp._octave.transports import FINISH_SECONDS, Ended, FevalTransport, LoopT
 _SHARED_CODE = (
     "fsqp_pack",
     "fsqp_unpack",
+    "fsqp_encode",
     "fsqp_evaluate",
     "fsqp_kind",
     "fsqp_named",

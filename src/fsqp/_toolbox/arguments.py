@@ -9,7 +9,17 @@ import numpy as np
 
 from fsqp._arrays import Array, all_finite
 from fsqp._solver import Region, size_complaint
-from fsqp._toolbox.matrices import Matrix, dense, entry_count, matrix_argument, row_maxima, size_text, stored
+from fsqp._toolbox.matrices import (
+    Matrix,
+    dense,
+    entry_count,
+    matrix_argument,
+    require_size,
+    row_maxima,
+    size_text,
+    stacked,
+    stored,
+)
 from fsqp._toolbox.options import is_empty
 from fsqp._toolbox.solvers import SOLVERS, Solver
 
@@ -41,12 +51,17 @@ class Arguments:
 
     @cached_property
     def region(self) -> Region:
-        """The bounds and the rows as the dense solver takes them."""
-        if complaint := size_complaint(self.n, self.b.size + self.beq.size):
-            raise ValueError(f"{self._sized_by}: {complaint}")
-        matrix = np.concatenate((dense(self.A), dense(self.Aeq)))
+        """The bounds and the rows as our solver takes them."""
+        require_size(self._sized_by, [np.empty((0, self.n))])
+        require_size("A and Aeq", [self.A, self.Aeq])
+        matrix = stacked([self.A, self.Aeq])
         row_lower = np.concatenate((np.full(self.b.size, -np.inf), self.beq))
         return Region(self.lower, self.upper, (matrix, row_lower, np.concatenate((self.b, self.beq))))
+
+    def require_dense_size(self) -> None:
+        """For an engine that holds dense matrices of its own."""
+        if complaint := size_complaint(self.n, self.b.size + self.beq.size):
+            raise ValueError(f"{self._sized_by}: {complaint}")
 
     def starting_at(self, x0: Array) -> Self:
         other = copy.copy(self)

@@ -1,5 +1,6 @@
 """Calling the user's functions from Python: callables, and ``.m`` files."""
 
+import copy
 from collections.abc import Callable
 from types import FrameType
 from typing import TYPE_CHECKING, Any
@@ -10,30 +11,35 @@ from fsqp._arrays import Array
 from fsqp._functions.names import MFile, resolve
 from fsqp._run import Functions
 from fsqp._toolbox.arguments import shaped
-from fsqp._toolbox.functions import Outputs, UserFunction
+from fsqp._toolbox.functions import HESSIAN, Outputs, UserFunction
 from fsqp._toolbox.matrices import matrix_result
 from fsqp._toolbox.options import is_empty
 from fsqp._toolbox.request import Watcher
 
 if TYPE_CHECKING:
     from fsqp._octave.functions import Workspace
+    from fsqp._toolbox.files import FileFunction
 
 
 class Callers:
     def __init__(self, shape: tuple[int, ...], extra: tuple[Any, ...], frame: FrameType) -> None:
         self.files = Functions()
         self._shape, self._extra, self._frame = shape, extra, frame
+        self._first_file: FileFunction | None = None
 
     def function(self, given: Any, label: str, data: tuple[Any, ...]) -> UserFunction | None:
         """``data`` are the arguments between x and the further ones."""
         found, extra = None if is_empty(given) else resolve(given, label, self._frame), (*data, *self._extra)
         if not isinstance(found, MFile):
             return None if found is None else _Callable(label, found, self._shape, extra)
-        if label == "seminfcon":
-            return _FileWithInputs(label, self.files.workspace_with(found, label), self._shape, extra)
+        if label in ("seminfcon", HESSIAN):
+            like = self._first_file if label == HESSIAN else None
+            return _FileWithInputs(label, self.files.workspace_with(found, label), self._shape, extra, like)
         from fsqp._toolbox.files import FileFunction
 
-        return FileFunction(label, found, self.files.batches_with(found, label, extra), self._shape)
+        function = FileFunction(label, found, self.files.batches_with(found, label, extra), self._shape)
+        self._first_file = self._first_file or function
+        return function
 
     def watchers(self, given: Any, label: str) -> list[Callable[..., Any]]:
         watchers: list[Callable[..., Any]] = []
@@ -66,7 +72,7 @@ class _Callable(UserFunction):
         self._call, self._x_shape, self._extra = call, shape, extra
 
     def outputs(self, x: Array, count: int) -> Outputs:
-        result = self._call(shaped(x, self._x_shape), *map(np.copy, self.inputs), *self._extra)
+        result = self._call(shaped(x, self._x_shape), *map(copy.copy, self.inputs), *self._extra)
         wanted = 2 * self.parts if self.has_gradients else self.value_count
         if wanted == 1:
             return [matrix_result(result[0] if self._has_unused_gradient(result) else result, self.label, x)]
@@ -86,12 +92,20 @@ class _Callable(UserFunction):
 class _FileWithInputs(UserFunction):
     """An ``.m`` file whose arguments after x change during the run, so that they travel with each call."""
 
-    def __init__(self, label: str, workspace: "Workspace", shape: tuple[int, ...], extra: tuple[Any, ...]) -> None:
+    def __init__(
+        self,
+        label: str,
+        workspace: "Workspace",
+        shape: tuple[int, ...],
+        extra: tuple[Any, ...],
+        like: "FileFunction | None",
+    ) -> None:
+        """It gets a flat x as a row or as a column, whichever the file ``like`` has shown that it wants."""
         super().__init__(label)
-        self._workspace, self._x_shape, self._extra = workspace, shape, extra
+        self._workspace, self._x_shape, self._extra, self._like = workspace, shape, extra, like
 
     def outputs(self, x: Array, count: int) -> Outputs:
         from fsqp._octave.batches import call_alone
 
-        point = np.atleast_1d(shaped(x, self._x_shape))
+        point = np.atleast_1d(shaped(x, (self._like and self._like.x_shape) or self._x_shape))
         return call_alone(self._workspace, self.label, point, (*self.inputs, *self._extra), count)

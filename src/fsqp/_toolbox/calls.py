@@ -62,7 +62,7 @@ def fmincon(
     lambda_
         ``lower, upper, ineqlin, eqlin, ineqnonlin, eqnonlin``: the multipliers in the Lagrangian f + lambda c.
     grad, hessian
-        The gradient of ``fun``, and the estimate of the Lagrangian's Hessian.
+        The gradient of ``fun``, and the estimate of the Lagrangian's Hessian, which is sparse beyond 5,000 variables.
     """
     return call("fmincon", FminconResult, locals())
 

@@ -13,6 +13,7 @@ from fsqp._functions.numbers import real_argument
 from fsqp._run import Settings
 from fsqp._solver import Method, Options
 from fsqp._toolbox.arguments import Arguments
+from fsqp._toolbox.matrices import Matrix, matrix_argument, sparse
 from fsqp._toolbox.options import DEFAULTS
 
 _DISPLAYS = ("off", "none", "final", "notify", "iter", "final-detailed", "notify-detailed", "iter-detailed")
@@ -99,6 +100,7 @@ class Choices(Values):
             least_difference_step=least_step,
             keep_feasible=self.switch("keep_feasible"),
             check_gradients=self.switch("CheckGradients"),
+            sparse=self.switch("sparse") if "sparse" in given else None,
         )
         tolerances = self.options.optimality_tolerance, self.options.equality_tolerance
         self.options.is_tighter_than_usual = min(tolerances) < USUAL_TOLERANCE
@@ -109,6 +111,16 @@ class Choices(Values):
         other.options = replace(self.options, max_steps=max(self.options.max_steps - steps, 0), check_gradients=False)
         other.settings = replace(self.settings, journal=None)
         return other
+
+    def constraint_pattern(self, n: int) -> Matrix | None:
+        """JacobPattern with a column for each variable. It may have come as GC does, with a row for each."""
+        if "JacobPattern" not in self.given or self.has_constraint_gradient:
+            return None
+        pattern = matrix_argument("the option JacobPattern", self.given["JacobPattern"])
+        if pattern.ndim > 2:
+            raise ValueError(f"the option JacobPattern must be a matrix, but it has {pattern.ndim} dimensions")
+        pattern = pattern.reshape(1, -1) if pattern.ndim < 2 else pattern
+        return sparse(pattern.T if pattern.shape[0] == n != pattern.shape[1] else pattern)
 
     def _sizes(self, name: str, n: int) -> Array | None:
         if name not in self.given:

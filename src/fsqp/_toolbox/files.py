@@ -12,7 +12,8 @@ from fsqp._functions.names import MFile
 from fsqp._octave.batches import Batches, Wish
 from fsqp._octave.errors import OctaveError
 from fsqp._solver import Call
-from fsqp._toolbox.functions import Reading, UserFunction
+from fsqp._toolbox.functions import Outputs, Reading, UserFunction
+from fsqp._toolbox.matrices import is_sparse
 
 
 @dataclass(frozen=True)
@@ -62,11 +63,11 @@ class FileFunction(UserFunction):
                 errors.append(error)
         if not found:
             raise errors[0]
-        entries = {shape: np.concatenate([one.ravel("F") for one in found[shape]]) for shape in found}
+        entries = {shape: _entries(found[shape]) for shape in found}
         sizes = {shape: entries[shape].size for shape in found}
         if sizes.get(row) == sizes.get(column) and not _agree(entries[row], entries[column]):
             # A noisy function differs from itself too.
-            again = np.concatenate([one.ravel("F") for one in self._ask(x, row, count)])
+            again = _entries(self._ask(x, row, count))
             if _agree(entries[row], again):
                 raise never_forgiven(
                     ValueError(
@@ -76,6 +77,11 @@ class FileFunction(UserFunction):
                 )
         self.x_shape = min(sizes, key=sizes.__getitem__)
         return found[self.x_shape]
+
+
+def _entries(outputs: Outputs) -> Array:
+    """The sums of a sparse matrix's columns stand for its entries."""
+    return np.concatenate([(one.sum(axis=0) if is_sparse(one) else one).ravel("F") for one in outputs])
 
 
 def _agree(one: Array, other: Array) -> bool:

@@ -11,11 +11,13 @@ from fsqp._arrays import Array, Indices
 from fsqp._functions.failures import never_forgiven
 from fsqp._functions.numbers import describe_call, wrong_size
 from fsqp._solver import Channel, Source, join_parts
-from fsqp._toolbox.matrices import Matrix, dense, entry_count, is_sparse, size_text, stacked
+from fsqp._toolbox.matrices import Matrix, dense, entry_count, is_sparse, require_size, size_text, stacked
 
 # The arguments that are functions. The first half of their outputs are values, and the rest gradients.
 OUTPUTS = {"fun": ("f", "g"), "nonlcon": ("c", "ceq", "GC", "GCeq"), "seminfcon": ("c", "ceq", "GC", "GCeq")}
 Outputs = Sequence[Matrix]
+# The option that is a function. Its one output is its value.
+HESSIAN = "HessianFcn"
 
 
 class UserFunction:
@@ -24,7 +26,8 @@ class UserFunction:
     channel: Channel | None = None
 
     def __init__(self, label: str) -> None:
-        self.label, self.names, self.parts = label, OUTPUTS[label], len(OUTPUTS[label]) // 2
+        self.label, self.names = label, ("H",) if label == HESSIAN else OUTPUTS[label]
+        self.parts = max(len(self.names) // 2, 1)
         self.has_gradients = False
         # How many outputs to ask for when only the values are wanted.
         self.value_count = self.parts
@@ -37,6 +40,8 @@ class UserFunction:
         self.shape: tuple[int, ...] | None = None
         # The sizes of c and ceq, once a call in this process has shown them.
         self.part_sizes: tuple[int, ...] = ()
+        # The option JacobPattern, with a row for each entry of c and then of ceq.
+        self.pattern: Matrix | None = None
         # Where gradients last came unasked with the values, and all those outputs.
         self.spare: tuple[bytes, Outputs] = (b"", ())
 
@@ -53,7 +58,7 @@ class UserFunction:
     def source(self, has_gradients: bool, central: bool) -> Source:
         self.has_gradients = has_gradients
         gradient = Reading(self, is_gradient=True) if has_gradients else None
-        return Source(Reading(self, is_gradient=False), gradient, None, central, self.parts)
+        return Source(Reading(self, is_gradient=False), gradient, None, central, self.parts, pattern=self.pattern)
 
     def lacks_outputs(self, count: int, detail: str = "") -> TypeError:
         is_values = count <= self.value_count
@@ -73,20 +78,14 @@ class Reading:
         self.label = f"the gradient from {user.label}" if is_gradient else user.label
         self.count = 2 * user.parts if is_gradient else user.value_count
 
-    def __call__(self, x: Array, rows: Indices | None, window: Array | None) -> Array:
-        return dense(self.at(x))
-
-    def read(self, outputs: Outputs, x: Array) -> Array:
-        """For a channel that has fetched the outputs. The solver takes only dense gradients."""
-        return dense(self.arranged(outputs, x))
-
-    def at(self, x: Array) -> Matrix:
+    def __call__(self, x: Array, rows: Indices | None, window: Array | None) -> Matrix:
         """The values, or a row of derivatives for each, which are sparse if the user's are."""
         point, outputs = self.user.spare
         is_spare = self._is_gradient and point == x.tobytes()
-        return self.arranged(outputs if is_spare else self.user.outputs(x, self.count), x)
+        return self.read(outputs if is_spare else self.user.outputs(x, self.count), x)
 
-    def arranged(self, outputs: Outputs, x: Array) -> Matrix:
+    def read(self, outputs: Outputs, x: Array) -> Matrix:
+        """The same from outputs that have been fetched."""
         user = self.user
         if not self._is_gradient and len(outputs) > self.count:
             user.spare = x.tobytes(), outputs
@@ -95,10 +94,13 @@ class Reading:
         if user.convert:
             outputs = user.convert(outputs if self._is_gradient else outputs[: self.count], x)
         if self._is_gradient:
-            return stacked([self._rows(outputs, part, x) for part in range(user.parts)])
+            blocks = [self._rows(outputs, part, x) for part in range(user.parts)]
+            require_size(self.label, blocks)
+            return stacked(blocks)
         if user.parts > 1:
             parts = [dense(part).ravel("F") for part in outputs[: user.parts]]
             user.part_sizes = parts[0].size, parts[1].size
+            self._check_pattern(x.size)
             return join_parts(parts)
         value = dense(outputs[0])
         if not value.size or value.size != (user.size or value.size):
@@ -110,6 +112,16 @@ class Reading:
         call = describe_call(self.label, x)
         whole = "[c; ceq] from " * (self.user.parts > 1 and not self._is_gradient)
         return call if row is None else f"{'column' if self._is_gradient else 'entry'} {row + 1} of {whole}{call}"
+
+    def _check_pattern(self, n: int) -> None:
+        pattern, rows = self.user.pattern, sum(self.user.part_sizes)
+        if pattern is not None and pattern.shape != (rows, n):
+            raise never_forgiven(
+                ValueError(
+                    f"JacobPattern must be {rows} by {n}, with a row for each entry of c and then of ceq from "
+                    f"{self.label}, but it is {size_text(pattern.shape)}"
+                )
+            )
 
     def _rows(self, outputs: Outputs, part: int, x: Array) -> Matrix:
         count, columns = entry_count(outputs[part]), outputs[self.user.parts + part]

@@ -5,7 +5,10 @@ from typing import Any
 import numpy as np
 
 from fsqp._arrays import Array
+from fsqp._functions.failures import never_forgiven
 from fsqp._functions.numbers import real_argument, real_result
+from fsqp._matrices import nonzeros
+from fsqp._solver import nonzeros_complaint, size_complaint, sparse_size_complaint
 
 # A 2-D array, or one of SciPy's sparse arrays.
 Matrix = Any
@@ -61,6 +64,7 @@ def matrix_argument(name: str, value: Any) -> Matrix:
     if not is_sparse(value) or value.ndim < 2:
         return real_argument(name, value)
     matrix = sparse(value).copy()
+    matrix.sum_duplicates()
     matrix.data = real_argument(name, matrix.data)
     return matrix
 
@@ -70,8 +74,18 @@ def matrix_result(value: Any, label: str, x: Array) -> Matrix:
     if not is_sparse(value) or value.ndim < 2:
         return real_result(value, label, x)
     matrix = sparse(value).copy()
+    matrix.sum_duplicates()
     matrix.data = real_result(matrix.data, label, x)
     return matrix
+
+
+def require_size(name: str, matrices: list[Matrix]) -> None:
+    """Refuse these blocks of rows if together they are too large for the dense steps and for the sparse one."""
+    variables, rows = matrices[0].shape[1], sum(matrix.shape[0] for matrix in matrices)
+    if size_complaint(variables, rows) and (
+        complaint := sparse_size_complaint(variables, rows) or nonzeros_complaint(sum(map(nonzeros, matrices)))
+    ):
+        raise never_forgiven(ValueError(f"{name}: {complaint}"))
 
 
 def size_text(shape: tuple[int, ...]) -> str:

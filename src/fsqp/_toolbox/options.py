@@ -71,8 +71,8 @@ def optimoptions(solver: Any = "fmincon", /, *pairs: Any, **named: Any) -> Optim
     Earlier options in place of the solver give a changed copy. A dot reads or sets an option afterwards.
 
     Names ignore case, and may be old (``MaxIter``) or new (``MaxIterations``); any other is refused. Besides
-    MATLAB's there are ``workers``, ``journal``, ``trust_journal``, ``progress``, ``noise``, ``nan_on`` and
-    ``keep_feasible``, as in `fsqp.minimize`.
+    MATLAB's there are ``workers``, ``journal``, ``trust_journal``, ``progress``, ``noise``, ``nan_on``,
+    ``keep_feasible`` and ``sparse``, as in `fsqp.minimize`.
     """
     name = solver._solver if isinstance(solver, OptimOptions) else str(getattr(solver, "__name__", solver)).lower()
     if not isinstance(solver, Mapping) and name not in SOLVERS:

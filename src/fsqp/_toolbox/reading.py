@@ -13,7 +13,8 @@ from fsqp._functions.numbers import as_reals
 from fsqp._toolbox.answer import results_of
 from fsqp._toolbox.arguments import Arguments
 from fsqp._toolbox.callers import Callers
-from fsqp._toolbox.functions import OUTPUTS
+from fsqp._toolbox.functions import HESSIAN, OUTPUTS
+from fsqp._toolbox.hessian import as_returned, names_a_function
 from fsqp._toolbox.options import given_options, is_empty, optimoptions
 from fsqp._toolbox.request import Request
 from fsqp._toolbox.solve import solve
@@ -41,6 +42,8 @@ def call(solver: str, kind: Callable[..., _Result], parameters: dict[str, Any]) 
     user = sys._getframe(2)
     request = request_of(spec, given, extra, keywords, warner(solver, user), user)
     answer = solve(request)
+    if "hessian" in spec.words("results") and "hessian" in answer.values:
+        answer.values["hessian"] = as_returned(answer.values["hessian"])
     result = kind(*results_of(answer, request.arguments).values())
     if isinstance(result, Drawable):
         result._as_scipy = answer.drawn or _NO_RUN
@@ -72,6 +75,12 @@ def request_of(
     callers = Callers(arguments.shape, extra, frame)
     data = {"fun": (_data(given.get("xdata")),)} if "xdata" in spec.arguments else {}
     found = {label: callers.function(given.get(label), label, data.get(label, ())) for label in OUTPUTS}
+    if spec.name == "fmincon" and names_a_function(options.get(HESSIAN)):
+        try:
+            found[HESSIAN] = callers.function(options.get(HESSIAN), HESSIAN, ())
+        except (TypeError, ValueError) as error:
+            # No run needs it.
+            warn(f"the option HessianFcn is ignored. {error}")
     watchers = [one for label in ("OutputFcn", "PlotFcn") for one in callers.watchers(options.get(label), label)]
     functions = {label: function for label, function in found.items() if function}
     return Request(arguments, options, functions, watchers, warn, callers.files)

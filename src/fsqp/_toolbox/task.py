@@ -3,7 +3,8 @@
 import numpy as np
 
 from fsqp._arrays import Array
-from fsqp._solver import Constraint, Problem, Result, Snapshot, Terms
+from fsqp._matrices import dense_row
+from fsqp._solver import Constraint, Function, Problem, Result, Snapshot, Terms
 from fsqp._toolbox.arguments import Arguments
 from fsqp._toolbox.choices import Choices
 from fsqp._toolbox.functions import UserFunction
@@ -20,6 +21,7 @@ class Task:
         self.two_sided = choices.two_sided
         # Where to start, if not at x0, which still tells the sizes of the variables.
         self.resume_at: Array | None = None
+        self.hessian: Function | None = None
         self._objective = fun.source(choices.has_objective_gradient, choices.central)
         self._nonlcon = nonlcon and nonlcon.source(choices.has_constraint_gradient, choices.central)
         self._hard_goals = None
@@ -34,6 +36,7 @@ class Task:
         constraints += [self._hard_goals] if self._hard_goals else []
         problem = Problem(arguments.x0, arguments.region, self._objective, constraints, typical=self.choices.typical)
         problem.terms, problem.resume_at = None if self.is_single else self.terms, self.resume_at
+        problem.hessian = self.hessian
         return problem
 
     def terms(self, count: int) -> Terms:
@@ -58,7 +61,7 @@ class Task:
         region = self.arguments.region
         if not (snapshot and snapshot.derivatives):
             return np.full(region.lower.size, np.nan)
-        row = snapshot.derivatives.objectives[self.levels(snapshot.objectives).argmax()]
+        row = dense_row(snapshot.derivatives.objectives, int(self.levels(snapshot.objectives).argmax()))
         # No probe may move a fixed variable, so differences do not know its slope.
         return np.where((region.lower == region.upper) & (not self.fun.has_gradients), np.nan, row)
 

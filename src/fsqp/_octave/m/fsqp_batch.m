@@ -20,8 +20,9 @@ function reply = fsqp_batch(message)
         x = reshape(call(4:end), shape);
         outputs(call(2):call(3)) = fsqp_outputs(functions{call(1)}, call(3) - call(2) + 1, x, extras{call(1)}{:});
     end
-    if all(cellfun('isclass', outputs, 'double') & cellfun('isreal', outputs) & cellfun('ndims', outputs) == 2)
-        widths = cellfun('size', outputs, 2);
+    widths = cellfun('size', outputs, 2);
+    is_plain = cellfun('isclass', outputs, 'double') & cellfun('isreal', outputs) & cellfun('ndims', outputs) == 2;
+    if all(is_plain) && ~any(cellfun(@issparse, outputs(widths > 1)))
         reply = [0; cellfun('size', outputs, 1); widths];
         for k = find(widths' ~= 1)
             outputs{k} = outputs{k}(:);

@@ -100,7 +100,10 @@ class Run:
         model = self._model(problem, evaluators, derivatives, region)
         rows += model.constraints.size
         if model.inequalities:
+            was_feasible = model.meets_inequalities(x)
             x, found = find_interior(model, x, self._observer)
+            for evaluator in () if was_feasible else evaluators:
+                evaluator.phase_1_calls = evaluator.calls + evaluator.probe_calls - 1
         if not found and not may_hand_over(options, n, rows):
             require_finite(evaluators, x)
             return results.nonlinear_infeasible(model, x)

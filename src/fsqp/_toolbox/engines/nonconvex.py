@@ -91,6 +91,7 @@ def by_our_solver(
     start: Array,
     earlier: Answer | None = None,
 ) -> Answer:
+    request.arguments.require_dense_size()
     start = start if start.size else np.clip(np.zeros(program.f.size), program.lower, program.upper)
     choices.has_objective_gradient = True
     if "MaxIterations" not in choices.given:

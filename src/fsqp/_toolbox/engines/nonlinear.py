@@ -10,6 +10,8 @@ from fsqp._solver import Result, Status
 from fsqp._toolbox.answer import Answer
 from fsqp._toolbox.arguments import shaped
 from fsqp._toolbox.choices import Choices
+from fsqp._toolbox.functions import HESSIAN
+from fsqp._toolbox.hessian import UsersHessian, unknown_hessian
 from fsqp._toolbox.monitor import Monitor
 from fsqp._toolbox.reporter import Reporter
 from fsqp._toolbox.request import Request
@@ -21,7 +23,11 @@ def solve(request: Request, choices: Choices, reporter: Reporter) -> Answer:
     arguments = request.arguments
     if arguments.spec.word("objective") == "one":
         arguments = arguments.for_fmincon(arguments.x0)
-    task = Task(arguments, choices, request.function("fun"), request.functions.get("nonlcon"))
+    if nonlcon := request.functions.get("nonlcon"):
+        nonlcon.pattern = choices.constraint_pattern(arguments.n)
+    task = Task(arguments, choices, request.function("fun"), nonlcon)
+    if hessian := request.functions.get(HESSIAN):
+        task.hessian = UsersHessian(hessian, arguments.n)
     return minimise(task, request, reporter)
 
 
@@ -45,7 +51,7 @@ def minimise(task: Task, request: Request, reporter: Reporter, earlier: Answer |
         "attainfactor": level,
         "grad": gradient,
         "gradient": gradient,
-        "hessian": np.full((n, n), np.nan) if result.hessian is None else result.hessian.copy(),
+        "hessian": unknown_hessian(n) if result.hessian is None else result.hessian.copy(),
         "iterations": monitor.earlier_steps + result.steps,
         "funcCount": monitor.evaluations(result.counts),
         "constrviolation": task.violation(result),

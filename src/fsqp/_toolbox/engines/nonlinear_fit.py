@@ -47,6 +47,7 @@ def _by_our_solver(
         return known | shown | dict.fromkeys(("resnorm", "fval"), 2 * known["fval"])
 
     arguments = request.arguments.for_fmincon(request.arguments.x0)
+    arguments.require_dense_size()
     choices.has_objective_gradient = residuals.has_jacobian
     task = Task(arguments, choices, residuals.as_objective(), request.functions.get("nonlcon"))
     task.resume_at, reporter.translate = earlier.x if earlier else None, translate

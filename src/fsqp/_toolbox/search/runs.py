@@ -73,11 +73,10 @@ class Runs:
         options = {"Display": "off"} | request.options
         # A bad option is an error of the call, and not a failure at some starts.
         choices = Choices(options, request.arguments)
+        has_gradients = {"fun": choices.has_objective_gradient, "nonlcon": choices.has_constraint_gradient}
         # A function made with deal gives its gradients at the trial points too.
         for label, function in request.functions.items():
-            function.has_gradients = (
-                choices.has_objective_gradient if label == "fun" else choices.has_constraint_gradient
-            )
+            function.has_gradients = has_gradients.get(label, False)
         if choices.settings.journal:
             raise ValueError("a journal is the record of one run, so the problem of a search cannot have one")
         local_workers = options.pop("workers", None)
