@@ -49,10 +49,10 @@ def test_size_or_the_option_chooses_the_step(n, option, is_used):
 
 def test_ten_thousand_variables_take_little_memory():
     n = 10_000
-    A, Aeq = sparse.eye_array(n), sparse.eye_array(9, n, k=n - 9) - sparse.eye_array(9, n, k=n - 10)
+    A, Aeq = sparse.eye_array(n), sparse.eye_array(1, n) - sparse.eye_array(1, n, k=1)
     tracemalloc.start()
     try:
-        arguments = np.full(n, 0.5), A, np.full(n, 3), Aeq[:1], [0], [], [], limits
+        arguments = np.full(n, 0.5), A, np.full(n, 3), Aeq, [0], [], [], limits
         result = fmincon(cost, *arguments, HessFcn=hessian, Hessian="user-supplied", Display="off", **GRADIENTS)
         peak = tracemalloc.get_traced_memory()[1]
     finally:
@@ -179,7 +179,7 @@ def test_m_files_from_python(octave):
     write_files()
     options = GRADIENTS | {"HessianFcn": "curvature", "Display": "off"}
     # Made dense, GC and GCeq would take 7 GB.
-    result = fmincon("cost", np.full(30_000, 0.5), [], [], [], [], [], [], "limits", options, 2)
+    result = fmincon("cost.m", np.full(30_000, 0.5), [], [], [], [], [], [], "limits.m", options, 2)
     assert result.exitflag == 1
     close(result.x, 1, 1e-6)
     close(result.hessian.diagonal()[[0, 1, -1]], [4.001, 4, 6], 1e-4)
@@ -201,8 +201,9 @@ def test_a_script(octave):
         given = cases{2, 2};
         for change = {{'HessianFcn', @(x, l, p) speye(3)}, {'HessianFcn', @(x) 1}, {'HessianFcn', 'absent'}, ...
                       {'GradConstr', 'off', 'JacobPattern', speye(4) > 0}, {'GradConstr', 'off', 'JacobPattern', 1}}
+            options = optimoptions(given, change{1}{:});
             try
-                x = fmincon(@cost, ones(4, 1) / 2, [], [], [], [], [], [], @limits, optimoptions(given, change{1}{:}), 2);
+                x = fmincon(@cost, ones(4, 1) / 2, [], [], [], [], [], [], @limits, options, 2);
                 fprintf('%.3f\\n', max(abs(x - 1)));
             catch problem
                 disp(problem.message);

@@ -55,8 +55,8 @@ def minimize(
         The inequalities hold exactly, or to ``tol`` where they leave no room between them. How nearly x is a minimum
         depends on the result's ``grade``. ``'optimal'``: the scaled first-order error, ``optimality``, is within
         ``tol``. ``'acceptable'``: the steps made no more progress, and it is within
-        ``max(tol, min(100 * tol, 1e-4), 1e-5)``. ``'noise'``: it may be larger, but the decrease that is still predicted
-        is within the noise or rounding of the functions. ``tol`` is no bound on the error in x or in ``fun``.
+        ``max(tol, min(100 * tol, 1e-4), 1e-5)``. ``'noise'``: it may be larger, but the decrease that is still
+        predicted is within the noise or rounding of the functions. ``tol`` is no bound on the error in x or in ``fun``.
     callback : callable
         ``callback(x)`` or ``callback(intermediate_result)``, after each step. Raising StopIteration, or
         returning True, stops the run.
@@ -73,7 +73,7 @@ def minimize(
         Take the sparse interior step, or the dense SQP steps. By default the size and the sparsity decide.
     hess : callable
         ``hess(x, *args)`` gives the Hessian of ``fun``, dense or sparse. Only the sparse step uses it, and the
-        ``hess(x, v)`` of a NonlinearConstraint.
+        ``hess(x, v)`` of a NonlinearConstraint. One that keeps disagreeing with the gradients gives way to an estimate.
     finite_diff_jac_sparsity : array_like or sparse matrix
         Nonzero where the gradient of ``fun`` may be, as for a NonlinearConstraint. It saves calls for differences.
     keep_feasible : bool
@@ -105,7 +105,8 @@ def minimize(
         gradients of their rows. ``history`` lists the iterates, each with ``x``, ``fun``, ``d0norm``,
         ``ktnorm`` and ``violation``. ``noise`` and ``constr_noise`` are the errors found in the
         objective and in each row, or 0. ``optimality`` and ``grade`` are explained under ``tol``; ``grade`` is empty on
-        failure. ``constr_relaxation`` is how far each row was allowed beyond its limit, or 0. A failed run returns its best feasible point.
+        failure. ``constr_relaxation`` is how far each row was allowed beyond its limit, or 0.
+        A failed run returns its best feasible point.
     """
     settings = {"tol": tol, **keywords, **(options or {})}
     return _solve(fun, x0, args, jac, bounds, constraints, callback, None, settings, sys._getframe(1))

@@ -2,18 +2,42 @@
 
 import numpy as np
 
-from fsqp._arrays import Array
+from fsqp._arrays import EPS, Array, norm
 from fsqp._matrices import Matrix, as_sparse, times_columns, times_rows, with_entries
 from fsqp._solver.interface.calls import join_parts
 from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.steps.interior.hessians.curvature import Curvature, Part
 
+# A Hessian misses a step if H s and the gradient's change differ by more than this part of the larger.
+MISMATCH = 0.5
+# One that misses so many steps in a row is wrong, and is dropped. A right one misses only a few long steps.
+MAX_MISSES = 10
+# A gradient is known to this part of its terms: the first if it is given, and the second if it is differenced.
+GRADIENT_ERRORS = 1e3 * EPS, 1e-5
+
 
 class GivenHessian:
     def __init__(self, part: Part) -> None:
         self._part = part
+        self._last: Iterate | None = None
+        self._misses = 0
 
     def at(self, iterate: Iterate, factors: Array) -> Curvature | None:
+        curvature = self._called(iterate, factors)
+        last, self._last = self._last, iterate
+        if curvature and last and last is not iterate and np.array_equal(last.scaling, iterate.scaling):
+            self._misses = self._misses + 1 if self._has_missed(curvature.matrix, last, iterate, factors) else 0
+        return curvature if self._misses < MAX_MISSES else None
+
+    def _has_missed(self, matrix: Matrix, old: Iterate, new: Iterate, factors: Array) -> bool:
+        part, scales = self._part, new.scales
+        predicted = scales * (matrix @ (new.x - old.x))
+        change = scales * (part.gradient(new, factors) - part.gradient(old, factors))
+        excess = norm(change - predicted) - MISMATCH * max(norm(change), norm(predicted))
+        error = GRADIENT_ERRORS[bool(part.model.uses_differences)]
+        return excess > 0 and excess > error * norm(scales * part.gradient_terms(new, factors))
+
+    def _called(self, iterate: Iterate, factors: Array) -> Curvature | None:
         """An entry that is not finite counts as 0, and the line search makes up for it."""
         model, x, matrices = self._part.model, iterate.user_x, []
         weights = self._part.output_weights(iterate, factors)
