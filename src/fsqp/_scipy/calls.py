@@ -73,7 +73,7 @@ def minimize(
         Take the sparse interior step, or the dense SQP steps. By default the size and the sparsity decide.
     hess : callable
         ``hess(x, *args)`` gives the Hessian of ``fun``, dense or sparse. Only the sparse step uses it, and the
-        ``hess(x, v)`` of a NonlinearConstraint.
+        ``hess(x, v)`` of a NonlinearConstraint. One that keeps disagreeing with the gradients gives way to an estimate.
     finite_diff_jac_sparsity : array_like or sparse matrix
         Nonzero where the gradient of ``fun`` may be, as for a NonlinearConstraint. It saves calls for differences.
     keep_feasible : bool
