@@ -1,7 +1,7 @@
 """Feasible SQP: minimise the largest of several smooth objectives, with every iterate feasible.
 
 `fsqp` is the 19-argument call of the MATLAB gateway to FFSQP, and `minimize` and `minimax` follow SciPy.
-`toolbox` has MATLAB's fmincon, fminimax and fgoalattain.
+`toolbox` has fmincon, linprog, lsqcurvefit, MultiStart and the other solvers of MATLAB's Optimization Toolbox.
 """
 
 import importlib as _importlib

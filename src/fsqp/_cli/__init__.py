@@ -17,7 +17,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     run.add_argument("script", type=Path, help="the .m file")
     run.add_argument("--figures", type=Path, metavar="DIR", help="save the script's figures there as PNG files")
     path = commands.add_parser("matlab-path", help="print the folder of fsqp.m, for addpath")
-    path.add_argument("--toolbox", action="store_true", help="print that of fmincon, fminimax and fgoalattain")
+    path.add_argument("--toolbox", action="store_true", help="print that of fmincon and the other toolbox solvers")
     commands.add_parser("fortran-flags", help="print the flags that link a Fortran program to FSQP and FFSQP")
     commands.add_parser("doctor", help="check Python, Octave, its packages and graphics, and the bridge")
     arguments = parser.parse_args(argv)
