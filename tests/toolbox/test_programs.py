@@ -176,7 +176,14 @@ def test_lsqlin_does_not_square_the_condition():
     C, d = np.vander(t, 14), np.exp(t) + 1e-9 * np.sin(50 * t)
     assert np.linalg.cond(C) > 1e9
     assert lsqlin(C, d, **OFF).resnorm == pytest.approx(np.linalg.lstsq(C, d)[1][0], rel=1e-4, abs=0)
-    assert lsqlin(C, d, lb=np.zeros(14), **OFF).resnorm < 1.001 * scipy.optimize.nnls(C, d, maxiter=999)[1] ** 2
+
+
+@pytest.mark.parametrize("columns", range(9, 16))
+def test_lsqlin_finds_the_active_bounds_of_an_ill_conditioned_fit(columns):
+    t = np.linspace(0, 1, 100)
+    C, d = np.vander(t, columns), np.exp(t) + 1e-9 * np.sin(50 * t)
+    found = lsqlin(C, d, lb=np.zeros(columns), **OFF)
+    assert found.exitflag == 1 and found.resnorm < 1.001 * scipy.optimize.nnls(C, d, maxiter=999)[1] ** 2
 
 
 def test_large_sparse_problems_stay_sparse():

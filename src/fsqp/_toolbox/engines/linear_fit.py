@@ -20,6 +20,8 @@ from fsqp._toolbox.request import Request
 _SMALL = 200_000
 # Gives a C of low rank an inverse, relative to the sizes of its columns. The last step does without it.
 _RIDGE = 1e-9
+# Beyond this condition, rounding hides from the gradient which bounds should be active.
+_ILL_CONDITIONED = 1e5
 
 
 def solve(request: Request, choices: Choices, reporter: Reporter) -> Answer:
@@ -47,6 +49,8 @@ def solve(request: Request, choices: Choices, reporter: Reporter) -> Answer:
         if not is_dense:
             yield from _with_residuals(C, d, program, steps)
             return
+        if not program.right.size:
+            yield from _within_bounds(C, d, program, steps)
         for form in (_rotated, _with_residuals):
             for point in form(C, d, program, steps):
                 yield _on_active_set(C, d, program, point)
@@ -55,6 +59,20 @@ def solve(request: Request, choices: Choices, reporter: Reporter) -> Answer:
 
     # The program holds only the diagonal of C'C, which is all that its scaling reads.
     return in_one_step(lambda: best_of(points(), arguments, program, objective, choices), request, reporter)
+
+
+def _within_bounds(C: Array, d: Array, program: Program, steps: int) -> Iterator[Point]:
+    """SciPy's bounded least squares, for an ill-conditioned C. It is slower, but finds the right active bounds."""
+    has_bounds = np.isfinite([program.lower, program.upper]).any() and (program.lower < program.upper).all()
+    norms = np.linalg.norm(C, axis=0)
+    if not (has_bounds and steps and norms.all() and _ILL_CONDITIONED < np.linalg.cond(C / norms) < 1 / EPS):
+        return
+    from scipy.optimize import lsq_linear
+
+    bounds = program.lower * norms, program.upper * norms
+    found = lsq_linear(C / norms, d, bounds, "bvls", tol=EPS**2, max_iter=min(steps, 10 * norms.size))
+    x = np.select([found.active_mask < 0, found.active_mask > 0], [program.lower, program.upper], found.x / norms)
+    yield program.cleaned(Point(x, program.right, found.nit, "BVLS"))
 
 
 def _rotated(C: Array, d: Array, program: Program, steps: int) -> Iterator[Point]:
