@@ -70,7 +70,9 @@ def test_fmincon_makes_the_same_calls_in_fewer_messages_than_under_nan_on(x0, me
         counts.append(len(messages))
         os.remove("calls")
         close(result.fval, 17.0140173, 1e-6)
-        assert result.output.funcCount == logs[-1].count("cost")
+        # Until a point is feasible only nonlcon is called, and those calls count too.
+        searching = logs[-1].partition("cost")[0].count("limits") - 1
+        assert result.output.funcCount == logs[-1].count("cost") + searching
     assert logs[0] == logs[1]
     assert counts[0] <= counts[1] - result.output.iterations / 2
 
