@@ -86,7 +86,7 @@ def matrix_argument(name: str, value: Any) -> Matrix:
     """A copy with real entries, which is sparse if ``value`` is. Its size is judged before it is copied."""
     if not is_sparse(value) or value.ndim < 2:
         return real_argument(name, value)
-    if complaint := nonzeros_complaint(value.nnz):
+    if complaint := nonzeros_complaint(value.nnz, value.shape):
         raise ValueError(f"{name}: {complaint}")
     matrix = _canonical(value)
     return with_entries(matrix, real_argument(name, matrix.data))
@@ -94,7 +94,8 @@ def matrix_argument(name: str, value: Any) -> Matrix:
 
 def matrix_result(value: Any, label: str, x: Array) -> Matrix:
     """The same for what a user's function returns."""
-    if (is_sparse(value) or isinstance(value, np.ndarray)) and (complaint := nonzeros_complaint(nonzeros(value))):
+    is_array = is_sparse(value) or isinstance(value, np.ndarray)
+    if is_array and (complaint := nonzeros_complaint(nonzeros(value), value.shape)):
         raise never_forgiven(ValueError(f"{label}: {complaint}"))
     if not is_sparse(value) or value.ndim < 2:
         return real_result(value, label, x)

@@ -14,7 +14,7 @@ from fsqp._matrices import Matrix, is_sparse, nonzeros, stacked, stored
 from fsqp._scipy.limits import read_limits
 from fsqp._scipy.options import warn
 from fsqp._scipy.sources import Sources, read_pattern
-from fsqp._solver import Constraint, nonzeros_complaint, size_complaint, sparse_size_complaint
+from fsqp._solver import Constraint, nonzeros_complaint, sparse_size_complaint
 
 _DICT_LIMITS = {"eq": 0.0, "ineq": math.inf}
 _DICT_KEYS = frozenset(("type", "fun", "jac", "args"))
@@ -130,8 +130,7 @@ class Constraints:
             raise ValueError(f"{label}.A has {shape[-1]} columns, but x0 has {self._n} entries")
         if complaint := sparse_size_complaint(self._n, len(self._lower) + math.prod(shape[:-1])):
             raise ValueError(f"{label}: {complaint}")
-        is_large = not is_sparse(given.A) and size_complaint(self._n, math.prod(shape[:-1]))
-        if is_large and (complaint := nonzeros_complaint(nonzeros(given.A))):
+        if not is_sparse(given.A) and (complaint := nonzeros_complaint(nonzeros(given.A), shape)):
             raise ValueError(f"{label}.A: {complaint}")
         matrix = matrix_argument(f"{label}.A", given.A).reshape(-1, self._n)
         if not all_finite(stored(matrix)):

@@ -7,12 +7,12 @@ import numpy as np
 
 from fsqp._arrays import Array
 from fsqp._functions.numbers import describe_call, wrong_kind
+from fsqp._matrices import Matrix
 from fsqp._octave import wire
 from fsqp._octave.encoding import decode, encode
 from fsqp._serve.caller import Caller
 from fsqp._solver import Call, Observer, Snapshot, is_only_checking
 from fsqp._toolbox.functions import Outputs, Reading, UserFunction
-from fsqp._toolbox.matrices import Matrix
 
 
 class _Wish(NamedTuple):

@@ -8,18 +8,10 @@ from typing import Any, Self
 import numpy as np
 
 from fsqp._arrays import Array, all_finite
+from fsqp._functions.numbers import matrix_argument
+from fsqp._matrices import Matrix, as_dense, stacked, stored
 from fsqp._solver import Region, size_complaint
-from fsqp._toolbox.matrices import (
-    Matrix,
-    dense,
-    entry_count,
-    matrix_argument,
-    require_size,
-    row_maxima,
-    size_text,
-    stacked,
-    stored,
-)
+from fsqp._toolbox.matrices import entry_count, require_size, row_maxima, size_text
 from fsqp._toolbox.options import is_empty
 from fsqp._toolbox.solvers import SOLVERS, Solver
 
@@ -154,7 +146,7 @@ class Arguments:
         """The shape of x, and x0, which is empty if the solver needs none and was given none."""
         needed, *_ = self.spec.words("variables")
         if needed == "x0":
-            x0 = dense(self.array("x0"))
+            x0 = as_dense(self.array("x0"))
             if not x0.size or not all_finite(x0):
                 raise ValueError(f"x0 must be one or more finite numbers, but it is {x0.squeeze()}")
             return x0.shape, x0.ravel("F")
@@ -194,7 +186,7 @@ class Arguments:
 
 
 def _flat(array: Matrix) -> Array:
-    return dense(array).ravel("F")
+    return as_dense(array).ravel("F")
 
 
 def shaped(entries: Array, shape: tuple[int, ...]) -> Any:

@@ -9,10 +9,10 @@ import numpy as np
 
 from fsqp._arrays import Array
 from fsqp._functions.names import MFile, resolve
+from fsqp._functions.numbers import matrix_result
 from fsqp._run import Functions
 from fsqp._toolbox.arguments import shaped
 from fsqp._toolbox.functions import HESSIAN, Outputs, UserFunction
-from fsqp._toolbox.matrices import matrix_result
 from fsqp._toolbox.options import is_empty
 from fsqp._toolbox.request import Watcher
 

@@ -9,11 +9,11 @@ from typing import Any, Self
 import numpy as np
 
 from fsqp._arrays import Array
-from fsqp._functions.numbers import real_argument
+from fsqp._functions.numbers import matrix_argument, real_argument
+from fsqp._matrices import Matrix, as_sparse
 from fsqp._run import Settings
 from fsqp._solver import Method, Options
 from fsqp._toolbox.arguments import Arguments
-from fsqp._toolbox.matrices import Matrix, matrix_argument, sparse
 from fsqp._toolbox.options import DEFAULTS
 
 _DISPLAYS = ("off", "none", "final", "notify", "iter", "final-detailed", "notify-detailed", "iter-detailed")
@@ -120,7 +120,7 @@ class Choices(Values):
         if pattern.ndim > 2:
             raise ValueError(f"the option JacobPattern must be a matrix, but it has {pattern.ndim} dimensions")
         pattern = pattern.reshape(1, -1) if pattern.ndim < 2 else pattern
-        return sparse(pattern.T if pattern.shape[0] == n != pattern.shape[1] else pattern)
+        return as_sparse(pattern.T if pattern.shape[0] == n != pattern.shape[1] else pattern)
 
     def _sizes(self, name: str, n: int) -> Array | None:
         if name not in self.given:

@@ -9,11 +9,11 @@ import numpy as np
 from fsqp._arrays import Array
 from fsqp._functions.failures import never_forgiven
 from fsqp._functions.names import MFile
+from fsqp._matrices import is_sparse
 from fsqp._octave.batches import Batches, Wish
 from fsqp._octave.errors import OctaveError
 from fsqp._solver import Call
 from fsqp._toolbox.functions import Outputs, Reading, UserFunction
-from fsqp._toolbox.matrices import is_sparse
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,9 @@ import numpy as np
 from fsqp._arrays import Array, Indices
 from fsqp._functions.failures import never_forgiven
 from fsqp._functions.numbers import describe_call, wrong_size
+from fsqp._matrices import Matrix, as_dense, is_sparse, stacked
 from fsqp._solver import Channel, Source, join_parts
-from fsqp._toolbox.matrices import Matrix, dense, entry_count, is_sparse, require_size, size_text, stacked
+from fsqp._toolbox.matrices import entry_count, require_size, size_text
 
 # The arguments that are functions. The first half of their outputs are values, and the rest gradients.
 OUTPUTS = {"fun": ("f", "g"), "nonlcon": ("c", "ceq", "GC", "GCeq"), "seminfcon": ("c", "ceq", "GC", "GCeq")}
@@ -98,11 +99,11 @@ class Reading:
             require_size(self.label, blocks)
             return stacked(blocks)
         if user.parts > 1:
-            parts = [dense(part).ravel("F") for part in outputs[: user.parts]]
+            parts = [as_dense(part).ravel("F") for part in outputs[: user.parts]]
             user.part_sizes = parts[0].size, parts[1].size
             self._check_pattern(x.size)
             return join_parts(parts)
-        value = dense(outputs[0])
+        value = as_dense(outputs[0])
         if not value.size or value.size != (user.size or value.size):
             raise wrong_size(value.shape, user.size, user.label, x)
         user.shape = value.shape if user.shape is None else user.shape

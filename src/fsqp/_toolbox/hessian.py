@@ -8,9 +8,10 @@ import numpy as np
 from fsqp._arrays import Array, Indices
 from fsqp._functions.failures import may_be_forgiven, never_forgiven
 from fsqp._functions.numbers import describe_call
+from fsqp._matrices import Matrix, as_dense, as_sparse, is_sparse
 from fsqp._solver import size_complaint
 from fsqp._toolbox.functions import UserFunction
-from fsqp._toolbox.matrices import Matrix, dense, is_sparse, require_size, size_text, sparse
+from fsqp._toolbox.matrices import require_size, size_text
 from fsqp._toolbox.structs import Struct
 
 
@@ -58,9 +59,9 @@ def unknown_hessian(n: int) -> Matrix:
         return np.full((n, n), np.nan)
     from scipy.sparse import diags_array
 
-    return sparse(diags_array(np.full(n, np.nan)))
+    return as_sparse(diags_array(np.full(n, np.nan)))
 
 
 def as_returned(hessian: Matrix) -> Matrix:
     """Dense at every size that the dense steps allow. fmincon.m does the same, if its caller asks for the matrix."""
-    return hessian if size_complaint(hessian.shape[0], 0) else dense(hessian)
+    return hessian if size_complaint(hessian.shape[0], 0) else as_dense(hessian)

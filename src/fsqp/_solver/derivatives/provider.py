@@ -13,9 +13,9 @@ from fsqp._solver.derivatives.noise import AGREEMENT, HARMLESS, NoiseModel
 from fsqp._solver.derivatives.noise_lines import USUAL_LENGTH
 from fsqp._solver.derivatives.noisy_differences import NoisyDifferences
 from fsqp._solver.derivatives.patterns import Patterns
-from fsqp._solver.derivatives.scale_measurement import measure_scales
+from fsqp._solver.derivatives.scale_measurement import Probed, measure_scales
 from fsqp._solver.derivatives.site import Site
-from fsqp._solver.evaluation.evaluator import Evaluator, forgiving
+from fsqp._solver.evaluation.evaluator import Evaluator, Probe, forgiving
 from fsqp._solver.evaluation.scaled_region import ScaledRegion
 from fsqp._solver.interface.problem import Noise
 
@@ -111,7 +111,7 @@ class Derivatives:
         present = region.scales(x)
         guesses = np.maximum(present, np.maximum(np.abs(x), np.abs(region.from_user(region.hints))))
         guesses = np.minimum(guesses, np.where(region.lower < region.upper, region.upper - region.lower, np.inf))
-        scales = measure_scales(self.differences, site, guesses, large, errors)
+        scales = measure_scales(partial(self._probe_shapes, site), self.differences, site, guesses, large, errors)
         is_wrong: Mask = (SCALE_MISMATCH * scales < present) | (scales > SCALE_MISMATCH * present)
         # A function that is linear all the way says only that a measured scale may go back to its guess.
         is_wrong &= (scales < guesses) | region.is_measured
@@ -128,6 +128,15 @@ class Derivatives:
         if shrinkage > AGREEMENT**2:
             # The line on which the noise was measured reached far beyond the new scales.
             self.noise_model.forget()
+
+    def _probe_shapes(self, site: Site, probe: Probe, steps: Array, short_steps: Array, variables: Mask) -> Probed:
+        x, chosen = site.x, np.flatnonzero(variables)
+        seconds = {evaluator: np.full((base.size, x.size), np.nan) for evaluator, base in site.bases.items()}
+        firsts = self.differences.gradients(x, site.bases, Steps(steps, steps), probe, chosen.tolist(), seconds)
+        shorts = self.differences.gradients(x, site.bases, Steps(short_steps, None), probe, chosen.tolist())
+        tables = [np.concatenate(list(one.values()))[:, chosen] for one in (firsts, seconds, shorts)]
+        outputs, columns = np.indices(tables[0].shape).reshape(2, -1)
+        return Probed(outputs, chosen[columns], *(table.ravel() for table in tables))
 
     def _add_audited(self, site: Site, bases: dict[Evaluator, Array], found: Jacobians) -> None:
         if self._add_and_audit(site, bases, found):

@@ -6,12 +6,15 @@ keeps L from shrinking to nothing where the slope happens to be 0. From afar, a 
 straight line. So a third, much shorter probe must confirm the slope.
 """
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 import numpy as np
 
-from fsqp._arrays import EPS, TINY, Array, Mask
-from fsqp._solver.derivatives.differences import Differences, Steps
+from fsqp._arrays import EPS, TINY, Array, Indices, Mask
+from fsqp._solver.derivatives.differences import Differences
 from fsqp._solver.derivatives.site import Site
-from fsqp._solver.evaluation.evaluator import Evaluator, forgiving
+from fsqp._solver.evaluation.evaluator import Evaluator, Probe, forgiving
 
 # A probe goes this part of the trial scale.
 REACH = 0.1
@@ -32,25 +35,59 @@ CLOSE_ENOUGH = 4.0
 LEAST_SCALE = 1e-12
 
 
-def measure_scales(differences: Differences, site: Site, guesses: Array, large: Array, errors: Array) -> Array:
+class Probed(NamedTuple):
+    """Some entries of the Jacobian. One that is left out is 0."""
+
+    outputs: Indices
+    variables: Indices
+    # By central differences.
+    slopes: Array
+    curvatures: Array
+    # By much shorter forward differences.
+    short_slopes: Array
+
+
+# From the probe, the long steps, the short steps and the variables to move, to those variables' entries.
+Prober = Callable[[Probe, Array, Array, Mask], Probed]
+
+
+class _Shapes(NamedTuple):
+    """The sizes of those entries' slopes and curvatures, and where no parabola fits."""
+
+    outputs: Indices
+    variables: Indices
+    slopes: Array
+    curvatures: Array
+    is_rough: Mask
+
+
+def measure_scales(
+    prober: Prober, differences: Differences, site: Site, guesses: Array, large: Array, errors: Array
+) -> Array:
     """The scales at the site, none above its guess. ``large`` holds each output's least V, and ``errors`` its noise.
 
     A scale is less than its guess only if curvature that stands clear of the noise calls for that. Otherwise it is NaN.
     """
     x, region = site.x, differences.region
+
+    def probe(points: Array, evaluators: list[Evaluator]) -> list[Array]:
+        # An overflow or an error on one side shows that the step is too long, so the other side must not stand in.
+        return [np.clip(table, -OVERFLOW, OVERFLOW) for table in forgiving(site.probe, np.inf)(points, evaluators)]
+
     # Each scale is known to lie between its floor and its ceiling.
     trials, floors, ceilings = guesses, np.zeros(x.size), guesses
-    slopes, curvatures = np.zeros((2, large.size, x.size))
-    is_rough = np.zeros(slopes.shape, dtype=bool)
+    shapes: _Shapes | None = None
     pending = region.lower < region.upper
     least = np.maximum(LEAST_SCALE * np.abs(x), differences.least_steps / REACH)
     for _ in range(MAX_ROUNDS):
-        probed = _probe(differences, site, REACH * trials, pending, errors)
-        slopes[:, pending], curvatures[:, pending], is_rough[:, pending] = probed
-        fitting = _fitting_scales(slopes, curvatures, trials, large)
-        wanted = fitting.min(axis=0)
+        steps = REACH * trials
+        new = _shapes(prober(probe, steps, steps / SHRINK, pending), x, steps, errors)
+        shapes = _joined(shapes, ~pending, new) if shapes else new
+        fitting, wanted = _fitting_scales(shapes, trials, large), np.full(x.size, np.inf)
+        np.minimum.at(wanted, shapes.variables, fitting)
         # A kink looks the same on every scale. It must never set one, which would hide the slopes beside it.
-        is_unresolved = is_rough[fitting.argmin(axis=0), np.arange(x.size)] & (wanted < guesses)
+        is_set_by_kink = shapes.is_rough & (fitting == wanted[shapes.variables])
+        is_unresolved = (np.bincount(shapes.variables, is_set_by_kink, x.size) > 0) & (wanted < guesses)
         is_too_long = ~(CLOSE_ENOUGH * wanted >= trials) | is_unresolved
         ceilings, floors = np.where(is_too_long, trials / CLOSE_ENOUGH, ceilings), np.where(is_too_long, floors, trials)
         # The formula trusts a parabola, which says little from far beyond or below the scale. So a trial that is too
@@ -70,23 +107,9 @@ def measure_scales(differences: Differences, site: Site, guesses: Array, large: 
     return np.where(is_measured, np.minimum(wanted, np.minimum(ceilings, SHRINK * trials)), np.nan)
 
 
-def _probe(
-    differences: Differences, site: Site, steps: Array, variables: Mask, errors: Array
-) -> tuple[Array, Array, Mask]:
-    """The sizes of all outputs' slopes and curvatures in these variables, and where no parabola fits."""
-    x, chosen = site.x, np.flatnonzero(variables).tolist()
-
-    def probe(points: Array, evaluators: list[Evaluator]) -> list[Array]:
-        # An overflow or an error on one side shows that the step is too long, so the other side must not stand in.
-        return [np.clip(table, -OVERFLOW, OVERFLOW) for table in forgiving(site.probe, np.inf)(points, evaluators)]
-
-    seconds = {evaluator: np.full((base.size, x.size), np.nan) for evaluator, base in site.bases.items()}
-    firsts = differences.gradients(x, site.bases, Steps(steps, steps), probe, chosen, seconds)
-    shorts = differences.gradients(x, site.bases, Steps(steps / SHRINK, None), probe, chosen)
-    slopes, curvatures, short_slopes = (
-        np.concatenate(list(one.values()))[:, variables] for one in (firsts, seconds, shorts)
-    )
-    curvatures, steps, noise = np.abs(curvatures), steps[variables], SIGNIFICANT * errors[:, None]
+def _shapes(probed: Probed, x: Array, steps: Array, errors: Array) -> _Shapes:
+    outputs, variables, slopes, curvatures, short_slopes = probed
+    curvatures, steps, noise = np.abs(curvatures), steps[variables], SIGNIFICANT * errors[outputs]
     # A function may round x as it takes it in.
     noise = noise + SIGNIFICANT * EPS * np.abs(x[variables] * short_slopes)
     # Over the short step, curvature and noise explain this much of a difference between the two slopes.
@@ -95,15 +118,28 @@ def _probe(
     curvatures = np.maximum(of_parabolas, of_mismatches)
     # Rounding can hide a slope beside a far larger curvature.
     slopes = np.minimum(np.abs(slopes), np.abs(short_slopes)) + 10 * EPS * curvatures * steps
-    return slopes, curvatures, (of_mismatches > CLOSE_ENOUGH * of_parabolas) & (SHRINK * mismatches > slopes)
+    is_rough = (of_mismatches > CLOSE_ENOUGH * of_parabolas) & (SHRINK * mismatches > slopes)
+    return _Shapes(outputs, variables, slopes, curvatures, is_rough)
 
 
-def _fitting_scales(slopes: Array, curvatures: Array, trials: Array, large: Array) -> Array:
-    """The longest scale for each output and variable; NaN where the output had no value."""
-    own = SLOPE_CHANGE * slopes / (curvatures + TINY)
-    # V is what the output changes by over the scale of a typical variable that it curves in: the lower median.
+def _joined(old: _Shapes, kept_variables: Mask, new: _Shapes) -> _Shapes:
+    kept = kept_variables[old.variables]
+    return _Shapes._make(np.concatenate((earlier[kept], later)) for earlier, later in zip(old, new, strict=True))
+
+
+def _fitting_scales(shapes: _Shapes, trials: Array, large: Array) -> Array:
+    """The longest scale for each entry; NaN where the output had no value."""
+    outputs, variables, slopes, curvatures, _ = shapes
+    own, trials = SLOPE_CHANGE * slopes / (curvatures + TINY), trials[variables]
+    # V is what the output changes by over the scale of a typical variable that it curves in.
     is_typical = (CLOSE_ENOUGH * own >= trials) & (own < SHRINK * trials)
-    changes = np.sort(np.where(is_typical, slopes * own, np.inf), axis=1)
-    typical = changes[np.arange(len(changes)), np.maximum(is_typical.sum(axis=1) - 1, 0) // 2]
-    large = np.maximum(np.where(np.isfinite(typical), typical, 0.0), large)
-    return np.where(curvatures == 0, np.inf, np.maximum(own, np.sqrt(large[:, None] / curvatures)))
+    large = np.maximum(_lower_medians((slopes * own)[is_typical], outputs[is_typical], large.size), large)
+    return np.where(curvatures == 0, np.inf, np.maximum(own, np.sqrt(large[outputs] / curvatures)))
+
+
+def _lower_medians(values: Array, groups: Indices, count: int) -> Array:
+    """That of each group's values, or 0 for an empty group."""
+    sizes = np.bincount(groups, minlength=count)
+    medians, middles = np.zeros(count), sizes.cumsum() - sizes + (sizes - 1) // 2
+    medians[sizes > 0] = values[np.lexsort((values, groups))][middles[sizes > 0]]
+    return medians

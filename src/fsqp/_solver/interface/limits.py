@@ -1,5 +1,7 @@
 """How large a problem may be. Each function gives the reason for a refusal, or None."""
 
+import math
+
 # The dense steps hold several n by n matrices, and one gradient for every function.
 MAX_DENSE_VARIABLES = 5_000
 MAX_GRADIENT_ENTRIES = 100_000_000
@@ -31,6 +33,9 @@ def sparse_size_complaint(variables: int, functions: int) -> str | None:
     return None
 
 
-def nonzeros_complaint(count: int) -> str | None:
-    """For one matrix of the sparse step."""
-    return f"{count:,} nonzeros are more than the limit of {MAX_NONZEROS:,}" if count > MAX_NONZEROS else None
+def nonzeros_complaint(count: int, shape: tuple[int, ...]) -> str | None:
+    """For one matrix, in either orientation. One that the dense steps can hold is never refused."""
+    fits_dense = min(shape, default=1) <= MAX_DENSE_VARIABLES and math.prod(shape) <= MAX_GRADIENT_ENTRIES
+    if count <= MAX_NONZEROS or fits_dense:
+        return None
+    return f"{count:,} nonzeros are more than the limit of {MAX_NONZEROS:,}"

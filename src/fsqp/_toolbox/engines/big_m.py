@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from fsqp._arrays import Array, Mask
+from fsqp._matrices import Matrix, as_sparse, stacked
 from fsqp._toolbox.engines.programs import Program
-from fsqp._toolbox.matrices import Matrix, sparse, stacked
 
 _BIG = 1e6
 _SWEEPS = 3
@@ -14,7 +14,7 @@ _SWEEPS = 3
 
 def with_least_big_m(program: Program, is_whole: Mask) -> Program:
     """The same feasible points, with each big M cut to about what the other terms of its row can add up to."""
-    rows, right = sparse(program.rows).copy(), program.right.copy()
+    rows, right = as_sparse(program.rows).copy(), program.right.copy()
     rows.eliminate_zeros()
     entries = rows.tocoo()
     is_binary = is_whole & (program.lower == 0) & (program.upper == 1)

@@ -9,11 +9,12 @@ from scipy.optimize import least_squares
 
 from fsqp._arrays import Array, Mask, all_finite
 from fsqp._functions.numbers import describe_call
+from fsqp._matrices import Matrix, as_dense, as_sparse, is_sparse, stored
 from fsqp._solver import COMPLEX, FAILED, UndefinedStart, is_marked
 from fsqp._toolbox.answer import STOPPED_MESSAGE, Answer, limit_message
 from fsqp._toolbox.choices import Choices
 from fsqp._toolbox.engines.residuals import EXACT, ROUGH, Residuals, column_norms, norm
-from fsqp._toolbox.matrices import Matrix, dense, is_sparse, scaled, sparse, stored
+from fsqp._toolbox.matrices import scaled
 from fsqp._toolbox.reporter import Reporter
 from fsqp._toolbox.request import Request
 from fsqp._toolbox.solvers import Outcome
@@ -83,7 +84,7 @@ class BoundedFit:
             outcome, message = ended.args
         x, values = self._x, self._values()
         values |= {"iterations": self._steps, "funcCount": self._residuals.calls, "stepsize": self._reporter.step_size}
-        values |= {"jacobian": sparse(self._jacobian), "algorithm": "trust-region reflective"}
+        values |= {"jacobian": as_sparse(self._jacobian), "algorithm": "trust-region reflective"}
         values["bestfeasible"] = Struct(
             x=self._request.arguments.shaped(x),
             **{name: values[name] for name in ("fval", "resnorm", "constrviolation", "firstorderopt")},
@@ -323,7 +324,10 @@ class BoundedFit:
         return True
 
     def _check_jacobian(self) -> None:
-        given, found = dense(self._jacobian), dense(self._residuals.differences(self._x, self._residual, central=True))
+        given, found = (
+            as_dense(self._jacobian),
+            as_dense(self._residuals.differences(self._x, self._residual, central=True)),
+        )
         allowed = 1e-5 * np.abs(found).max(axis=0) + 1e-8 * norm(self._residual) / self._residuals.lengths(self._x)
         is_wrong = (np.abs(given - found) > allowed) & (self._lower < self._upper)
         for i, j in np.argwhere(is_wrong):

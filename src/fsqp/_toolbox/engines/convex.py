@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from fsqp._arrays import Array, all_finite
+from fsqp._matrices import Matrix, as_dense, as_sparse, is_sparse
 from fsqp._toolbox.engines.programs import Point, Program
-from fsqp._toolbox.matrices import Matrix, dense, is_sparse, scaled, sparse
+from fsqp._toolbox.matrices import scaled
 
 # Above this many entries in H and the rows together, DAQP's dense active-set method is slower than PIQP.
 _SMALL, _SMALL_IF_DENSE = 200_000, 3_000_000
@@ -77,7 +78,7 @@ def _active_set(program: Program, max_steps: int) -> tuple[Point, bool]:
     lower = np.concatenate((program.lower, np.where(is_equality, program.right, -np.inf)))
     # 5 is DAQP's code for an equality.
     senses = np.where(lower == upper, 5, 0).astype(np.intc)
-    H, rows = (np.array(dense(matrix), order="C") for matrix in (program.H, program.rows))
+    H, rows = (np.array(as_dense(matrix), order="C") for matrix in (program.H, program.rows))
     limit = min(max_steps, 1000 + 20 * upper.size)
     x, _, flag, info = daqp.solve(
         H,
@@ -150,7 +151,7 @@ def _equations(H: Matrix, rows: Matrix) -> Callable[[Array], Array]:
     if is_sparse(H) or is_sparse(rows):
         from scipy.sparse import block_array
 
-        matrix = block_array([[sparse(H), sparse(rows).T], [sparse(rows), None]])
+        matrix = block_array([[as_sparse(H), as_sparse(rows).T], [as_sparse(rows), None]])
         return _symmetric_factors(_plus_diagonal(matrix, shifts)).solve
     from scipy.linalg import lu_factor, lu_solve
 

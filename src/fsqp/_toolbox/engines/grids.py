@@ -7,8 +7,9 @@ import numpy as np
 from fsqp._arrays import Array
 from fsqp._functions.failures import never_forgiven
 from fsqp._functions.numbers import describe_call
+from fsqp._matrices import as_dense
 from fsqp._toolbox.functions import Outputs, UserFunction
-from fsqp._toolbox.matrices import dense, size_text
+from fsqp._toolbox.matrices import size_text
 
 # An answer is checked on a grid that is this many times finer than the user's, or on the finest with so many samples.
 _FINEST, _MOST_SAMPLES = 100, 200_000
@@ -25,7 +26,7 @@ class Grids:
         function.value_count = count + 3
         self._spacings = np.full((count, 2), np.nan)
         first = self._outputs(x0, self._spacings)
-        given, shapes = dense(first[-1]), [K.shape for K in self._samples(first)]
+        given, shapes = as_dense(first[-1]), [K.shape for K in self._samples(first)]
         if not all(shapes):
             raise ValueError(f"seminfcon must return samples in each K, but K{shapes.index(()) + 1} is empty")
         self.finest = 1
@@ -63,7 +64,7 @@ class Grids:
                     raise never_forgiven(
                         ValueError(f"{describe_call('seminfcon', x)} returned {sizes} with the same S")
                     )
-            return np.concatenate((dense(outputs[0]).ravel("F"), rows(samples))), outputs[1]
+            return np.concatenate((as_dense(outputs[0]).ravel("F"), rows(samples))), outputs[1]
 
         function = self._function.converted(convert)
         function.inputs = (self._spacings / division,)
@@ -98,4 +99,4 @@ class Grids:
 
     def _samples(self, outputs: Outputs) -> list[Array]:
         """Each K without its axes of length 1. A single sample is a vector, and an empty K has no axes."""
-        return [np.atleast_1d(dense(K).squeeze()) if dense(K).size else np.array(np.nan) for K in outputs[2:-1]]
+        return [np.atleast_1d(as_dense(K).squeeze()) if as_dense(K).size else np.array(np.nan) for K in outputs[2:-1]]

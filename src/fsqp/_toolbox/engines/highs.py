@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from scipy.optimize import linprog
 
+from fsqp._matrices import Matrix, stacked
 from fsqp._toolbox.engines.programs import ROUNDING, Point, Program
-from fsqp._toolbox.matrices import Matrix, stacked
 from fsqp._toolbox.solvers import Outcome
 
 # The least tolerances that HiGHS takes.

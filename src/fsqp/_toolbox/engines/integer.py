@@ -9,6 +9,7 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from fsqp._arrays import TINY, Array, Mask
+from fsqp._matrices import Matrix, as_dense, as_sparse
 from fsqp._toolbox.answer import Answer, limit_message
 from fsqp._toolbox.arguments import Arguments
 from fsqp._toolbox.choices import Choices
@@ -17,7 +18,7 @@ from fsqp._toolbox.engines.big_m import with_least_big_m
 from fsqp._toolbox.engines.direct import in_one_step
 from fsqp._toolbox.engines.linear import LARGEST_COUNT
 from fsqp._toolbox.engines.programs import INFEASIBLE, SOLVED, UNBOUNDED, UNCONFIRMED, Program, Scaling, inverse_power
-from fsqp._toolbox.matrices import Matrix, dense, row_maxima, scaled, sparse
+from fsqp._toolbox.matrices import row_maxima, scaled
 from fsqp._toolbox.reporter import Reporter
 from fsqp._toolbox.request import Request
 from fsqp._toolbox.solvers import Outcome
@@ -130,7 +131,7 @@ class _Search:
     def _run(self, program: Program, integrality: float) -> Any:
         program = program.scaled(self._scaling)
         rows = LinearConstraint(
-            sparse(program.rows), np.where(program.is_equality, program.right, -np.inf), program.right
+            as_sparse(program.rows), np.where(program.is_equality, program.right, -np.inf), program.right
         )
         options = {
             "time_limit": max(self._deadline - time.monotonic(), 0.0),
@@ -179,7 +180,7 @@ def _scaling(program: Program, is_whole: Mask) -> tuple[Scaling, float]:
     Only rows and columns whose entries are all small or all large are scaled. To divide x <= 1e9 y by its largest entry
     would let HiGHS take any x for 0.
     """
-    matrix = abs(sparse(program.rows))
+    matrix = abs(as_sparse(program.rows))
     matrix.eliminate_zeros()
 
     def extremes(matrix: Matrix) -> tuple[Array, Array]:
@@ -202,7 +203,7 @@ def _scaling(program: Program, is_whole: Mask) -> tuple[Scaling, float]:
 
 
 def _whole_variables(arguments: Arguments) -> Mask:
-    numbers, n = dense(arguments.array("intcon")).ravel(), arguments.n
+    numbers, n = as_dense(arguments.array("intcon")).ravel(), arguments.n
     if arguments.is_logical("intcon") and numbers.size == n:
         return numbers > 0
     if wrong := [number for number in numbers.tolist() if not 1 <= number <= n or number % 1]:

@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from fsqp._arrays import EPS, Array, all_finite
+from fsqp._matrices import Matrix, as_dense, as_sparse, is_sparse, stacked
 from fsqp._toolbox.answer import Answer
 from fsqp._toolbox.choices import Choices
 from fsqp._toolbox.engines import convex
 from fsqp._toolbox.engines.direct import in_one_step
 from fsqp._toolbox.engines.programs import Point, Program, inverse_power
 from fsqp._toolbox.engines.quadratic import Objective, best_of
-from fsqp._toolbox.matrices import Matrix, dense, is_sparse, row_maxima, sparse, stacked
+from fsqp._toolbox.matrices import row_maxima
 from fsqp._toolbox.reporter import Reporter
 from fsqp._toolbox.request import Request
 
@@ -34,7 +35,7 @@ def solve(request: Request, choices: Choices, reporter: Reporter) -> Answer:
     is_dense = is_small or not is_sparse(C)
     squares = np.ones(d.size) @ (C * C)
     if is_dense:
-        C, program = dense(C), replace(program, H=np.diag(squares), rows=dense(program.rows))
+        C, program = as_dense(C), replace(program, H=np.diag(squares), rows=as_dense(program.rows))
     else:
         from scipy.sparse import diags_array
 
@@ -101,7 +102,10 @@ def _with_residuals(C: Matrix, d: Array, program: Program, steps: int) -> Iterat
     # The columns of C get the same size, since the engines' scaling would read that of x from its rows only.
     sizes = 1 / inverse_power(row_maxima(C.T))
     rows = stacked(
-        [hstack([sparse(program.rows / sizes), csr_array((count, m))]), hstack([sparse(C / sizes), -eye_array(m)])]
+        [
+            hstack([as_sparse(program.rows / sizes), csr_array((count, m))]),
+            hstack([as_sparse(C / sizes), -eye_array(m)]),
+        ]
     )
     H, free = block_diag([csr_array((n, n)), eye_array(m)], format="csr"), np.full(m, np.inf)
     lower, upper = np.concatenate((program.lower * sizes, -free)), np.concatenate((program.upper * sizes, free))

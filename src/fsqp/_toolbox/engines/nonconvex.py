@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from fsqp._arrays import TINY, Array
+from fsqp._matrices import Matrix, as_dense
 from fsqp._toolbox.answer import Answer
 from fsqp._toolbox.arguments import Arguments
 from fsqp._toolbox.choices import Choices
 from fsqp._toolbox.engines.nonlinear import minimise
 from fsqp._toolbox.engines.programs import Program
 from fsqp._toolbox.functions import Outputs, UserFunction
-from fsqp._toolbox.matrices import Matrix, dense
 from fsqp._toolbox.reporter import Reporter
 from fsqp._toolbox.request import Request
 from fsqp._toolbox.solvers import Outcome
@@ -51,8 +51,8 @@ def _way_down(arguments: Arguments, H: Matrix, answer: Answer) -> Array | None:
     """
     from scipy.linalg import null_space
 
-    x, found, H = answer.x, answer.multipliers, dense(H)
-    rows = np.concatenate((-np.eye(x.size), np.eye(x.size), dense(arguments.A)))
+    x, found, H = answer.x, answer.multipliers, as_dense(H)
+    rows = np.concatenate((-np.eye(x.size), np.eye(x.size), as_dense(arguments.A)))
     lengths = np.maximum(np.linalg.norm(rows, axis=1), TINY)
     slack = np.concatenate((x - arguments.lower, arguments.upper - x, arguments.b - arguments.A @ x)) / lengths
     rows, size = rows / lengths[:, None], max(np.abs(x).max(), 1.0)
@@ -62,7 +62,7 @@ def _way_down(arguments: Arguments, H: Matrix, answer: Answer) -> Array | None:
     for number in range(2 * _DIRECTIONS):
         is_held, direction = is_strong.copy(), np.zeros(x.size)
         for step in range(min(x.size, 30)):
-            basis = null_space(np.concatenate((rows[is_held], dense(arguments.Aeq), [0 * x])))
+            basis = null_space(np.concatenate((rows[is_held], as_dense(arguments.Aeq), [0 * x])))
             curvatures, vectors = np.linalg.eigh(basis.T @ H @ basis)
             # The first choice is each of the lowest few eigenvectors, with each sign.
             choice = 0 if step else number // 2

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 
 from fsqp._arrays import Array, all_finite
+from fsqp._matrices import as_sparse
 from fsqp._toolbox.answer import Answer
 from fsqp._toolbox.arguments import shaped
 from fsqp._toolbox.choices import Choices
 from fsqp._toolbox.engines.bounded_fit import BoundedFit
 from fsqp._toolbox.engines.nonlinear import minimise
 from fsqp._toolbox.engines.residuals import Residuals
-from fsqp._toolbox.matrices import sparse
 from fsqp._toolbox.reporter import Reporter
 from fsqp._toolbox.request import Request
 from fsqp._toolbox.solvers import Outcome
@@ -60,6 +60,6 @@ def _by_our_solver(
         residual = residuals(answer.x)
         values |= {"residual": residual} | dict.fromkeys(("resnorm", "fval"), float(residual @ residual))
         if all_finite(residual):
-            values["jacobian"] = sparse(residuals.jacobian(answer.x, residual, central=True))
+            values["jacobian"] = as_sparse(residuals.jacobian(answer.x, residual, central=True))
     values["funcCount"] += residuals.calls - calls
     return answer

@@ -6,9 +6,10 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from fsqp._arrays import Array
+from fsqp._matrices import Matrix, as_sparse, is_sparse, stacked, stored
 from fsqp._toolbox.answer import Answer
 from fsqp._toolbox.arguments import Arguments
-from fsqp._toolbox.matrices import Matrix, is_sparse, row_maxima, scaled, sparse, stacked, stored
+from fsqp._toolbox.matrices import row_maxima, scaled
 from fsqp._toolbox.solvers import Outcome
 
 # What a sum may be off by, relative to the sizes of its terms.
@@ -78,7 +79,7 @@ class Program:
 
         A variable with curvature gets the unit in which that is 1, so that its row of H is of order 1 too.
         """
-        matrix = sparse(self.rows) if self.is_sparse else self.rows
+        matrix = as_sparse(self.rows) if self.is_sparse else self.rows
         rows, columns = np.ones(self.right.size), np.ones(self.f.size)
         is_set = np.zeros(self.f.size, bool) if fixed is None else fixed
         if self.H is not None:

@@ -6,13 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fsqp._arrays import Array
+from fsqp._matrices import Matrix, stored
 from fsqp._toolbox.answer import Answer, limit_message
 from fsqp._toolbox.arguments import Arguments
 from fsqp._toolbox.choices import Choices
 from fsqp._toolbox.engines import convex, nonconvex
 from fsqp._toolbox.engines.direct import in_one_step
 from fsqp._toolbox.engines.programs import INFEASIBLE, ROUNDING, UNBOUNDED, UNCONFIRMED, Point, Program, answer_at
-from fsqp._toolbox.matrices import Matrix, entry_count, size_text, stored
+from fsqp._toolbox.matrices import entry_count, size_text
 from fsqp._toolbox.reporter import Reporter
 from fsqp._toolbox.request import Request
 from fsqp._toolbox.solvers import Outcome

@@ -6,23 +6,13 @@ import numpy as np
 
 from fsqp._arrays import EPS, TINY, Array, Indices, all_finite
 from fsqp._functions.failures import Forgiving, never_forgiven
-from fsqp._functions.numbers import describe_call
+from fsqp._functions.numbers import describe_call, matrix_argument
+from fsqp._matrices import Matrix, as_dense, as_sparse, is_sparse, stored
 from fsqp._solver import Call, Function, run_calls
 from fsqp._toolbox.arguments import Arguments
 from fsqp._toolbox.choices import Choices
 from fsqp._toolbox.functions import Outputs, Reading, UserFunction
-from fsqp._toolbox.matrices import (
-    Matrix,
-    dense,
-    entry_count,
-    is_sparse,
-    matrix_argument,
-    row_maxima,
-    scaled,
-    size_text,
-    sparse,
-    stored,
-)
+from fsqp._toolbox.matrices import entry_count, row_maxima, scaled, size_text
 
 # The relative error that differences assume of a function that is exact to rounding, and of one that may not be.
 EXACT, ROUGH = EPS, 1e-9
@@ -82,7 +72,7 @@ class Residuals:
         if terms:
             with np.errstate(divide="ignore", over="ignore"):
                 self._reach = (size if self.data_size else terms) / column_norms(jacobian)
-        return dense(jacobian) if x.size <= _FEW_VARIABLES else jacobian
+        return as_dense(jacobian) if x.size <= _FEW_VARIABLES else jacobian
 
     def given_jacobian(self, x: Array) -> Matrix:
         self.calls += 1
@@ -166,7 +156,7 @@ class Residuals:
         if self._pattern is not None:
             if self._pattern.shape != (rows, n):
                 raise ValueError(f"JacobPattern must be {rows} by {n}, but it is {size_text(self._pattern.shape)}")
-            meets = sparse(self._pattern.T @ self._pattern)
+            meets = as_sparse(self._pattern.T @ self._pattern)
             for j in range(n):
                 others = meets.indices[meets.indptr[j] : meets.indptr[j + 1]]
                 taken = set(colours[others[others < j]].tolist())
@@ -177,7 +167,7 @@ class Residuals:
         return self._groups
 
     def _shifted(self, outputs: Outputs, x: Array) -> Outputs:
-        values, data = dense(outputs[0]), self._data
+        values, data = as_dense(outputs[0]), self._data
         self.shape = self.shape or values.shape
         self._shifted_fun.size = math.prod(self.shape)
         if data is None:
@@ -196,7 +186,7 @@ class Residuals:
     def _checked(self, outputs: Outputs, x: Array) -> Matrix:
         jacobian, shape = outputs[1], (entry_count(outputs[0]), x.size)
         if jacobian.shape == shape or (1 in shape and entry_count(jacobian) == math.prod(shape)):
-            return sparse(jacobian.reshape(shape)) if is_sparse(jacobian) else jacobian.reshape(shape)
+            return as_sparse(jacobian.reshape(shape)) if is_sparse(jacobian) else jacobian.reshape(shape)
         raise never_forgiven(
             ValueError(
                 f"{describe_call('fun', x)} returned J of size {size_text(jacobian.shape)}; "
@@ -218,7 +208,7 @@ def column_norms(matrix: Matrix) -> Array:
 
 
 def _data(arguments: Arguments) -> Array:
-    data = dense(arguments.finite("ydata"))
+    data = as_dense(arguments.finite("ydata"))
     if not data.size:
         raise ValueError("ydata must not be empty")
     return data
@@ -227,4 +217,6 @@ def _data(arguments: Arguments) -> Array:
 def _pattern(choices: Choices) -> Matrix | None:
     if "JacobPattern" not in choices.given:
         return None
-    return sparse(sparse(matrix_argument("the option JacobPattern", choices.given["JacobPattern"])) != 0).astype(float)
+    return as_sparse(as_sparse(matrix_argument("the option JacobPattern", choices.given["JacobPattern"])) != 0).astype(
+        float
+    )

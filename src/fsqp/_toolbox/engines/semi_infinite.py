@@ -10,12 +10,12 @@ from collections.abc import Callable
 import numpy as np
 
 from fsqp._arrays import Array, all_finite
+from fsqp._matrices import as_dense
 from fsqp._toolbox.answer import Answer
 from fsqp._toolbox.choices import Choices
 from fsqp._toolbox.engines.grids import Grids
 from fsqp._toolbox.engines.nonlinear import minimise
 from fsqp._toolbox.engines.peaks import interpolation, peaks
-from fsqp._toolbox.matrices import dense
 from fsqp._toolbox.reporter import Reporter
 from fsqp._toolbox.request import Request
 from fsqp._toolbox.solvers import Outcome
@@ -32,7 +32,7 @@ _OVERSTATED = 1e-7
 
 def solve(request: Request, choices: Choices, reporter: Reporter) -> Answer:
     arguments, fun = request.arguments, request.function("fun")
-    count = dense(arguments.array("ntheta"))
+    count = as_dense(arguments.array("ntheta"))
     if count.size != 1 or not 1 <= count.item() < 10**6 or count.item() % 1:
         raise ValueError(f"ntheta must be the number of semi-infinite constraints, but it is {count.squeeze()}")
     x = np.clip(arguments.x0, arguments.lower, arguments.upper)

@@ -74,7 +74,7 @@ def single_changes(around: Neighbourhood, ends: Array, floors: Array | float = 0
         rows.append(np.flatnonzero(~(np.abs(change) <= floors)))
         data.append(change[rows[-1]])
         lengths[variable + 1] = rows[-1].size
-        if complaint := nonzeros_complaint(count := count + rows[-1].size):
+        if complaint := nonzeros_complaint(count := count + rows[-1].size, (around.base.size, n)):
             raise ValueError(f"the Jacobian of {around.label}: {complaint}")
     return sparse.csc_array(
         (np.concatenate(data), np.concatenate(rows), lengths.cumsum()), (around.base.size, n)

@@ -1,27 +1,28 @@
 """Gradients for the interior step: sparse, and never held as a dense table."""
 
 import numpy as np
+from scipy import sparse
 
-from fsqp._arrays import Array, Mask, all_finite, largest
+from fsqp._arrays import Array, Mask, all_finite
 from fsqp._matrices import Matrix, as_sparse, nonzeros, stacked, with_entries
 from fsqp._solver.derivatives.differences import Steps
 from fsqp._solver.derivatives.noise import HARMLESS
 from fsqp._solver.derivatives.noise_lines import USUAL_LENGTH
-from fsqp._solver.derivatives.provider import SCALE_MISMATCH, Derivatives
+from fsqp._solver.derivatives.provider import Derivatives
+from fsqp._solver.derivatives.scale_measurement import Probed
 from fsqp._solver.derivatives.site import Site
 from fsqp._solver.derivatives.sparse.differences import sparse_differences
-from fsqp._solver.derivatives.sparse.scales import shortened_scales
-from fsqp._solver.evaluation.evaluator import Evaluator, Probe, forgiving
+from fsqp._solver.evaluation.evaluator import Evaluator, Probe
 from fsqp._solver.interface.limits import nonzeros_complaint
 
 # The noise is measured at so many first points. A start is often a round one, where a function shows none.
 FIRST_POINTS = 2
+# Once noise is known, its line is this many times the worst relative error. Along a longer one, the values of a linear
+# row could grow far beyond those at the iterate, and their errors with them.
+SHORT_LINE = 30.0
 # An interior iterate has some room to every side. Where both probes of a variable are infeasible or have no value,
 # they are tried again at these parts of their length.
 SHORTER = (1 / 16, 1 / 256)
-# When scales are measured, a change is large only if it is this many times the output's error. The probes, at a
-# hundredth of a scale, then show a curvature that is ten times that error.
-SIGNIFICANT = 1e5
 
 
 class SparseDerivatives(Derivatives):
@@ -43,7 +44,8 @@ class SparseDerivatives(Derivatives):
         self._points += 1
         is_due = self._points <= FIRST_POINTS or self.is_noisy or not all(map(self.noise_model.knows, bases))
         if is_due and not self.noise_model.is_stated:
-            self.measure_noise(site, None)
+            length = SHORT_LINE * self.noise_model.worst if self.is_noisy else USUAL_LENGTH
+            self.measure_noise(site, None, min(length, USUAL_LENGTH))
         lengths = self.central_steps(site.x) if self.is_noisy else self.differences.lengths(site.x)
         return found | self.patterns.checked(
             site, bases, lambda: {one: self._differenced(site, one) for one in bases}, lambda: lengths
@@ -52,7 +54,7 @@ class SparseDerivatives(Derivatives):
     def given(self, evaluator: Evaluator, x: Array) -> Matrix:
         """A single gradient stays as it is, since a dense one is quicker to work with."""
         matrix = evaluator.gradients(x)
-        if complaint := nonzeros_complaint(nonzeros(matrix)):
+        if complaint := nonzeros_complaint(nonzeros(matrix), matrix.shape):
             raise ValueError(f"the Jacobian of {evaluator.source.function.label}: {complaint}")
         return matrix if evaluator.size == 1 else as_sparse(matrix)
 
@@ -65,24 +67,21 @@ class SparseDerivatives(Derivatives):
 
     def measure_scales(self, site: Site, objective_scale: float = 0.0, constraint_scales: Array | float = 0.0) -> bool:
         """Only differences need the scales: Newton's steps do not depend on them."""
-        bases = {one: base for one, base in site.bases.items() if one.source.gradient is None and base.size}
-        if not bases:
-            return False
-        region, probe = self._region, forgiving(site.probe)
-        large = site.large_changes(objective_scale, constraint_scales)
-        floors = [np.maximum(SIGNIFICANT * self.noise_model.errors(one, bases[one]), large[one]) for one in bases]
+        is_differenced = any(one.source.gradient is None and base.size for one, base in site.bases.items())
+        return is_differenced and super().measure_scales(site, objective_scale, constraint_scales)
 
-        def parabolas(steps: Array, variables: Mask) -> tuple[Matrix, Matrix]:
-            found = [self._columns(site, one, probe, Steps(steps, steps), variables) for one in bases]
-            return stacked([slopes for slopes, _ in found]), stacked([curvatures for _, curvatures in found])
-
-        present = region.scales(site.x)
-        scales = shortened_scales(parabolas, site.x, present, np.concatenate(floors))
-        if not (is_wrong := SCALE_MISMATCH * scales < present).any():
-            return False
-        region.set_scales(site.x, scales, is_wrong)
-        self.scales_changed(largest(present / scales))
-        return True
+    def _probe_shapes(self, site: Site, probe: Probe, steps: Array, short_steps: Array, variables: Mask) -> Probed:
+        blocks = []
+        for one, base in site.bases.items():
+            if one.source.gradient is None and base.size:
+                slopes, curvatures = self._columns(site, one, probe, Steps(steps, steps), variables)
+                short_slopes = self._columns(site, one, probe, Steps(short_steps, None), variables)[0]
+                blocks.append([slopes, curvatures, short_slopes])
+            else:
+                blocks.append([sparse.csr_array((base.size, steps.size))] * 3)
+        matrices = [stacked(column) for column in zip(*blocks, strict=True)]
+        outputs, columns = (abs(matrices[0]) + abs(matrices[1]) + abs(matrices[2])).nonzero()
+        return Probed(outputs, columns, *(one[outputs, columns] if outputs.size else steps[:0] for one in matrices))
 
     def _differenced(self, site: Site, evaluator: Evaluator) -> Matrix:
         x = site.x
