@@ -68,6 +68,37 @@ def test_a_trace_just_off_its_bound(solve, potentials):
     close(result.f, -logsumexp(-m), 1e-7)
 
 
+@pytest.mark.parametrize("potentials", [(0, 5.2, 6.2, 5.9, 10, 11), (0, 7.5, 12), (0, 5.4, 13)])
+@pytest.mark.parametrize("digits", [6, 7])
+def test_a_rounded_trace_is_not_left_on_its_bound(solve, potentials, digits):
+    m = np.array(potentials)
+
+    def energy(x):
+        return m @ x + xlogy(x, x).sum()
+
+    def printed(value):
+        return float(f"{value:.{digits}g}")
+
+    result = solve(lambda x: printed(energy(x)), np.full(m.size, 1 / m.size), 0, eq=[lambda x: printed(x.sum()) - 1])
+    assert result.info == 0
+    close(energy(result.x), -logsumexp(-m), 1e-4)
+
+
+@pytest.mark.parametrize("seed", range(17))
+def test_a_scale_that_was_measured_at_a_pole_hides_no_slope(solve, seed):
+    random = np.random.default_rng(seed)
+    m, units = np.array([0, random.uniform(3, 7)]), 10 ** random.uniform(2, 4, 2)
+    constant = 10 ** random.uniform(2, 5)
+    result = solve(
+        lambda y: constant + m @ (y / units) + xlogy(y / units, y / units).sum(),
+        units / 2,
+        0,
+        eq=[lambda y: (y / units).sum() - 1],
+    )
+    assert result.info == 0
+    close(result.f - constant, -logsumexp(-m), 1e-6)
+
+
 def test_a_steep_variable_excuses_no_other(solve):
     result = solve(lambda x: 1e9 * x[0] + (x[1] - 2) ** 2, [1, 0], [0, -np.inf], jac=lambda x: [1e9, 2 * (x[1] - 2)])
     assert result.info == 0

@@ -19,6 +19,10 @@ WORTHWHILE = 0.1
 # Under noise, the best remaining step is tried at these multiples of the differences' steps, until the objective
 # changes by more than its noise.
 RAYS = (1.0, 4.0, 16.0)
+# A bound's hold is in doubt if the slope changes by this part of its multiplier within one step of the differences.
+WEAK_HOLD = 0.2
+# The variable is then moved off it by these parts of that step.
+SHORTER_STEPS = (1 / 4, 1 / 32)
 # A run of more steps than this may be following a valley that no single variable shows.
 LONG_RUN = 15
 # Its way over this last part of a scale is then drawn out.
@@ -58,13 +62,15 @@ class LowerPointSearch:
         unknown = unexplored(model, current, direction, path, is_faithful)
         is_unscaled = model.region.has_no_hint & ~model.region.is_measured
         is_suspect = self._is_inert(current, scale, is_unscaled) | self._is_unsettled(current, direction)
-        suspects = np.flatnonzero(is_suspect & (direction.multipliers[: current.x.size] == 0) & (not is_faithful))
+        is_suspect &= direction.multipliers[: current.x.size] == 0
+        suspects = np.flatnonzero((is_suspect | self._is_scaled_away(current, scale)) & (not is_faithful))
         if not (unknown or current.errors or suspects.size):
             return None
         sampler, worthwhile = Sampler(model, current, direction), WORTHWHILE * self._acceptable * scale
         search = NegativeCurvatureSearch(sampler, direction, scale, worthwhile, follows_slight_falls=not is_faithful)
         if current.errors:
             self._try_rays(search, sampler, current, direction)
+            self._try_off_bounds(search, current, direction)
             self._try_valley(search, current, path)
         if unknown and not search.lower:
             # The sampler forgives errors at its own points; this covers the gradients that the search takes.
@@ -80,6 +86,11 @@ class LowerPointSearch:
         of_constraints = np.abs(direction.nonlinear_multipliers(current)).dot(np.abs(current.constraint_gradients))
         slopes = self._peak_slopes * current.scaling + of_constraints
         return self._model.region.is_measured & (np.abs(direction.lagrangian_gradient) > SETTLED * slopes)
+
+    def _is_scaled_away(self, current: Iterate, scale: float) -> Mask:
+        """Variables whose measured scale is so short that rounding may have hidden their slopes, as beside a pole."""
+        changes = self._peak_slopes * current.scaling * current.scales
+        return self._model.region.is_measured & (changes > 0) & (changes < INERT * scale)
 
     def _is_inert(self, current: Iterate, scale: float, is_unscaled: Mask) -> Mask:
         """Variables that started at 0 and have moved, but to no effect. Their true scale may be far longer than 1."""
@@ -103,6 +114,23 @@ class LowerPointSearch:
             rise = search.rise(length * ray)
             if rise is None or abs(rise) > sampler.noise:
                 break
+
+    def _try_off_bounds(self, search: NegativeCurvatureSearch, current: Iterate, direction: Direction) -> None:
+        """A slope can change its sign within the step of a one-sided difference, as that of x log x does at 0."""
+        errors = current.errors
+        if not (errors and errors.weighted):
+            return
+        multipliers = direction.multipliers[: current.x.size]
+        slope_changes = errors.hessian(errors.weighted).diagonal() * errors.steps
+        for variable in np.flatnonzero((multipliers != 0) & (slope_changes > WEAK_HOLD * np.abs(multipliers))):
+            inward = -np.sign(multipliers) * errors.steps / current.scales * (np.arange(multipliers.size) == variable)
+            for part in SHORTER_STEPS:
+                if search.lower:
+                    return
+                search.rise(part * inward)
+                if search.lower:
+                    # With the same differences, the next step would go back to the bound.
+                    self._model.region.set_scales(search.lower.x, np.abs(search.lower.x - current.x), inward != 0)
 
     def _try_valley(self, search: NegativeCurvatureSearch, current: Iterate, path: Sequence[Array]) -> None:
         """Go on the way that last led lower, and the way that a long run has come."""

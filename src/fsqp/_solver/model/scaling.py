@@ -51,6 +51,13 @@ def guess_scales(region: ScaledRegion, x0: Array, typical: Array | None, method:
     region.lengths = np.where(region.is_measured, np.minimum(region.upper - region.lower, 1.0), 1.0)
 
 
+def scale_by_narrow_boxes(region: ScaledRegion, x0: Array) -> None:
+    """For sparse differences: a variable whose box is far narrower than max(1, |x|) gets its width as its scale."""
+    inside, widths = region.clip(x0), region.upper - region.lower
+    if (is_narrow := (widths > 0) & (ORDINARY * widths < region.scales(inside))).any():
+        region.set_scales(inside, widths, is_narrow)
+
+
 def _ordinary(method: Method) -> float:
     return ORDINARY if method is Method.CORRECTED else ORDINARY_WHEN_PUBLISHED
 
@@ -89,6 +96,9 @@ def with_measured_scales(model: Model, current: Iterate) -> Iterate:
     if not model.region.has_new_scales:
         return current
     model.region.has_new_scales = False
+    if model.is_sparse:
+        # Newton's steps do not depend on the scaling, and to change it would cost them their multipliers.
+        return model.again(current) or current
     return rescaled(model, current, model.region.scales(current.x))
 
 
@@ -114,7 +124,10 @@ def enlarged(model: Model, current: Iterate, largest_guess: float) -> Iterate:
         if not current.errors or noisy.lengths is None:
             break
         ceilings = region.from_user(np.where(region.has_no_hint, largest_guess, np.maximum(np.abs(region.hints), 1.0)))
-        room = np.minimum(ceilings, region.upper - region.lower) / current.scales
+        # A scale that was measured beside a bound may be short because the function has a pole there.
+        to_bound = np.minimum(current.x - region.lower, region.upper - current.x)
+        widths = np.where(region.is_measured & (to_bound > 0), to_bound, region.upper - region.lower)
+        room = np.minimum(ceilings, widths) / current.scales
         factors = np.minimum(np.minimum(noisy.shortfall, room), ENLARGEMENT)
         is_faint = (factors > SHORT_OF_STEP) & (current.errors.steps > 0.5 * LONGEST * current.scales)
         if (again := rescaled(model, current, np.where(is_faint, factors * current.scales, 1.0))) is current:
