@@ -57,9 +57,7 @@ class Patterns:
                     pattern.widen(found[evaluator])
                 elif pattern.colouring:
                     around, steps, errors = self._context(site, evaluator)
-                    is_confirmed &= pattern.passes_check(
-                        around, found[evaluator], lengths(), steps, errors, self._is_noisy
-                    )
+                    is_confirmed &= pattern.passes_check(around, found[evaluator], lengths(), steps, errors)
             if is_confirmed:
                 return found
 
@@ -77,6 +75,8 @@ class Patterns:
             # Noise that was not known yet has made every entry seem nonzero.
             self._is_noisy = self._noise_model.is_noisy
             self._patterns = {one: pattern for one, pattern in self._patterns.items() if pattern.colouring}
+            for pattern in self._patterns.values():
+                pattern.is_noisy = self._is_noisy
         n = site.x.size
         for evaluator, base in bases.items():
             given = evaluator.source.pattern
@@ -86,10 +86,11 @@ class Patterns:
                 continue
             from fsqp._solver.derivatives.sparse.pattern import JacobianPattern
 
-            pattern = self._patterns[evaluator] = JacobianPattern((base.size, n), evaluator.given_pattern())
+            pattern = self._patterns[evaluator] = JacobianPattern(
+                (base.size, n), evaluator.given_pattern(), self._is_noisy
+            )
             if given is None:
-                # The first plain differences show the pattern at no cost, but not under noise.
-                pattern.search_nearby(*self._context(site, evaluator), at_any_cost=self._is_noisy)
+                pattern.search_nearby(*self._context(site, evaluator))
         return {evaluator: self._patterns[evaluator] for evaluator in bases if evaluator in self._patterns}
 
     def _context(self, site: Site, evaluator: Evaluator) -> "tuple[Neighbourhood, Array, Array]":

@@ -22,15 +22,18 @@ MISMATCH = 1e-5
 SIGNIFICANT = 8.0
 # A mismatch that no missing entry explains is an error of the differences. This multiple of it is allowed from then on.
 EXCUSED = 10.0
+# Noise is sampled by so many moves, of this part of a search's steps.
+NUDGES = 6
+NUDGE = 1e-7
 
 
 class JacobianPattern:
     """``steps`` are the long ones of a search, and ``errors`` the noise or rounding in each output."""
 
-    def __init__(self, shape: tuple[int, int], given: Matrix | None) -> None:
+    def __init__(self, shape: tuple[int, int], given: Matrix | None, is_noisy: bool = False) -> None:
         # None while nothing is known of the pattern, and if it is too dense to pay.
         self.colouring: Colouring | None = None
-        self.is_known = False
+        self.is_known, self.is_noisy = False, is_noisy
         self._entries = sparse.csr_array(shape)
         self._excused = np.zeros(shape[0])
         # A value near 0 keeps the rounding of the terms that cancel in it. This is that, at the last check.
@@ -50,22 +53,25 @@ class JacobianPattern:
         self._entries, self.is_known = entries, True
         return has_gained
 
-    def search_nearby(self, around: Neighbourhood, steps: Array, errors: Array, at_any_cost: bool) -> None:
-        """The first search is made beside x, since an entry is often 0 at a round start by chance."""
-        if not at_any_cost and around.x.size < LEAST_FOR_GROUP_TESTS:
+    def search_nearby(self, around: Neighbourhood, steps: Array, errors: Array) -> None:
+        """The first search is made beside x, since an entry is often 0 at a round start by chance.
+
+        Single variables are probed only under noise: otherwise the first differences show the pattern at no cost.
+        """
+        if not self.is_noisy and around.x.size < LEAST_FOR_GROUP_TESTS:
             return
         x = around.within_bounds(self._random_move(steps))
         base = around.base + around.changes(x[None])[0]
         if all_finite(base[np.isfinite(around.base)]):
             errors = np.maximum(errors, EPS * np.abs(base))
-            self._search(around._replace(x=x, base=base), steps, errors, np.ones(base.size, dtype=bool), at_any_cost)
+            self._search(around._replace(x=x, base=base), steps, errors, np.ones(base.size, dtype=bool), self.is_noisy)
 
     def complete(self, around: Neighbourhood, steps: Array, errors: Array) -> bool:
         """Search every row at x, and return whether an entry was missing. Unlike a check, this finds tiny ones too."""
         return bool(self._search(around, steps, errors + self._rounding, np.ones(errors.size, dtype=bool)).any())
 
     def passes_check(
-        self, around: Neighbourhood, jacobian: Matrix, lengths: Array, steps: Array, errors: Array, is_noisy: bool
+        self, around: Neighbourhood, jacobian: Matrix, lengths: Array, steps: Array, errors: Array
     ) -> bool:
         """Compare the Jacobian with a difference along a random direction, and widen the rows that disagree.
 
@@ -73,7 +79,7 @@ class JacobianPattern:
         """
         jacobian, x = as_sparse(jacobian), around.x
         end = around.within_bounds(self._random_move(lengths))
-        if is_noisy:
+        if self.is_noisy:
             # Over the long steps that noise needs, the curvature must be taken out.
             half, whole = around.changes(np.array([(x + end) / 2, end]))
             change = 4 * half - whole
@@ -95,6 +101,10 @@ class JacobianPattern:
     def _search(self, around: Neighbourhood, steps: Array, errors: Array, rows: Mask, at_any_cost: bool = True) -> Mask:
         """Return which rows have gained an entry. An output that loses its value at a probe counts as changed."""
         ends, floors = around.within_bounds(self._random_move(steps)), SIGNIFICANT * np.nan_to_num(errors)
+        if self.is_noisy:
+            # One row whose noise is taken too low would seem dense, so it is sampled at this very point.
+            nudged = [around.within_bounds(self._random_move(NUDGE * steps)) for _ in range(NUDGES)]
+            floors = np.fmax(floors, SIGNIFICANT * np.fmax.reduce(np.abs(around.changes(np.array(nudged)))))
 
         def test(groups: Indices, wanted: Indices) -> Iterator[Mask]:
             return (~(np.abs(change) <= floors) for change in around.group_changes(ends, groups, wanted))
