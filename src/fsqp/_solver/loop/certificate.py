@@ -14,6 +14,8 @@ from fsqp._solver.model.no_interior import Inequalities
 
 # Distrust the multipliers when sum(|lambda| * noise(h)) exceeds this part of the objective's scale.
 SUSPECT_NOISE = 1e-3
+# At an interior point, distrust them when the noise in the rows' differences could feign this much stationarity.
+SUSPECT_SLOPE = 1e-2
 # x is too coarse for the objective if its last bit changes that by this part of its scale.
 COARSE = 1e-2
 
@@ -110,15 +112,18 @@ def _for_interior_point(model: Model, current: Iterate, direction: Direction, ce
     if current.errors is None:
         return certificate
     # Without a QP, the test under noise is whether each slope, and the complementarity, is within its own error.
-    errors = EPS**0.5 * scale / current.scales
+    errors, feigned = EPS**0.5 * scale / current.scales, np.zeros(x.size)
     if model.uses_differences:
-        errors += current.slope_errors(direction.weights, direction.nonlinear_multipliers(current))
+        multipliers = direction.nonlinear_multipliers(current)
+        errors += current.slope_errors(direction.weights, multipliers)
+        # Where rows oppose or repeat each other, their multipliers grow until this can balance any gradient.
+        feigned += current.slope_errors(0 * direction.weights, multipliers)
     in_noise = largest(np.abs(direction.lagrangian_gradient) / errors)
     in_noise = max(in_noise, complementarity * scale / (2 * NOISE_BOUND * direction.noise(current) + TINY))
     return certificate._replace(
         reduction_in_noise=in_noise,
         feigned_in_noise=1.0,
-        is_reliable=not _rests_on_noise(model, current, direction, scale),
+        is_reliable=largest(feigned / np.maximum(np.abs(direction.gradient), scale / current.scales)) <= SUSPECT_SLOPE,
     )
 
 

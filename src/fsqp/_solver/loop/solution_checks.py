@@ -72,7 +72,7 @@ class SolutionChecks:
             # A probe that only checks an answer must not lose it, so a check in which a function raises is skipped.
             with only_checking():
                 if again := check(current, direction, scale):
-                    return Restart(again, keeps_step=bool(current.errors and again.errors))
+                    return Restart(again, keeps_step=self._model.is_sparse or bool(current.errors and again.errors))
         with only_checking():
             if again := self._check_truncation(situation):
                 return Restart(again, keeps_step=True)
@@ -96,6 +96,9 @@ class SolutionChecks:
         self._scales_checked_at = current.user_x
         if current.errors is None:
             model.measure_noise(current)
+        elif noise := direction.noise(current):
+            # The steps suit the relative noise, so they assume that one scale changes the Lagrangian by its own size.
+            scale = min(scale, noise / model.derivatives.noise_model.worst)
         if model.measure_scales(current, scale):
             return with_measured_scales(model, current)
         return model.again(current) if model.derivatives.is_noisy and current.errors is None else None

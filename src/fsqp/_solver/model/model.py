@@ -209,9 +209,12 @@ class Model:
 
     def constraint_gradients(self, x: Array, outputs: Array) -> Matrix:
         """The sparse Jacobian of the signed constraints alone, at a point that need not be feasible."""
+        found = self.derivatives.gradients(self.constraint_site(x, outputs))
+        return as_sparse(self.constraints.stack(found, x.size))
+
+    def constraint_site(self, x: Array, outputs: Array) -> Site:
         rows = self.constraints
-        site = Site(x, rows.split(outputs), rows, rows, self.inequalities, None)
-        return as_sparse(rows.stack(self.derivatives.gradients(site), x.size))
+        return Site(x, rows.split(outputs), rows, rows, self.inequalities, None)
 
     def site(self, iterate: Iterate) -> Site:
         return self._site(self.region.from_user(iterate.user_x), iterate.objective_outputs, iterate.constraint_outputs)

@@ -20,7 +20,7 @@ from fsqp._solver.loop.driver import Driver
 from fsqp._solver.model.gradient_check import find_wrong_gradient
 from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.model.model import Model
-from fsqp._solver.model.scaling import guess_scales
+from fsqp._solver.model.scaling import guess_scales, scale_by_narrow_boxes
 from fsqp._solver.phases.choice import is_better_dense, may_hand_over, starts_sparse
 from fsqp._solver.phases.results import Results
 from fsqp._solver.start.domain import require_finite, sized_start
@@ -92,6 +92,8 @@ class Run:
             return None
         if problem.typical is not None:
             region.rescale(np.abs(problem.typical))
+        if any(one.source.gradient is None for one in (objective, *evaluators)):
+            scale_by_narrow_boxes(region, region.from_user(problem.x0))
         derivatives = SparseDerivatives(region, options.least_difference_step, options.noise)
         x, found = meet_linear_rows(self._model(problem, [], derivatives, region), region.from_user(self._start))
         if not found:

@@ -6,7 +6,9 @@ from fsqp._arrays import EPS, Array
 from fsqp._solver.steps.interior.multipliers import Multipliers
 from fsqp._solver.steps.interior.newton import Linearisation
 
+# The parameter starts at this, or lower if the summed complementarity would exceed FIRST_GAP times the objective.
 FIRST_PARAMETER = 0.1
+FIRST_GAP = 10.0
 # A barrier problem is solved when its errors are within this multiple of the parameter.
 TOLERANCE = 10.0
 # A first slack below this may have no room to grow, so its logarithm is weighted by slack / 1e-4. That keeps its
@@ -19,11 +21,16 @@ LARGE_MULTIPLIER = 100.0
 ROUGH_STATIONARITY = 1e-6
 
 
+def first_parameter(slacks: int, size: float) -> float:
+    """With thousands of slacks, a larger one would outweigh the objective, and drive the first steps far uphill."""
+    return min(FIRST_PARAMETER, FIRST_GAP * size / max(slacks, 1))
+
+
 class Barrier:
     """``-parameter * sum(weights * log(slacks))``."""
 
-    def __init__(self, here: Linearisation) -> None:
-        self.parameter = FIRST_PARAMETER
+    def __init__(self, here: Linearisation, parameter: float) -> None:
+        self.parameter = parameter
         least = here.form.tolerances[here.form.owners]
         self._weights = np.minimum(1.0, np.maximum(here.point.slacks, least) / NARROW)
 

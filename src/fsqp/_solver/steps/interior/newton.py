@@ -71,6 +71,13 @@ class Linearisation:
         v, change = self.system.solve(-(gradient + barrier[: form.size] + self.transposed @ multipliers), bottom)
         return self.along(v, multipliers + change)
 
+    def onto_equalities(self) -> NewtonStep:
+        """The step that only meets the equalities."""
+        form = self.form
+        bottom = np.zeros(form.scales.size)
+        bottom[form.equalities] = -self.point.residuals
+        return self.along(*self.system.solve(np.zeros(form.size), bottom))
+
     def along(self, v: Array, multipliers: Array) -> NewtonStep:
         values = np.concatenate((v, self.jacobian @ v))
         return NewtonStep(v, values, -self.form.sides * values[self.form.owners], multipliers)

@@ -29,6 +29,10 @@ PENALTY_CUT = 1e-2
 CONFLICT = 1e-10
 # The least weight of |step / scales|^2 / 2. With 100, the barrier alone moves x by at most a tenth in a step.
 LEAST_DAMPING = 100.0
+# In phase 1, a variable's scale is at most the move that changes an inequality by this many times the first violation.
+SCALE_IN_VIOLATIONS = 100.0
+# That limit grows by this factor with each step, since a small violation may still need a long move.
+SCALE_GROWTH = 2.0
 # The steps have caught up with rho when one predicts less than this part of the penalty, beyond the barrier's share.
 CAUGHT_UP = 1e-3
 # Times rho, the damping is at least this, so that the Newton system stays regular as rho falls.
@@ -47,7 +51,8 @@ class PenaltySearch:
         self._form, self._soft_slacks, self._soft_equalities = form, soft_slacks, soft_equalities
         self._system = KktSystem(form.fixed, form.scales.size)
         # A start that is on a limit, and breaks none, is moved inside by about a thousandth.
-        self.rho = PENALTY_CUT * max(self.violation(), PENALTY_CUT * soft_slacks.any(), EPS) ** 2
+        is_on_limit = soft_slacks.any() and self.violation() <= form.tolerance
+        self.rho = PENALTY_CUT * (PENALTY_CUT if is_on_limit else max(self.violation(), EPS)) ** 2
         self._damping = LEAST_DAMPING
         self._rows: tuple[Model, LagrangianHessian] | None = None
 
@@ -70,6 +75,7 @@ class PenaltySearch:
         duals = 1 / self.positive_slacks(self.point)
         multipliers = np.zeros(form.scales.size)
         jacobian, cuts = form.jacobian(gradients), 0
+        longest_scales = self._longest_scales(jacobian)
         for _ in range(MAX_STEPS):
             here = Linearisation(form, self._system, self.point, jacobian)
             yield here
@@ -79,7 +85,8 @@ class PenaltySearch:
             self._system.load(self._curvature(gradients, duals) if is_hard else Curvature.zero(form.n), jacobian)
             curvatures = duals / (slacks + self.rho * soft * duals)
             self._damping = max(self._damping, LEAST_RELATIVE_DAMPING / self.rho)
-            metric = here.scales**-2.0
+            metric = np.minimum(here.scales, longest_scales) ** -2.0
+            longest_scales *= SCALE_GROWTH
             while not here.factorise(
                 curvatures, self._damping * metric, np.where(self._soft_equalities, self.rho, 0.0)
             ):
@@ -109,6 +116,14 @@ class PenaltySearch:
                 if is_stationary and self.rho < max(CONFLICT * min(1.0, self.violation()) ** 2, EPS**2):
                     return
                 self.rho *= PENALTY_CUT
+
+    def _longest_scales(self, jacobian: sparse.csr_array) -> Array | float:
+        """Before the objective is called, a guessed scale may be far too long. The inequalities' slopes limit it."""
+        form = self._form
+        if not (form.has_nonlinear and self._soft_slacks.any()):
+            return np.inf
+        slopes = abs(jacobian[form.nonlinear][: form.model.inequalities]).max(axis=0).toarray().ravel()
+        return SCALE_IN_VIOLATIONS * (self.rho / PENALTY_CUT) ** 0.5 / slopes
 
     def _curvature(self, gradients: sparse.csr_array | None, duals: Array) -> Curvature:
         """That of the nonlinear rows, at their multipliers. For its Hessian models, the rows pose as objectives."""

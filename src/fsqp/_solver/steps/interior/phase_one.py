@@ -11,7 +11,9 @@ from fsqp._solver.model.model import Model
 from fsqp._solver.steps.interior.form import Point, StandardForm
 from fsqp._solver.steps.interior.penalty import PenaltySearch
 
-# x starts this part of max(1, |bound|) inside each bound, or of the distance between two bounds if that is less.
+# A variable is on a bound if it is within this part of max(1, |x|). Any other distance may be large for its scale.
+ON_BOUND = 1e-8
+# Such a variable starts this part of max(1, |bound|) inside, or this part of its box if that is less.
 BOUND_PUSH = 1e-2
 # Rows have no room if the search brings them within this part of the equality tolerance, but not inside.
 NO_ROOM = 0.1
@@ -39,6 +41,9 @@ def meet_inequalities(model: Model, x: Array, report: Report) -> tuple[Array, In
     signed = model.constraints.signed(outputs)
     if not (all_finite(signed) and all_finite((gradients := model.constraint_gradients(x, outputs)).data)):
         return x, None
+    if not model.meets_inequalities(x) and model.derivatives.measure_scales(model.constraint_site(x, outputs)):
+        shorter = model.constraint_gradients(x, outputs)
+        gradients = shorter if all_finite(shorter.data) else gradients
     form = StandardForm(model, gradients)
     form.admit(x)
     form.drop_nonlinear_equalities()
@@ -56,7 +61,8 @@ def _inside_bounds(region: Region, x: Array) -> Array:
         )
         return np.where(np.isfinite(bound), bound + inward * push, bound)
 
-    return region.clip(np.clip(x, inner(lower, 1.0), inner(upper, -1.0)))
+    is_inside = np.minimum(x - lower, upper - x) > ON_BOUND * np.maximum(np.abs(x), 1.0)
+    return np.where(is_inside, x, region.clip(np.clip(x, inner(lower, 1.0), inner(upper, -1.0))))
 
 
 def _search(

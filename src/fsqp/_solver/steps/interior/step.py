@@ -10,7 +10,7 @@ from fsqp._solver.interface.checking import only_checking
 from fsqp._solver.interface.status import Stall, Status
 from fsqp._solver.model.iterate import NOISE_BOUND, Direction, Iterate
 from fsqp._solver.model.model import Model
-from fsqp._solver.steps.interior.barrier import FIRST_PARAMETER, Barrier
+from fsqp._solver.steps.interior.barrier import Barrier, first_parameter
 from fsqp._solver.steps.interior.filter import Filter, Merit
 from fsqp._solver.steps.interior.form import Point, StandardForm
 from fsqp._solver.steps.interior.hessians import LagrangianHessian
@@ -99,15 +99,27 @@ class InteriorStep:
         is_stuck = self._progress.is_idle or (is_unmet and self._progress.is_jammed)
         if not is_stuck and (new := self._search(current)):
             return new
+        if self._progress.is_idle and is_unmet and (new := self._onto_equalities()):
+            return new
         self._filter.clear()
         self._progress = Progress()
         if not is_unmet:
             raise Stall(Status.LINE_SEARCH_FAILED)
         self._filter.add(self._merit(self._here.point))
         new, self._is_least_violation = restore(self._model, current)
-        self._move_to(new)
+        self._move_to(new, first_parameter(self._form.owners.size, self._scale * max(1.0, abs(new.objective))))
         self._multipliers = Multipliers.first(self._here, self._gradient, self._barrier.coefficients)
         return new
+
+    def _onto_equalities(self) -> Iterate | None:
+        """Meet the equalities by themselves, if one step halves their violation. Noisy steps keep breaking them."""
+        here, form = self._here, self._form
+        way, kept = here.onto_equalities(), np.ones(form.owners.size, dtype=bool)
+        for point in here.trial_points(way, step_to_boundary(here.point.slacks, way.slacks), kept):
+            if self._merit(point).violation <= self._merit(here.point).violation / 2 and (new := form.iterate(point)):
+                self._x, self._level = new.x, float(point.v[-1])
+                return new
+        return None
 
     def _find_lower(self, current: Iterate, multipliers: Multipliers, gain: float) -> Iterate | None:
         """A point along a direction of negative curvature that is lower by ``gain``, whatever the equalities cost."""
@@ -136,11 +148,12 @@ class InteriorStep:
         self._form = form = StandardForm(self._model, first.constraint_gradients, self._scale)
         form.admit(first.x)
         self._system = KktSystem(form.fixed, form.scales.size)
-        self._move_to(first)
+        parameter = first_parameter(form.owners.size, self._scale * max(1.0, abs(first.objective)))
+        self._move_to(first, parameter)
         if not (self._here.point.slacks > 0).all():
             self._x = first.x[:0]
             raise Stall(Status.D0_FAILED)
-        self._barrier, self._progress = Barrier(self._here), Progress()
+        self._barrier, self._progress = Barrier(self._here, parameter), Progress()
         self._filter = Filter(self._merit(self._here.point).violation)
         self._multipliers = Multipliers.first(self._here, self._gradient, self._barrier.coefficients)
         self._is_least_violation = False
@@ -151,11 +164,11 @@ class InteriorStep:
         slope = max(abs(current.objective_gradients).max(), abs(current.objective) / current.scales.sum())
         return bool(self._scale * STALE_SCALE * slope < STEEPEST)
 
-    def _move_to(self, iterate: Iterate) -> None:
+    def _move_to(self, iterate: Iterate, parameter: float) -> None:
         """Go to a point that no Newton step has led to. A minimax level starts above every objective."""
         top = self._scale * iterate.objective
         self._x, self._shift = iterate.x, 0.0
-        self._level = top + max(FIRST_PARAMETER * iterate.objectives.size, COST_ROUNDING * abs(top))
+        self._level = top + max(parameter * iterate.objectives.size, COST_ROUNDING * abs(top))
         self._linearise(iterate, self._level)
 
     def _linearise(self, current: Iterate, level: float) -> None:
