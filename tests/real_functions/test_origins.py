@@ -99,6 +99,26 @@ def test_a_scale_that_was_measured_at_a_pole_hides_no_slope(solve, seed):
     close(result.f - constant, -logsumexp(-m), 1e-6)
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_poles_at_bounds_that_are_far_from_0(solve, seed):
+    random = np.random.default_rng(seed)
+    counts, origins = 10 ** random.uniform(-3, 0, 6), 10 ** random.uniform(2, 6, 6)
+
+    def deviance(rates):
+        return (rates - counts - counts * np.log(rates / counts)).sum()
+
+    result = solve(lambda x: deviance(x - origins), origins + 1, origins + 1e-8)
+    assert result.info == 0
+    close(deviance(result.x - origins), 0, 1e-5)
+
+
+@pytest.mark.parametrize("start", [1e-3, 1e-2])
+def test_a_start_so_small_that_rounding_hides_its_variable(solve, start):
+    result = solve(lambda x: float(f"{10 + (x[0] / 1e5 - 1) ** 2 + (x[1] - 1) ** 2:.6g}"), [start, 0.5], 0)
+    assert result.info == 0
+    close(result.f, 10, 1e-3)
+
+
 def test_a_steep_variable_excuses_no_other(solve):
     result = solve(lambda x: 1e9 * x[0] + (x[1] - 2) ** 2, [1, 0], [0, -np.inf], jac=lambda x: [1e9, 2 * (x[1] - 2)])
     assert result.info == 0

@@ -25,6 +25,8 @@ Jacobians = dict[Evaluator, Array]
 NOISE_DRIFT = 3e3
 # A measured scale replaces the present one only if they differ by more than this factor.
 SCALE_MISMATCH = 8.0
+# A guess is dropped if it is this many times the way from the nearest bound to x and to x0.
+FAR_FROM_BOUND = 50.0
 # After a stall under noise, the steps of differences are multiplied by this, at most twice in a run.
 SHORTENING = 0.25
 
@@ -49,6 +51,8 @@ class Derivatives:
         self._region, self._audit = region, Audit(self.differences)
         # The weighted noise of the first differences after the last measurement; 0 until they are taken.
         self._measured_noise = 0.0
+        # What the objective has varied by, as the driver last knew. Without it, the scales would vanish where f does.
+        self.objective_scale = 0.0
 
     @property
     def is_noisy(self) -> bool:
@@ -111,10 +115,15 @@ class Derivatives:
         present = region.scales(x)
         guesses = np.maximum(present, np.maximum(np.abs(x), np.abs(region.from_user(region.hints))))
         guesses = np.minimum(guesses, np.where(region.lower < region.upper, region.upper - region.lower, np.inf))
+        # From afar, a pole at a bound does not show. So the guess for a variable that stays near one starts from there.
+        ways = region.ways_from_bounds(x)
+        is_beside_bound = (ways > 0) & (FAR_FROM_BOUND * ways < guesses)
+        guesses = np.where(is_beside_bound, ways, guesses)
         scales = measure_scales(partial(self._probe_shapes, site), self.differences, site, guesses, large, errors)
+        scales = np.where(is_beside_bound & np.isnan(scales), guesses, scales)
         is_wrong: Mask = (SCALE_MISMATCH * scales < present) | (scales > SCALE_MISMATCH * present)
         # A function that is linear all the way says only that a measured scale may go back to its guess.
-        is_wrong &= (scales < guesses) | region.is_measured
+        is_wrong &= (scales < guesses) | region.is_measured | is_beside_bound
         if not is_wrong.any():
             return False
         region.set_scales(x, scales, is_wrong)
@@ -142,7 +151,7 @@ class Derivatives:
         if self._add_and_audit(site, bases, found):
             return
         is_doubtful = self.measure_noise(site, self._inward(site, found))
-        if (is_doubtful or not self.is_noisy) and self.measure_scales(site):
+        if (is_doubtful or not self.is_noisy) and self.measure_scales(site, min(self.objective_scale, 1.0)):
             if self.is_noisy or not self._add_and_audit(site, bases, found):
                 self.measure_noise(site, self._inward(site, found))
         elif not all(map(self.noise_model.knows, bases)):

@@ -62,6 +62,12 @@ class ScaledRegion(Region):
         """The length that a move in each variable is relative to."""
         return np.maximum(np.abs(x - self.origin), self.lengths)
 
+    def ways_from_bounds(self, x: Array) -> Array:
+        """From the bound that is nearest to x, to x or x0, whichever is farther. It is 0 if x0 is on that bound."""
+        bounds = np.where(x - self.lower < self.upper - x, self.lower, self.upper)
+        of_start = np.abs(self.clip(self.from_user(self.hints)) - bounds)
+        return np.where(of_start > 0, np.maximum(of_start, np.abs(x - bounds)), 0.0)
+
     def set_scales(self, x: Array, lengths: Array, variables: Mask) -> None:
         """Give these variables their measured scales at x."""
         self.origin = np.where(variables, x, self.origin)

@@ -126,6 +126,8 @@ class Driver:
 
     def _move_to(self, target: Restart, by_step: bool) -> None:
         model, old = self._model, self.current
+        if self._certificate and not model.is_phase_1:
+            model.derivatives.objective_scale = self._certificate.scale
         new = self.current = with_measured_scales(model, without_needless_relaxation(model, target.iterate))
         # A Hessian is of no use in another scaling, or if it was learnt from differences that noise had spoilt.
         is_outdated = new.scaling is not old.scaling or (new.errors is not None and old.errors is None)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fsqp._arrays import Array, Mask, largest
+from fsqp._solver.derivatives.noisy_differences import FAINT
 from fsqp._solver.interface.checking import only_checking
 from fsqp._solver.loop.negative_curvature import NegativeCurvatureSearch
 from fsqp._solver.loop.noise_floor import remaining_reduction
@@ -61,9 +62,12 @@ class LowerPointSearch:
         is_faithful = is_published and len(path) > 1 and not model.uses_differences
         unknown = unexplored(model, current, direction, path, is_faithful)
         is_unscaled = model.region.has_no_hint & ~model.region.is_measured
-        is_suspect = self._is_inert(current, scale, is_unscaled) | self._is_unsettled(current, direction)
+        is_faint = self._is_faint(current, scale)
+        is_suspect = self._is_inert(current, is_faint, is_unscaled) | self._is_unsettled(current, direction)
         is_suspect &= direction.multipliers[: current.x.size] == 0
-        suspects = np.flatnonzero((is_suspect | self._is_scaled_away(current, scale)) & (not is_faithful))
+        # A measured scale can be so short that the slope, and so a bound's multiplier, is only rounding.
+        is_suspect |= is_faint & model.region.is_measured
+        suspects = np.flatnonzero(is_suspect & (not is_faithful))
         if not (unknown or current.errors or suspects.size):
             return None
         sampler, worthwhile = Sampler(model, current, direction), WORTHWHILE * self._acceptable * scale
@@ -87,15 +91,16 @@ class LowerPointSearch:
         slopes = self._peak_slopes * current.scaling + of_constraints
         return self._model.region.is_measured & (np.abs(direction.lagrangian_gradient) > SETTLED * slopes)
 
-    def _is_scaled_away(self, current: Iterate, scale: float) -> Mask:
-        """Variables whose measured scale is so short that rounding may have hidden their slopes, as beside a pole."""
-        changes = self._peak_slopes * current.scaling * current.scales
-        return self._model.region.is_measured & (changes > 0) & (changes < INERT * scale)
+    def _is_faint(self, current: Iterate, scale: float) -> Mask:
+        """Variables whose whole scale has never changed the objective by much more than rounding or noise does."""
+        return self._peak_slopes * current.scaling * current.scales < max(INERT * scale, FAINT * current.noise_bound)
 
-    def _is_inert(self, current: Iterate, scale: float, is_unscaled: Mask) -> Mask:
-        """Variables that started at 0 and have moved, but to no effect. Their true scale may be far longer than 1."""
-        is_inert = is_unscaled & (current.x != 0)
-        is_inert &= self._peak_slopes * current.scaling * current.scales < INERT * scale
+    def _is_inert(self, current: Iterate, is_faint: Mask, is_unscaled: Mask) -> Mask:
+        """Variables that have no effect on any function, so that their true scale may be far longer.
+
+        Without noise, that is in doubt only for one that started at 0 and has moved.
+        """
+        is_inert = is_faint & (current.x != 0) & (is_unscaled | (current.errors is not None))
         if is_inert.any():
             rows = np.abs(np.concatenate((self._model.region.matrix, current.constraint_gradients))) * current.scales
             is_inert &= (rows <= INERT * rows.max(axis=1, keepdims=True)).all(axis=0)

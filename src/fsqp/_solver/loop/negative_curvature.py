@@ -70,8 +70,11 @@ class NegativeCurvatureSearch:
 
     def along_variable(self, variable: int) -> None:
         """Set ``lower``, unless it is set, if the function falls along a variable whose scale is in doubt."""
-        if not self.lower:
-            self._along(np.eye(1, self._gradient.size, variable)[0], (FAR, *IN_OTHER_UNITS), both_ways=True)
+        direction = np.eye(1, self._gradient.size, variable)[0]
+        # A move can be too short for a correction, which rounding then undoes. So the longer ones start afresh.
+        for lengths in ((FAR, *IN_OTHER_UNITS), IN_OTHER_UNITS[-2:]):
+            if self.lower or self._along(direction, lengths, both_ways=True):
+                break
 
     def rise(self, move: Array) -> float | None:
         """The change in the Lagrangian. If it falls, follow it."""
