@@ -73,7 +73,8 @@ def _sizes_from_rows(region: ScaledRegion, known: Array) -> Array:
 
 def revised_at_start(model: Model, first: Iterate, method: Method) -> Iterate:
     """The first iterate, in a scaling that its gradients bear out."""
-    if is_steep(first, 1.0):
+    # In phase 1 the objective is a violation, which may be small beside any slope. Only differences need care there.
+    if is_steep(first, 1.0) and (model.uses_differences or not model.is_phase_1):
         model.derivatives.measure_scales(model.site(first))
     current = with_measured_scales(model, first)
     for _ in range(MAX_REVISIONS if (current.scaling != 1).any() else 0):
