@@ -119,6 +119,13 @@ def test_a_start_so_small_that_rounding_hides_its_variable(solve, start):
     close(result.f, 10, 1e-3)
 
 
+@pytest.mark.filterwarnings("ignore:overflow")
+def test_phase_1_does_not_end_where_the_objective_overflows(solve):
+    result = solve(lambda x: np.exp(10 * x[0] - 10), [0.0], ineq=[lambda x: 1000 * (1 - x[0])])
+    assert result.info == 0
+    close(result.x, [1], 1e-6)
+
+
 def test_a_steep_variable_excuses_no_other(solve):
     result = solve(lambda x: 1e9 * x[0] + (x[1] - 2) ** 2, [1, 0], [0, -np.inf], jac=lambda x: [1e9, 2 * (x[1] - 2)])
     assert result.info == 0

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fsqp._arrays import Array, Indices
+from fsqp._arrays import Array, Indices, all_finite
 from fsqp._matrices import as_dense, as_sparse, nonzeros
 from fsqp._solver.derivatives.provider import Derivatives
 from fsqp._solver.evaluation.evaluator import Evaluator
@@ -135,7 +135,7 @@ class Run:
         derivatives = Derivatives(region, options.least_difference_step, options.noise)
         model = self._model(problem, evaluators, derivatives, region)
         if not model.meets_inequalities(x):
-            x, found = PhaseOne(model, options.method, self._observer).find_feasible(x)
+            x, found = self._phase_1(model, objective, x)
             for evaluator in evaluators:
                 evaluator.phase_1_calls = evaluator.calls + evaluator.probe_calls - 1
             if not found:
@@ -151,6 +151,18 @@ class Run:
         if first.user_x.tobytes() != feasible.tobytes():
             self._reach(first.user_x)
         return results.of_run(self._descend(model, first), model)
+
+    def _phase_1(self, model: Model, objective: Evaluator, x: Array) -> tuple[Array, bool]:
+        """The published search can overshoot to where the objective has no value. Newton's steps stay nearer."""
+        region, method, start = model.region, self._options.method, model.region.to_user(x)
+        x, found = PhaseOne(model, method, self._observer).find_feasible(x)
+        if not found or method is Method.CORRECTED:
+            return x, found
+        self._first_feasible = region.to_user(x)
+        if all_finite(objective.values(x)):
+            return x, True
+        nearer, found = PhaseOne(model, Method.CORRECTED, self._observer).find_feasible(region.from_user(start))
+        return nearer if found else region.from_user(self._first_feasible), True
 
     def _model(
         self, problem: Problem, evaluators: list[Evaluator], derivatives: Derivatives, region: ScaledRegion
