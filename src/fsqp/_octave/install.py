@@ -5,6 +5,7 @@ import shlex
 import shutil
 import sys
 import tempfile
+import time
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -93,6 +94,12 @@ def copy_code(source: Path, home: Path) -> None:
         copy = home / "code" / file.relative_to(source)
         copy.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(file, copy)
+        backdate(copy)
+
+
+def backdate(file: Path) -> None:
+    """Octave 10 takes a file that it read in the second of its writing for edited, and so forgets its persistents."""
+    os.utime(file, (earlier := time.time() - 2, earlier))
 
 
 def matlab_folder() -> Path:

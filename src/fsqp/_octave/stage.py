@@ -2,12 +2,12 @@
 
 import os
 import tempfile
-import time
 from collections.abc import Container, Iterable, Mapping, Sequence
 from pathlib import Path
 
 from fsqp._octave.dialect import Translation, translate
 from fsqp._octave.folders import SourceFile, View, m_files
+from fsqp._octave.install import backdate
 from fsqp._octave.syntax import edited, first_word, handles, literal_arguments, statements
 
 
@@ -78,8 +78,7 @@ class Stage:
             for name, file in group.items():
                 copy = place / f"{name}.m"
                 copy.write_text(_by_name(file.text, copies, helpers), encoding="utf-8")
-                # Octave 10 reads a file again and again during the second in which it was written.
-                os.utime(copy, (earlier := time.time() - 2, earlier))
+                backdate(copy)
                 self._originals[str(copy)] = str(file.original)
                 self._note(str(copy), file.try_lines)
         (private / "mfilename.m").write_text(_mfilename(owner.original))
