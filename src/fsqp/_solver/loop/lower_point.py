@@ -123,19 +123,18 @@ class LowerPointSearch:
     def _try_off_bounds(self, search: NegativeCurvatureSearch, current: Iterate, direction: Direction) -> None:
         """A slope can change its sign within the step of a one-sided difference, as that of x log x does at 0."""
         errors = current.errors
-        if not (errors and errors.weighted):
+        if search.lower or not (errors and errors.weighted):
             return
         multipliers = direction.multipliers[: current.x.size]
         slope_changes = errors.hessian(errors.weighted).diagonal() * errors.steps
         for variable in np.flatnonzero((multipliers != 0) & (slope_changes > WEAK_HOLD * np.abs(multipliers))):
             inward = -np.sign(multipliers) * errors.steps / current.scales * (np.arange(multipliers.size) == variable)
             for part in SHORTER_STEPS:
-                if search.lower:
-                    return
                 search.rise(part * inward)
-                if search.lower:
+                if lower := search.lower:
                     # With the same differences, the next step would go back to the bound.
-                    self._model.region.set_scales(search.lower.x, np.abs(search.lower.x - current.x), inward != 0)
+                    self._model.region.set_scales(lower.x, np.abs(lower.x - current.x), inward != 0)
+                    return
 
     def _try_valley(self, search: NegativeCurvatureSearch, current: Iterate, path: Sequence[Array]) -> None:
         """Go on the way that last led lower, and the way that a long run has come."""

@@ -92,13 +92,16 @@ def is_steep(current: Iterate, least_size: float) -> bool:
     return largest(slopes) > STEEP * max(abs(current.objective), least_size)
 
 
-def with_measured_scales(model: Model, current: Iterate) -> Iterate:
-    """The iterate in a scaling that takes in any scales that were measured since the last one was chosen."""
+def with_measured_scales(model: Model, current: Iterate, is_first: bool = False) -> Iterate:
+    """The iterate in a scaling that takes in any scales that were measured since the last one was chosen.
+
+    Once an interior step has started, only the gradients are taken again. Newton's steps do not depend on the scaling,
+    and to change it would cost them their multipliers.
+    """
     if not model.region.has_new_scales:
         return current
     model.region.has_new_scales = False
-    if model.is_sparse:
-        # Newton's steps do not depend on the scaling, and to change it would cost them their multipliers.
+    if model.is_sparse and not is_first:
         return model.again(current) or current
     return rescaled(model, current, model.region.scales(current.x))
 

@@ -46,6 +46,12 @@ class _Zero:
         return self.label
 
 
+def _count_phase_1(evaluators: list[Evaluator]) -> None:
+    """All calls so far, except the one at the feasible point, which is counted with the objective's call there."""
+    for evaluator in evaluators:
+        evaluator.phase_1_calls = evaluator.calls + evaluator.probe_calls - 1
+
+
 class Run:
     def __init__(self, problem: Problem, options: Options, runner: Runner, observer: Observer) -> None:
         self._problem, self._options, self._runner, self._observer = problem, options, runner, observer
@@ -104,8 +110,8 @@ class Run:
         if model.inequalities:
             was_feasible = model.meets_inequalities(x)
             x, found = find_interior(model, x, self._observer)
-            for evaluator in () if was_feasible else evaluators:
-                evaluator.phase_1_calls = evaluator.calls + evaluator.probe_calls - 1
+            if not was_feasible:
+                _count_phase_1(evaluators)
         if not found and not may_hand_over(options, n, rows):
             require_finite(evaluators, x)
             return results.nonlinear_infeasible(model, x)
@@ -136,8 +142,7 @@ class Run:
         model = self._model(problem, evaluators, derivatives, region)
         if not model.meets_inequalities(x):
             x, found = self._phase_1(model, objective, x)
-            for evaluator in evaluators:
-                evaluator.phase_1_calls = evaluator.calls + evaluator.probe_calls - 1
+            _count_phase_1(evaluators)
             if not found:
                 require_finite(evaluators, x)
                 return results.nonlinear_infeasible(model, x)

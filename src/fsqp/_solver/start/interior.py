@@ -8,7 +8,7 @@ from fsqp._solver.interface.observer import Observer
 from fsqp._solver.interface.problem import Method, Problem
 from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.model.model import Model
-from fsqp._solver.model.scaling import rescaled
+from fsqp._solver.model.scaling import with_measured_scales
 from fsqp._solver.start.first_iterate import fault_at, iterate_at
 from fsqp._solver.steps.interior.phase_one import meet_inequalities
 
@@ -36,7 +36,4 @@ def first_interior_iterate(model: Model, objective: Evaluator, x: Array, problem
     if first is None:
         raise fault_at(model, objective, x)
     model.measure_scales(first, max(abs(first.objective), 1.0))
-    if not model.region.has_new_scales:
-        return first
-    model.region.has_new_scales = False
-    return rescaled(model, first, model.region.scales(x))
+    return with_measured_scales(model, first, is_first=True)
