@@ -14,7 +14,7 @@ from benchmarks.judge import USUAL, is_solved
 from benchmarks.problems import TestProblem, best_values
 from benchmarks.solvers import SOLVERS
 from fsqp import fsqp, minimax
-from fsqp._solver.qp import dense
+from fsqp._numerics.qp import dense
 
 FAMILIES = [*SETS["minimax"][0], *SETS["large"][0]]
 

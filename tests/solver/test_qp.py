@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 from support import close
 
-from fsqp._solver.qp import dense
-from fsqp._solver.qp.active_set import solve_by_pivoting
-from fsqp._solver.qp.dense import solve_qp
-from fsqp._solver.qp.interior import solve_by_interior
-from fsqp._solver.qp.minimax import solve_minimax
-from fsqp._solver.qp.polish import polish
+from fsqp._numerics.qp import dense
+from fsqp._numerics.qp.active_set import solve_by_pivoting
+from fsqp._numerics.qp.dense import solve_qp
+from fsqp._numerics.qp.interior import solve_by_interior
+from fsqp._numerics.qp.minimax import solve_minimax
+from fsqp._numerics.qp.polish import polish
 
 
 def random_qp(seed, n, rows, objectives=1):

@@ -11,8 +11,8 @@ from support import close, gateway
 
 import fsqp
 from benchmarks.sparse_families import cartpole
-from fsqp._solver.derivatives.sparse.colouring import column_groups
-from fsqp._solver.derivatives.sparse.search import search_pattern
+from fsqp._numerics.derivatives.sparse.colouring import column_groups
+from fsqp._numerics.derivatives.sparse.search import search_pattern
 
 N = 60
 TARGETS = 1.5 * np.cos(np.arange(N))

@@ -104,7 +104,7 @@ def test_bad_input_is_named(rows, options, text):
 @pytest.mark.parametrize("n", [30, 300])
 @pytest.mark.parametrize("has_jacobian", [True, False])
 def test_the_limit_on_nonzeros_spares_what_the_dense_steps_can_hold(monkeypatch, n, has_jacobian):
-    monkeypatch.setattr("fsqp._solver.interface.limits.MAX_NONZEROS", 100)
+    monkeypatch.setattr("fsqp._numerics.interface.limits.MAX_NONZEROS", 100)
     matrix = np.eye(n) + 1 / n
     rows = NonlinearConstraint(lambda x: matrix @ x, -np.inf, 1, jac=(lambda x: matrix) if has_jacobian else "2-point")
     result = fsqp.minimize(lambda x: (x - 1) @ (x - 1), np.zeros(n), jac=lambda x: 2 * (x - 1), constraints=rows)

@@ -122,7 +122,7 @@ def test_the_size_limits(monkeypatch):
         quadprog(-sparse.eye_array(n), np.ones(n), lb=-np.ones(n), ub=np.ones(n))
     with pytest.raises(ValueError, match=r"x0: .* limit of 2,000,000"):
         solve(2_000_001)
-    monkeypatch.setattr("fsqp._solver.interface.limits.MAX_NONZEROS", 5000)
+    monkeypatch.setattr("fsqp._numerics.interface.limits.MAX_NONZEROS", 5000)
     with pytest.raises(ValueError, match="A: 5,001 nonzeros"):
         fmincon(cost, np.zeros(n), sparse.eye_array(n), np.ones(n))
     with pytest.raises(ValueError, match="nonlcon: 5,001 nonzeros"):

@@ -43,4 +43,4 @@ def _comes_from_a_function(error: Exception) -> bool:
     modules = [frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_tb(error.__traceback__)]
     modules = [name for name in modules if not name.startswith("numpy")]
     is_ours = modules[-1].startswith("fsqp.") and not hasattr(error, "identifier")
-    return not is_ours and any(name.startswith("fsqp._solver.evaluation") for name in modules)
+    return not is_ours and any(name.startswith("fsqp._numerics.evaluation") for name in modules)

@@ -1,13 +1,13 @@
 """The one solver: a `Problem` in, a `Result` out. This file is its whole interface.
 
-Each folder uses only those after it: phases, start, loop, steps, model, derivatives, evaluation, interface, qp.
+Each folder uses only those after it: phases, start, loop, steps, model. All rest on `fsqp._numerics`.
 """
 
-from fsqp._solver.interface.calls import Call, Channel, Function, Job, Runner, SerialRunner, join_parts, run_calls
-from fsqp._solver.interface.checking import is_only_checking
-from fsqp._solver.interface.limits import nonzeros_complaint, size_complaint, sparse_size_complaint
-from fsqp._solver.interface.observer import Observer, Observers
-from fsqp._solver.interface.problem import (
+from fsqp._numerics.interface.calls import Call, Channel, Function, Job, Runner, SerialRunner, join_parts, run_calls
+from fsqp._numerics.interface.checking import is_only_checking
+from fsqp._numerics.interface.limits import nonzeros_complaint, size_complaint, sparse_size_complaint
+from fsqp._numerics.interface.observer import Observer, Observers
+from fsqp._numerics.interface.problem import (
     Constraint,
     DeclaredLinear,
     Method,
@@ -18,11 +18,11 @@ from fsqp._solver.interface.problem import (
     Terms,
     Trace,
 )
-from fsqp._solver.interface.region import Region
-from fsqp._solver.interface.result import Result
-from fsqp._solver.interface.snapshot import Counts, Gradients, Multipliers, Snapshot
-from fsqp._solver.interface.status import Grade, Status
-from fsqp._solver.interface.undefined import COMPLEX, FAILED, UndefinedStart, is_marked
+from fsqp._numerics.interface.region import Region
+from fsqp._numerics.interface.result import Result
+from fsqp._numerics.interface.snapshot import Counts, Gradients, Multipliers, Snapshot
+from fsqp._numerics.interface.status import Grade, Status
+from fsqp._numerics.interface.undefined import COMPLEX, FAILED, UndefinedStart, is_marked
 from fsqp._solver.model.standalone import forward_gradient
 from fsqp._solver.phases.choice import starts_sparse
 from fsqp._solver.phases.solve import solve

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fsqp._arrays import EPS, TINY, largest
-from fsqp._solver.derivatives.differences import FORWARD_STEP
+from fsqp._numerics.derivatives.differences import FORWARD_STEP
 from fsqp._solver.loop.noise_floor import feigned_reduction, remaining_reduction
 from fsqp._solver.model.iterate import NOISE_BOUND, Direction, Iterate
 from fsqp._solver.model.model import Model

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 from fsqp._arrays import Array
 from fsqp._matrices import Matrix
-from fsqp._solver.evaluation.scaled_region import users_hessian
-from fsqp._solver.interface.observer import Observer
-from fsqp._solver.interface.problem import Method, Options, Trace
-from fsqp._solver.interface.status import Grade, Stall, Status
+from fsqp._numerics.evaluation.scaled_region import users_hessian
+from fsqp._numerics.interface.observer import Observer
+from fsqp._numerics.interface.problem import Method, Options, Trace
+from fsqp._numerics.interface.status import Grade, Stall, Status
 from fsqp._solver.loop.certificate import Certificate, certify
 from fsqp._solver.loop.logbook import Logbook
 from fsqp._solver.loop.progress import Tracker

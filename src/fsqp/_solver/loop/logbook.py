@@ -2,7 +2,7 @@
 
 import math
 
-from fsqp._solver.interface.observer import Observer
+from fsqp._numerics.interface.observer import Observer
 from fsqp._solver.loop.visit import Visit
 from fsqp._solver.model.model import Model
 

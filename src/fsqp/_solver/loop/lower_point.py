@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from fsqp._arrays import Array, Mask, largest
-from fsqp._solver.derivatives.noisy_differences import FAINT
-from fsqp._solver.interface.checking import only_checking
+from fsqp._numerics.derivatives.noisy_differences import FAINT
+from fsqp._numerics.interface.checking import only_checking
 from fsqp._solver.loop.negative_curvature import NegativeCurvatureSearch
 from fsqp._solver.loop.noise_floor import remaining_reduction
 from fsqp._solver.loop.sampler import Sampler

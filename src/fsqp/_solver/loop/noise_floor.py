@@ -3,10 +3,10 @@
 import numpy as np
 
 from fsqp._arrays import TINY, Array, largest, norm, row_norms
-from fsqp._solver.derivatives.noise_lines import USUAL_LENGTH
+from fsqp._numerics.derivatives.noise_lines import USUAL_LENGTH
+from fsqp._numerics.qp.minimax import solve_minimax
 from fsqp._solver.model.iterate import NOISE_BOUND, Direction, Iterate
 from fsqp._solver.model.model import Model
-from fsqp._solver.qp.minimax import solve_minimax
 
 # The error of each variable's difference can feign a reduction of this many times the noise.
 FEIGNED_PER_VARIABLE = 0.002

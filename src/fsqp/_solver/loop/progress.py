@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from fsqp._arrays import largest
-from fsqp._solver.derivatives.site import UNSEEN
-from fsqp._solver.interface.problem import Options, Trace
+from fsqp._numerics.derivatives.site import UNSEEN
+from fsqp._numerics.interface.problem import Options, Trace
 from fsqp._solver.loop.certificate import Certificate
 from fsqp._solver.loop.termination import COMPLEMENTARITY_SHARE, Pace, Progress
 from fsqp._solver.model.iterate import Direction, Iterate

@@ -7,10 +7,10 @@ import numpy as np
 
 from fsqp._arrays import EPS, Array, largest
 from fsqp._matrices import as_dense
-from fsqp._solver.derivatives.provider import Derivatives
-from fsqp._solver.interface.checking import only_checking
-from fsqp._solver.interface.problem import Options
-from fsqp._solver.interface.status import Status
+from fsqp._numerics.derivatives.provider import Derivatives
+from fsqp._numerics.interface.checking import only_checking
+from fsqp._numerics.interface.problem import Options
+from fsqp._numerics.interface.status import Status
 from fsqp._solver.loop.logbook import Logbook
 from fsqp._solver.loop.noise_floor import short_line
 from fsqp._solver.loop.restarts import Restart, restart_points

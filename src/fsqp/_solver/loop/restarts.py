@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fsqp._arrays import Array
-from fsqp._solver.evaluation.scaled_region import ScaledRegion
+from fsqp._numerics.evaluation.scaled_region import ScaledRegion
 from fsqp._solver.model.iterate import Iterate
 
 # Each fresh starting point lies further out, relative to the variables' scales.

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fsqp._arrays import EPS, Array, all_finite, largest, norm
-from fsqp._solver.evaluation.evaluator import evaluate_probes, forgiving
+from fsqp._numerics.evaluation.evaluator import evaluate_probes, forgiving
+from fsqp._numerics.qp.minimax import solve_for_step, solve_minimax
 from fsqp._solver.model.iterate import Direction, Iterate
 from fsqp._solver.model.model import Model
-from fsqp._solver.qp.minimax import solve_for_step, solve_minimax
 
 MAX_CORRECTIONS = 4
 # A correction aims inside by this part of the violation.

@@ -8,9 +8,9 @@ from collections import deque
 import numpy as np
 
 from fsqp._arrays import Array, all_finite, largest
-from fsqp._solver.derivatives.noise import AGREEMENT
-from fsqp._solver.interface.checking import only_checking
-from fsqp._solver.interface.problem import Options
+from fsqp._numerics.derivatives.noise import AGREEMENT
+from fsqp._numerics.interface.checking import only_checking
+from fsqp._numerics.interface.problem import Options
 from fsqp._solver.loop.lower_point import LowerPointSearch
 from fsqp._solver.loop.noise_floor import short_line
 from fsqp._solver.loop.restarts import Restart

@@ -4,8 +4,8 @@ import math
 from enum import IntEnum
 from typing import NamedTuple
 
-from fsqp._solver.interface.problem import Options
-from fsqp._solver.interface.status import Grade
+from fsqp._numerics.interface.problem import Options
+from fsqp._numerics.interface.status import Grade
 from fsqp._solver.loop.certificate import Certificate
 
 # The objective's error is linear in the complementarity but quadratic in the stationarity. So while the steps still

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fsqp._matrices import times_columns
-from fsqp._solver.interface.snapshot import Counts, Gradients, Multipliers, Snapshot
+from fsqp._numerics.interface.snapshot import Counts, Gradients, Multipliers, Snapshot
 from fsqp._solver.loop.certificate import Certificate
 from fsqp._solver.model.iterate import Direction, Iterate
 from fsqp._solver.model.model import Model

@@ -4,8 +4,8 @@ import numpy as np
 
 from fsqp._arrays import EPS, TINY, Array
 from fsqp._matrices import as_dense
-from fsqp._solver.derivatives.differences import FORWARD_STEP
-from fsqp._solver.evaluation.evaluator import Evaluator
+from fsqp._numerics.derivatives.differences import FORWARD_STEP
+from fsqp._numerics.evaluation.evaluator import Evaluator
 from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.model.model import Model
 from fsqp._solver.model.sparse_gradient_check import find_wrong_entry

@@ -7,7 +7,7 @@ import numpy as np
 
 from fsqp._arrays import EPS, Array, norm
 from fsqp._matrices import Matrix, dense_row
-from fsqp._solver.derivatives.noisy_differences import CURVATURE_SIGNAL
+from fsqp._numerics.derivatives.noisy_differences import CURVATURE_SIGNAL
 
 # A value is taken to be within this many times its estimated error of the true one.
 NOISE_BOUND = 3.0

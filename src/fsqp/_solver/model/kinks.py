@@ -3,8 +3,8 @@
 import numpy as np
 
 from fsqp._arrays import EPS, TINY
-from fsqp._solver.derivatives.differences import Steps
-from fsqp._solver.evaluation.evaluator import forgiving
+from fsqp._numerics.derivatives.differences import Steps
+from fsqp._numerics.evaluation.evaluator import forgiving
 from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.model.model import Model
 

@@ -7,18 +7,18 @@ import numpy as np
 
 from fsqp._arrays import TINY, Array, all_finite, largest, norm
 from fsqp._matrices import Matrix, as_dense, as_sparse, scaled_row_norms, stored
-from fsqp._solver.derivatives.feasible_probes import FeasibleProbes
-from fsqp._solver.derivatives.inward import inward_direction
-from fsqp._solver.derivatives.noise import HARMLESS
-from fsqp._solver.derivatives.noise_lines import USUAL_LENGTH
-from fsqp._solver.derivatives.provider import Derivatives
-from fsqp._solver.derivatives.site import Site
-from fsqp._solver.evaluation.evaluator import Evaluator, count_calls
-from fsqp._solver.evaluation.rows import Rows
-from fsqp._solver.evaluation.scaled_region import ScaledRegion
-from fsqp._solver.interface.calls import Function
-from fsqp._solver.interface.region import ROUNDING
-from fsqp._solver.interface.snapshot import Counts
+from fsqp._numerics.derivatives.feasible_probes import FeasibleProbes
+from fsqp._numerics.derivatives.inward import inward_direction
+from fsqp._numerics.derivatives.noise import HARMLESS
+from fsqp._numerics.derivatives.noise_lines import USUAL_LENGTH
+from fsqp._numerics.derivatives.provider import Derivatives
+from fsqp._numerics.derivatives.site import Site
+from fsqp._numerics.evaluation.evaluator import Evaluator, count_calls
+from fsqp._numerics.evaluation.rows import Rows
+from fsqp._numerics.evaluation.scaled_region import ScaledRegion
+from fsqp._numerics.interface.calls import Function
+from fsqp._numerics.interface.region import ROUNDING
+from fsqp._numerics.interface.snapshot import Counts
 from fsqp._solver.model.iterate import NOISE_BOUND, Errors, Iterate
 from fsqp._solver.model.relaxation import Relaxation
 

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fsqp._arrays import EPS, TINY, Array, Mask, norm, row_norms
-from fsqp._solver.evaluation.rows import Rows
-from fsqp._solver.interface.region import Region
+from fsqp._numerics.evaluation.rows import Rows
+from fsqp._numerics.interface.region import Region
+from fsqp._numerics.qp.minimax import solve_minimax
 from fsqp._solver.model.iterate import Errors
-from fsqp._solver.qp.minimax import solve_minimax
 
 # Unit normals that are right to the last bit, or differenced from such values, count as dependent to within this.
 DEPENDENT = 1e-6

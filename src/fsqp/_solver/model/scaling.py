@@ -8,9 +8,9 @@ import numpy as np
 
 from fsqp._arrays import TINY, Array, largest
 from fsqp._matrices import times_columns
-from fsqp._solver.derivatives.noisy_differences import LONGEST
-from fsqp._solver.evaluation.scaled_region import ScaledRegion, powers_of_two
-from fsqp._solver.interface.problem import Method
+from fsqp._numerics.derivatives.noisy_differences import LONGEST
+from fsqp._numerics.evaluation.scaled_region import ScaledRegion, powers_of_two
+from fsqp._numerics.interface.problem import Method
 from fsqp._solver.model.iterate import NOISE_BOUND, Iterate
 from fsqp._solver.model.model import Model
 

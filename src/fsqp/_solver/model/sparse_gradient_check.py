@@ -4,8 +4,8 @@ import numpy as np
 
 from fsqp._arrays import EPS, TINY, Array, Indices
 from fsqp._matrices import Matrix, dense_row
-from fsqp._solver.derivatives.site import Site
-from fsqp._solver.evaluation.evaluator import Evaluator
+from fsqp._numerics.derivatives.site import Site
+from fsqp._numerics.evaluation.evaluator import Evaluator
 from fsqp._solver.model.model import Model
 
 # A slope may differ from its difference by this part of the root sum of squares of its terms, beyond that

@@ -3,13 +3,13 @@
 import numpy as np
 
 from fsqp._arrays import Array
-from fsqp._solver.derivatives.provider import Derivatives
-from fsqp._solver.evaluation.evaluator import Evaluator
-from fsqp._solver.evaluation.rows import Rows
-from fsqp._solver.evaluation.scaled_region import ScaledRegion
-from fsqp._solver.interface.calls import SerialRunner
-from fsqp._solver.interface.problem import Constraint, Source
-from fsqp._solver.interface.region import Region
+from fsqp._numerics.derivatives.provider import Derivatives
+from fsqp._numerics.evaluation.evaluator import Evaluator
+from fsqp._numerics.evaluation.rows import Rows
+from fsqp._numerics.evaluation.scaled_region import ScaledRegion
+from fsqp._numerics.interface.calls import SerialRunner
+from fsqp._numerics.interface.problem import Constraint, Source
+from fsqp._numerics.interface.region import Region
 from fsqp._solver.model.model import Model
 
 

@@ -1,7 +1,7 @@
 """Whether a problem gets the sparse interior step, or the dense SQP steps."""
 
-from fsqp._solver.interface.limits import size_complaint
-from fsqp._solver.interface.problem import Method, Options, Problem
+from fsqp._numerics.interface.limits import size_complaint
+from fsqp._numerics.interface.problem import Method, Options, Problem
 
 # From this many variables on, the interior step is several times quicker than dense QPs.
 LEAST_VARIABLES = 300

@@ -4,13 +4,13 @@ import numpy as np
 
 from fsqp._arrays import Array, largest
 from fsqp._matrices import Matrix, is_sparse
-from fsqp._solver.evaluation.evaluator import Evaluator, count_calls
-from fsqp._solver.evaluation.rows import Rows
-from fsqp._solver.evaluation.scaled_region import ScaledRegion
-from fsqp._solver.interface.checking import only_checking
-from fsqp._solver.interface.problem import Method, Options
-from fsqp._solver.interface.result import Result
-from fsqp._solver.interface.status import AT_KINK, MESSAGES, STOPPED_BY_CALLBACK, UNBOUNDED, UNCONFIRMED_KINK, Status
+from fsqp._numerics.evaluation.evaluator import Evaluator, count_calls
+from fsqp._numerics.evaluation.rows import Rows
+from fsqp._numerics.evaluation.scaled_region import ScaledRegion
+from fsqp._numerics.interface.checking import only_checking
+from fsqp._numerics.interface.problem import Method, Options
+from fsqp._numerics.interface.result import Result
+from fsqp._numerics.interface.status import AT_KINK, MESSAGES, STOPPED_BY_CALLBACK, UNBOUNDED, UNCONFIRMED_KINK, Status
 from fsqp._solver.loop.driver import Driver
 from fsqp._solver.model.gradient_check import find_wrong_gradient
 from fsqp._solver.model.iterate import Iterate

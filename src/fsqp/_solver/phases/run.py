@@ -6,16 +6,16 @@ import numpy as np
 
 from fsqp._arrays import Array, Indices, all_finite
 from fsqp._matrices import as_dense, as_sparse, nonzeros
-from fsqp._solver.derivatives.provider import Derivatives
-from fsqp._solver.evaluation.evaluator import Evaluator
-from fsqp._solver.evaluation.rows import Rows
-from fsqp._solver.evaluation.scaled_region import InUsersVariables, ScaledRegion
-from fsqp._solver.interface.calls import Runner, SerialRunner
-from fsqp._solver.interface.limits import size_complaint, sparse_size_complaint
-from fsqp._solver.interface.observer import Observer
-from fsqp._solver.interface.problem import Method, Options, Problem, Source, Trace
-from fsqp._solver.interface.result import Result
-from fsqp._solver.interface.status import BadInput
+from fsqp._numerics.derivatives.provider import Derivatives
+from fsqp._numerics.evaluation.evaluator import Evaluator
+from fsqp._numerics.evaluation.rows import Rows
+from fsqp._numerics.evaluation.scaled_region import InUsersVariables, ScaledRegion
+from fsqp._numerics.interface.calls import Runner, SerialRunner
+from fsqp._numerics.interface.limits import size_complaint, sparse_size_complaint
+from fsqp._numerics.interface.observer import Observer
+from fsqp._numerics.interface.problem import Method, Options, Problem, Source, Trace
+from fsqp._numerics.interface.result import Result
+from fsqp._numerics.interface.status import BadInput
 from fsqp._solver.loop.driver import Driver
 from fsqp._solver.model.gradient_check import find_wrong_gradient
 from fsqp._solver.model.iterate import Iterate
@@ -85,7 +85,7 @@ class Run:
         self, problem: Problem, objective: Evaluator, evaluators: list[Evaluator], results: Results
     ) -> Result | None:
         """The run with the interior step, or None if the dense steps should make it instead."""
-        from fsqp._solver.derivatives.sparse.provider import SparseDerivatives
+        from fsqp._numerics.derivatives.sparse.provider import SparseDerivatives
         from fsqp._solver.start.interior import find_interior, first_interior_iterate
         from fsqp._solver.steps.interior.phase_one import meet_linear_rows
 

@@ -8,12 +8,12 @@ from typing import cast
 import numpy as np
 
 from fsqp._arrays import Array
-from fsqp._solver.interface.calls import Job, Runner, SerialRunner
-from fsqp._solver.interface.observer import Observer
-from fsqp._solver.interface.problem import Options, Problem
-from fsqp._solver.interface.result import Result
-from fsqp._solver.interface.snapshot import Counts
-from fsqp._solver.interface.status import BadInput, Status
+from fsqp._numerics.interface.calls import Job, Runner, SerialRunner
+from fsqp._numerics.interface.observer import Observer
+from fsqp._numerics.interface.problem import Options, Problem
+from fsqp._numerics.interface.result import Result
+from fsqp._numerics.interface.snapshot import Counts
+from fsqp._numerics.interface.status import BadInput, Status
 from fsqp._solver.phases.run import Run
 
 # A note on an exception shows only the ends of a longer x.

@@ -7,10 +7,10 @@ import numpy as np
 
 from fsqp._arrays import Array, largest
 from fsqp._matrices import stored
-from fsqp._solver.derivatives.inward import inward_direction
-from fsqp._solver.evaluation.evaluator import Evaluator
-from fsqp._solver.evaluation.scaled_region import ScaledRegion
-from fsqp._solver.interface.undefined import COMPLEX, FAILED, UndefinedStart, is_marked
+from fsqp._numerics.derivatives.inward import inward_direction
+from fsqp._numerics.evaluation.evaluator import Evaluator
+from fsqp._numerics.evaluation.scaled_region import ScaledRegion
+from fsqp._numerics.interface.undefined import COMPLEX, FAILED, UndefinedStart, is_marked
 from fsqp._solver.loop.restarts import RADII, restart_points
 from fsqp._solver.model.model import Model
 

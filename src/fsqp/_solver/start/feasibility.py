@@ -6,9 +6,9 @@ from itertools import chain
 import numpy as np
 
 from fsqp._arrays import Array, largest, row_norms
-from fsqp._solver.interface.observer import Observer
-from fsqp._solver.interface.problem import Method, Options
-from fsqp._solver.interface.snapshot import Snapshot
+from fsqp._numerics.interface.observer import Observer
+from fsqp._numerics.interface.problem import Method, Options
+from fsqp._numerics.interface.snapshot import Snapshot
 from fsqp._solver.loop.driver import Driver
 from fsqp._solver.loop.restarts import RADII, restart_points
 from fsqp._solver.model.iterate import Iterate

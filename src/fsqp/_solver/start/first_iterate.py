@@ -3,9 +3,9 @@
 import numpy as np
 
 from fsqp._arrays import Array
-from fsqp._solver.evaluation.evaluator import Evaluator
-from fsqp._solver.evaluation.rows import Rows
-from fsqp._solver.interface.problem import Method, Problem
+from fsqp._numerics.evaluation.evaluator import Evaluator
+from fsqp._numerics.evaluation.rows import Rows
+from fsqp._numerics.interface.problem import Method, Problem
 from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.model.model import Model
 from fsqp._solver.model.no_interior import Inequalities

@@ -3,9 +3,9 @@
 import numpy as np
 
 from fsqp._arrays import Array, largest
-from fsqp._solver.evaluation.evaluator import Evaluator
-from fsqp._solver.interface.observer import Observer
-from fsqp._solver.interface.problem import Method, Problem
+from fsqp._numerics.evaluation.evaluator import Evaluator
+from fsqp._numerics.interface.observer import Observer
+from fsqp._numerics.interface.problem import Method, Problem
 from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.model.model import Model
 from fsqp._solver.model.scaling import with_measured_scales

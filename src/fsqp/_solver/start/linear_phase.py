@@ -3,7 +3,7 @@
 import numpy as np
 
 from fsqp._arrays import Array
-from fsqp._solver.evaluation.scaled_region import ScaledRegion
+from fsqp._numerics.evaluation.scaled_region import ScaledRegion
 
 BALANCING_ROUNDS = 8
 

@@ -3,14 +3,14 @@
 import numpy as np
 
 from fsqp._arrays import TINY, Array, all_finite
-from fsqp._solver.derivatives.noise import HARMLESS, NoiseModel
-from fsqp._solver.derivatives.noise_lines import USUAL_LENGTH
-from fsqp._solver.evaluation.evaluator import Evaluator, evaluate_probes
-from fsqp._solver.evaluation.scaled_region import ScaledRegion
-from fsqp._solver.interface.calls import Runner
-from fsqp._solver.interface.problem import DeclaredLinear, Noise
-from fsqp._solver.interface.region import Region
-from fsqp._solver.interface.status import BadInput
+from fsqp._numerics.derivatives.noise import HARMLESS, NoiseModel
+from fsqp._numerics.derivatives.noise_lines import USUAL_LENGTH
+from fsqp._numerics.evaluation.evaluator import Evaluator, evaluate_probes
+from fsqp._numerics.evaluation.scaled_region import ScaledRegion
+from fsqp._numerics.interface.calls import Runner
+from fsqp._numerics.interface.problem import DeclaredLinear, Noise
+from fsqp._numerics.interface.region import Region
+from fsqp._numerics.interface.status import BadInput
 
 # A value may differ from the linear function's by this part of its terms,
 LINEARITY_TOLERANCE = 1e-8

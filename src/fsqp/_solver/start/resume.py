@@ -6,10 +6,10 @@ from itertools import pairwise
 import numpy as np
 
 from fsqp._arrays import TINY, Array, norm
-from fsqp._solver.interface.problem import Trace
+from fsqp._numerics.interface.problem import Trace
+from fsqp._numerics.qp.minimax import solve_minimax
 from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.model.model import Model
-from fsqp._solver.qp.minimax import solve_minimax
 from fsqp._solver.steps.corrected.quasi_newton import LEAST_CURVATURE
 from fsqp._solver.steps.hessian import bfgs
 

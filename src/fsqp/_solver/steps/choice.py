@@ -4,8 +4,8 @@ from typing import Protocol
 
 from fsqp._arrays import Array
 from fsqp._matrices import Matrix
-from fsqp._solver.interface.observer import Observer
-from fsqp._solver.interface.problem import Method, Options
+from fsqp._numerics.interface.observer import Observer
+from fsqp._numerics.interface.problem import Method, Options
 from fsqp._solver.model.iterate import Direction, Iterate
 from fsqp._solver.model.model import Model
 from fsqp._solver.steps.corrected.step import CorrectedStep

@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from fsqp._arrays import EPS, TINY, Array, largest, norm, row_norms
+from fsqp._numerics.qp.minimax import solve_for_step
 from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.model.model import Model
-from fsqp._solver.qp.minimax import solve_for_step
 
 MAX_STEPS = 25
 # From outside a convex set, Newton's steps never quite arrive. So they aim inside by this part of the

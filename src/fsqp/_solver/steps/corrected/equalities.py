@@ -3,9 +3,9 @@
 import numpy as np
 
 from fsqp._arrays import TINY, Array, largest, norm, row_norms
+from fsqp._numerics.qp.minimax import Solution, solve_for_step
 from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.model.model import Limits
-from fsqp._solver.qp.minimax import Solution, solve_for_step
 
 # A direction longer than this many times 1 + |x| is not believed.
 LONGEST_DIRECTION = 100.0

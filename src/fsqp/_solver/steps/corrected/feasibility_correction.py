@@ -6,10 +6,10 @@ from functools import cache
 import numpy as np
 
 from fsqp._arrays import EPS, TINY, Array, all_finite, largest, norm, row_norms
+from fsqp._numerics.qp.dense import PIVOTING_SIZE
+from fsqp._numerics.qp.minimax import solve_for_step
 from fsqp._solver.model.iterate import Direction, Iterate
 from fsqp._solver.model.model import Limits, Model
-from fsqp._solver.qp.dense import PIVOTING_SIZE
-from fsqp._solver.qp.minimax import solve_for_step
 from fsqp._solver.steps.corrected.quasi_newton import QuasiNewton
 
 MAX_CORRECTIONS = 5

@@ -5,11 +5,11 @@ from collections import deque
 from typing import NoReturn
 
 from fsqp._arrays import Array, largest, norm
-from fsqp._solver.interface.observer import Observer
-from fsqp._solver.interface.status import Stall, Status
+from fsqp._numerics.interface.observer import Observer
+from fsqp._numerics.interface.status import Stall, Status
+from fsqp._numerics.qp.minimax import Solution, solve_minimax
 from fsqp._solver.model.iterate import Direction, Iterate
 from fsqp._solver.model.model import Limits, Model
-from fsqp._solver.qp.minimax import Solution, solve_minimax
 from fsqp._solver.steps.corrected.equalities import SHORT_STEP, TrustRadius
 from fsqp._solver.steps.corrected.feasibility_correction import FeasibilityCorrection, FeasiblePoint
 from fsqp._solver.steps.corrected.merit import Merit

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from fsqp._arrays import Array, Indices, Mask, all_finite
-from fsqp._solver.interface.region import Region
+from fsqp._numerics.interface.region import Region
 from fsqp._solver.model.model import Model
 from fsqp._solver.steps.interior.form import Point, StandardForm
 from fsqp._solver.steps.interior.penalty import PenaltySearch

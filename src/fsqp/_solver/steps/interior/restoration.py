@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fsqp._solver.interface.status import Stall, Status
+from fsqp._numerics.interface.status import Stall, Status
 from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.model.model import Model
 from fsqp._solver.steps.interior.form import StandardForm

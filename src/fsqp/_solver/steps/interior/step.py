@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 
 from fsqp._arrays import EPS, all_finite, largest
-from fsqp._solver.interface.checking import only_checking
-from fsqp._solver.interface.status import Stall, Status
+from fsqp._numerics.interface.checking import only_checking
+from fsqp._numerics.interface.status import Stall, Status
 from fsqp._solver.model.iterate import NOISE_BOUND, Direction, Iterate
 from fsqp._solver.model.model import Model
 from fsqp._solver.steps.interior.barrier import Barrier, first_parameter

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from fsqp._arrays import EPS, Array, largest
-from fsqp._solver.interface.observer import Observer
-from fsqp._solver.interface.status import Stall, Status
+from fsqp._numerics.interface.observer import Observer
+from fsqp._numerics.interface.status import Stall, Status
+from fsqp._numerics.qp.minimax import Solution, solve_minimax
 from fsqp._solver.model.iterate import Direction, Iterate
 from fsqp._solver.model.model import Model
-from fsqp._solver.qp.minimax import Solution, solve_minimax
 from fsqp._solver.steps.funnel import Funnel
 from fsqp._solver.steps.hessian import bfgs
 from fsqp._solver.steps.published.correction import correction

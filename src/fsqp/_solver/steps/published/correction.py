@@ -3,9 +3,9 @@
 import numpy as np
 
 from fsqp._arrays import Array, Indices, all_finite, norm, row_norms
+from fsqp._numerics.qp.minimax import Solution, solve_minimax
 from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.model.model import Model
-from fsqp._solver.qp.minimax import Solution, solve_minimax
 
 # A function takes part if this much of the step could make it active.
 NEARLY_ACTIVE = 0.2

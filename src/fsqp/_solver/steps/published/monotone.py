@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from fsqp._arrays import Array, norm
-from fsqp._solver.interface.status import Stall, Status
+from fsqp._numerics.interface.status import Stall, Status
+from fsqp._numerics.qp.minimax import Solution, solve_minimax
 from fsqp._solver.model.iterate import Direction, Iterate
-from fsqp._solver.qp.minimax import Solution, solve_minimax
 from fsqp._solver.steps.published.base import PublishedStep
 
 # The papers' eta, kappa and tau1.

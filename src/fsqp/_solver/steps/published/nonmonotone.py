@@ -6,11 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from fsqp._arrays import Array
-from fsqp._solver.interface.observer import Observer
-from fsqp._solver.interface.status import Stall, Status
+from fsqp._numerics.interface.observer import Observer
+from fsqp._numerics.interface.status import Stall, Status
+from fsqp._numerics.qp.minimax import Solution, solve_minimax
 from fsqp._solver.model.iterate import Direction, Iterate
 from fsqp._solver.model.model import Model
-from fsqp._solver.qp.minimax import Solution, solve_minimax
 from fsqp._solver.steps.published.base import ARMIJO, PublishedStep
 
 # The papers' eta, theta, rho bar, C underbar and d underbar.

@@ -3,11 +3,11 @@
 import numpy as np
 
 from fsqp._arrays import EPS, Array, Indices
-from fsqp._solver.interface.observer import Observer
-from fsqp._solver.interface.status import Stall, Status
+from fsqp._numerics.interface.observer import Observer
+from fsqp._numerics.interface.status import Stall, Status
+from fsqp._numerics.qp.minimax import Solution
 from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.model.model import Model
-from fsqp._solver.qp.minimax import Solution
 
 
 class TrialTest:

@@ -6,7 +6,7 @@ The Lagrangian is split into parts, and each gets the best model that its functi
 import numpy as np
 
 from fsqp._arrays import Array
-from fsqp._solver.evaluation.evaluator import Evaluator
+from fsqp._numerics.evaluation.evaluator import Evaluator
 from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.model.model import Model
 from fsqp._solver.steps.interior.hessians.curvature import Curvature, HessianModel, Part

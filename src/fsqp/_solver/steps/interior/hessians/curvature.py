@@ -7,7 +7,7 @@ from scipy import sparse
 
 from fsqp._arrays import Array
 from fsqp._matrices import with_entries
-from fsqp._solver.evaluation.evaluator import Evaluator
+from fsqp._numerics.evaluation.evaluator import Evaluator
 from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.model.model import Model
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from fsqp._arrays import EPS, Array, norm
 from fsqp._matrices import Matrix, as_sparse, times_columns, times_rows, with_entries
-from fsqp._solver.interface.calls import join_parts
+from fsqp._numerics.interface.calls import join_parts
 from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.steps.interior.hessians.curvature import Curvature, Part
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from fsqp._arrays import EPS, Array
-from fsqp._solver.derivatives.sparse.differences import single_changes
-from fsqp._solver.evaluation.evaluator import Evaluator, evaluate_probes
+from fsqp._numerics.derivatives.sparse.differences import single_changes
+from fsqp._numerics.evaluation.evaluator import Evaluator, evaluate_probes
 from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.steps.interior.hessians.curvature import Part
 

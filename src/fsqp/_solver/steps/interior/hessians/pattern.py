@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 
 from fsqp._arrays import Array
-from fsqp._solver.derivatives.sparse.colouring import column_groups
-from fsqp._solver.derivatives.sparse.search import GroupTest, search_pattern
+from fsqp._numerics.derivatives.sparse.colouring import column_groups
+from fsqp._numerics.derivatives.sparse.search import GroupTest, search_pattern
 
 # A row with entries in more blocks than this is dense. Its column is measured alone, and symmetry gives the row.
 LONGEST_ROW = 30

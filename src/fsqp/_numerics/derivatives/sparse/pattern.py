@@ -7,8 +7,8 @@ from scipy import sparse
 
 from fsqp._arrays import EPS, Array, Indices, Mask, all_finite
 from fsqp._matrices import Matrix, as_sparse, times_columns
-from fsqp._solver.derivatives.sparse.differences import Colouring, Neighbourhood, single_changes
-from fsqp._solver.derivatives.sparse.search import search_pattern
+from fsqp._numerics.derivatives.sparse.differences import Colouring, Neighbourhood, single_changes
+from fsqp._numerics.derivatives.sparse.search import search_pattern
 
 # Groups pay if, with the probe that checks them, they number at most this part of the variables.
 PAYING = 0.5

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from fsqp._arrays import Indices, Mask
-from fsqp._solver.derivatives.sparse.colouring import column_groups
+from fsqp._numerics.derivatives.sparse.colouring import column_groups
 
 # Each round splits every block of columns into so many. It costs that many tests for each group of blocks.
 SPLIT = 4

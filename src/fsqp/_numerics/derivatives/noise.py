@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fsqp._arrays import EPS, TINY, Array, Mask
-from fsqp._solver.derivatives.noise_lines import Measurement, NoiseLines
-from fsqp._solver.evaluation.evaluator import Evaluator, Probe
-from fsqp._solver.evaluation.scaled_region import ScaledRegion
-from fsqp._solver.interface.problem import Noise
+from fsqp._numerics.derivatives.noise_lines import Measurement, NoiseLines
+from fsqp._numerics.evaluation.evaluator import Evaluator, Probe
+from fsqp._numerics.evaluation.scaled_region import ScaledRegion
+from fsqp._numerics.interface.problem import Noise
 
 # An error above 1000 eps of a function's variation over one scale spoils differences with the usual steps.
 HARMLESS = 1e3 * EPS

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from fsqp._arrays import Array, Indices
 from fsqp._matrices import Matrix
-from fsqp._solver.interface.snapshot import Counts, Multipliers, Snapshot
-from fsqp._solver.interface.status import Grade, Status
+from fsqp._numerics.interface.snapshot import Counts, Multipliers, Snapshot
+from fsqp._numerics.interface.status import Grade, Status
 
 MOST_NAMED = 12
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from fsqp._arrays import EPS, TINY_ROOT, Array, Indices, all_finite, largest, row_norms
 from fsqp._matrices import Matrix, is_sparse
-from fsqp._solver.qp.minimax import solve_for_step, solve_minimax
+from fsqp._numerics.qp.minimax import solve_for_step, solve_minimax
 
 # A row may be off by this much, relative to the size of its terms, before the point is moved back.
 ROUNDING = 4 * EPS

@@ -8,8 +8,8 @@ from scipy import sparse
 
 from fsqp._arrays import Array, Indices, Mask
 from fsqp._matrices import times_columns, with_entries
-from fsqp._solver.derivatives.sparse.colouring import column_groups
-from fsqp._solver.interface.limits import nonzeros_complaint
+from fsqp._numerics.derivatives.sparse.colouring import column_groups
+from fsqp._numerics.interface.limits import nonzeros_complaint
 
 # One batch of probes holds about so many numbers, which is 8 MB.
 BATCH = 1_000_000

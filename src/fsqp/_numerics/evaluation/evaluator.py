@@ -7,13 +7,13 @@ import numpy as np
 
 from fsqp._arrays import Array, Indices, Mask
 from fsqp._matrices import Matrix, as_dense, as_sparse, is_sparse, stored, times_columns
-from fsqp._solver.evaluation.scaled_region import ScaledRegion
-from fsqp._solver.interface.calls import Call, Runner
-from fsqp._solver.interface.checking import only_checking
-from fsqp._solver.interface.limits import size_complaint
-from fsqp._solver.interface.problem import Source
-from fsqp._solver.interface.snapshot import Counts
-from fsqp._solver.interface.undefined import FAILED, is_marked
+from fsqp._numerics.evaluation.scaled_region import ScaledRegion
+from fsqp._numerics.interface.calls import Call, Runner
+from fsqp._numerics.interface.checking import only_checking
+from fsqp._numerics.interface.limits import size_complaint
+from fsqp._numerics.interface.problem import Source
+from fsqp._numerics.interface.snapshot import Counts
+from fsqp._numerics.interface.undefined import FAILED, is_marked
 
 # A step comes back to a point only within a few trials.
 REMEMBERED_POINTS = 6

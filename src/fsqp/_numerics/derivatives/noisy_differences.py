@@ -8,9 +8,9 @@ from collections.abc import Callable
 import numpy as np
 
 from fsqp._arrays import TINY, Array, Mask
-from fsqp._solver.derivatives.differences import Differences, Steps
-from fsqp._solver.derivatives.noise import NoiseModel
-from fsqp._solver.evaluation.evaluator import Evaluator, Probe
+from fsqp._numerics.derivatives.differences import Differences, Steps
+from fsqp._numerics.derivatives.noise import NoiseModel
+from fsqp._numerics.evaluation.evaluator import Evaluator, Probe
 
 # A step is long enough when its second difference is 200 times the noise, or else its first difference 1e4 times.
 CURVATURE_SIGNAL = 200.0

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fsqp._arrays import EPS, TINY, Array, Mask
-from fsqp._solver.evaluation.evaluator import Evaluator, Probe
-from fsqp._solver.evaluation.scaled_region import ScaledRegion
+from fsqp._numerics.evaluation.evaluator import Evaluator, Probe
+from fsqp._numerics.evaluation.scaled_region import ScaledRegion
 
 # The line is sampled at these parts of its length. They are irrational, so that the rounding of a linear function
 # does not repeat itself. The start is left out, since it may sit on a kink.

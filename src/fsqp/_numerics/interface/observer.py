@@ -1,8 +1,8 @@
 """How the solver tells what happened. Reports, callbacks, history and progress all listen here."""
 
 from fsqp._arrays import Array
-from fsqp._solver.interface.problem import Problem
-from fsqp._solver.interface.snapshot import Snapshot
+from fsqp._numerics.interface.problem import Problem
+from fsqp._numerics.interface.snapshot import Snapshot
 
 
 class Observer:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from fsqp._arrays import EPS, Array, all_finite
-from fsqp._solver.derivatives.patterns import Patterns
-from fsqp._solver.evaluation.evaluator import Evaluator, Probe
-from fsqp._solver.evaluation.scaled_region import ScaledRegion
+from fsqp._numerics.derivatives.patterns import Patterns
+from fsqp._numerics.evaluation.evaluator import Evaluator, Probe
+from fsqp._numerics.evaluation.scaled_region import ScaledRegion
 
 # The best steps for a function that is right to the last bit, relative to the variable's scale.
 FORWARD_STEP = math.sqrt(EPS)
@@ -63,7 +63,7 @@ class Differences:
         found = {}
         for evaluator, base in bases.items():
             if colouring := self._patterns.colouring(evaluator):
-                from fsqp._solver.derivatives.sparse.differences import sparse_differences
+                from fsqp._numerics.derivatives.sparse.differences import sparse_differences
 
                 chosen = np.ones(x.size, dtype=bool) if variables is None else np.isin(np.arange(x.size), variables)
                 around = self._patterns.around(x, evaluator, base, probe)

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from fsqp._arrays import Array, Indices
 from fsqp._matrices import Matrix
-from fsqp._solver.interface.calls import Function
-from fsqp._solver.interface.region import Region
+from fsqp._numerics.interface.calls import Function
+from fsqp._numerics.interface.region import Region
 
 # How nearly relaxed inequalities must hold, where the user has given no tolerance for equalities.
 UNSTATED_TOLERANCE = 1e-8

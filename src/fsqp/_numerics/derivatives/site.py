@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fsqp._arrays import TINY, Array, largest, row_norms
-from fsqp._solver.derivatives.feasible_probes import FeasibleProbes
-from fsqp._solver.evaluation.evaluator import Evaluator, Probe, evaluate_probes
-from fsqp._solver.evaluation.rows import Rows
+from fsqp._numerics.derivatives.feasible_probes import FeasibleProbes
+from fsqp._numerics.evaluation.evaluator import Evaluator, Probe, evaluate_probes
+from fsqp._numerics.evaluation.rows import Rows
 
 # A row counts as nearly active if a move of this part of the scales could make it active.
 NEARLY_ACTIVE = 0.1

@@ -6,18 +6,18 @@ import numpy as np
 
 from fsqp._arrays import Array, Mask, all_finite, largest
 from fsqp._matrices import as_dense
-from fsqp._solver.derivatives.audit import Audit
-from fsqp._solver.derivatives.differences import Differences, Steps
-from fsqp._solver.derivatives.inward import inward_direction
-from fsqp._solver.derivatives.noise import AGREEMENT, HARMLESS, NoiseModel
-from fsqp._solver.derivatives.noise_lines import USUAL_LENGTH
-from fsqp._solver.derivatives.noisy_differences import NoisyDifferences
-from fsqp._solver.derivatives.patterns import Patterns
-from fsqp._solver.derivatives.scale_measurement import Probed, measure_scales
-from fsqp._solver.derivatives.site import Site
-from fsqp._solver.evaluation.evaluator import Evaluator, Probe, forgiving
-from fsqp._solver.evaluation.scaled_region import ScaledRegion
-from fsqp._solver.interface.problem import Noise
+from fsqp._numerics.derivatives.audit import Audit
+from fsqp._numerics.derivatives.differences import Differences, Steps
+from fsqp._numerics.derivatives.inward import inward_direction
+from fsqp._numerics.derivatives.noise import AGREEMENT, HARMLESS, NoiseModel
+from fsqp._numerics.derivatives.noise_lines import USUAL_LENGTH
+from fsqp._numerics.derivatives.noisy_differences import NoisyDifferences
+from fsqp._numerics.derivatives.patterns import Patterns
+from fsqp._numerics.derivatives.scale_measurement import Probed, measure_scales
+from fsqp._numerics.derivatives.site import Site
+from fsqp._numerics.evaluation.evaluator import Evaluator, Probe, forgiving
+from fsqp._numerics.evaluation.scaled_region import ScaledRegion
+from fsqp._numerics.interface.problem import Noise
 
 Jacobians = dict[Evaluator, Array]
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from fsqp._arrays import TINY, Array, largest, row_norms
 from fsqp._matrices import is_sparse
-from fsqp._solver.evaluation.scaled_region import ScaledRegion
-from fsqp._solver.qp.minimax import solve_for_step
+from fsqp._numerics.evaluation.scaled_region import ScaledRegion
+from fsqp._numerics.qp.minimax import solve_for_step
 
 # A limit counts as near within this part of the variables' scales.
 NEAR = 0.05

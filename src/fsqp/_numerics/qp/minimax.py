@@ -3,8 +3,8 @@
 import numpy as np
 
 from fsqp._arrays import EPS, TINY, Array, Indices, largest, norm, row_norms
-from fsqp._solver.qp.dense import solve_qp
-from fsqp._solver.qp.polish import polish
+from fsqp._numerics.qp.dense import solve_qp
+from fsqp._numerics.qp.polish import polish
 
 # The step, the multipliers of the limits, and the weights of the objectives, which sum to 1.
 Solution = tuple[Array, Array, Array]

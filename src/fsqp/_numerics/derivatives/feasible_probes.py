@@ -3,10 +3,10 @@
 import numpy as np
 
 from fsqp._arrays import Array, all_finite, norm, row_norms
-from fsqp._solver.evaluation.evaluator import Evaluator, evaluate_probes
-from fsqp._solver.evaluation.rows import Rows
-from fsqp._solver.interface.region import Region
-from fsqp._solver.qp.minimax import solve_for_step
+from fsqp._numerics.evaluation.evaluator import Evaluator, evaluate_probes
+from fsqp._numerics.evaluation.rows import Rows
+from fsqp._numerics.interface.region import Region
+from fsqp._numerics.qp.minimax import solve_for_step
 
 # A probe aims inside each nonlinear inequality by one of these parts of its own length. They are tried in turn.
 INWARD_AIMS = (1e-3, 0.1, 0.0)

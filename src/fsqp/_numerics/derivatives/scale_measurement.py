@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fsqp._arrays import EPS, TINY, Array, Indices, Mask
-from fsqp._solver.derivatives.differences import Differences
-from fsqp._solver.derivatives.site import Site
-from fsqp._solver.evaluation.evaluator import Evaluator, Probe, forgiving
+from fsqp._numerics.derivatives.differences import Differences
+from fsqp._numerics.derivatives.site import Site
+from fsqp._numerics.evaluation.evaluator import Evaluator, Probe, forgiving
 
 # A probe goes this part of the trial scale.
 REACH = 0.1

@@ -6,9 +6,9 @@ import numpy as np
 
 from fsqp._arrays import Array, Mask
 from fsqp._matrices import Matrix, times_columns, times_rows
-from fsqp._solver.interface.observer import Observer
-from fsqp._solver.interface.region import Region
-from fsqp._solver.interface.snapshot import Snapshot
+from fsqp._numerics.interface.observer import Observer
+from fsqp._numerics.interface.region import Region
+from fsqp._numerics.interface.snapshot import Snapshot
 
 # The details of a step that are points or moves.
 _MOVES = ("d0", "d1", "d", "dl", "dg", "dtilde", "trial point")

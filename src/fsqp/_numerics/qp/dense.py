@@ -7,9 +7,9 @@ import daqp
 import numpy as np
 
 from fsqp._arrays import TINY, Array, all_finite, norm, row_norms
-from fsqp._solver.qp.active_set import solve_by_pivoting
-from fsqp._solver.qp.interior import solve_by_interior
-from fsqp._solver.qp.polish import ABSOLUTE_ACCURACY, RELATIVE_ACCURACY, excess, polish
+from fsqp._numerics.qp.active_set import solve_by_pivoting
+from fsqp._numerics.qp.interior import solve_by_interior
+from fsqp._numerics.qp.polish import ABSOLUTE_ACCURACY, RELATIVE_ACCURACY, excess, polish
 
 # From this size on, LAPACK on a guessed active set beats DAQP's own unblocked factorisations.
 PIVOTING_SIZE = 60

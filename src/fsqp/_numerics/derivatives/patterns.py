@@ -7,14 +7,14 @@ import numpy as np
 
 from fsqp._arrays import Array, all_finite
 from fsqp._matrices import Matrix, stored
-from fsqp._solver.derivatives.noise import NoiseModel
-from fsqp._solver.derivatives.site import Site
-from fsqp._solver.evaluation.evaluator import Evaluator, Probe, forgiving
-from fsqp._solver.evaluation.scaled_region import ScaledRegion
+from fsqp._numerics.derivatives.noise import NoiseModel
+from fsqp._numerics.derivatives.site import Site
+from fsqp._numerics.evaluation.evaluator import Evaluator, Probe, forgiving
+from fsqp._numerics.evaluation.scaled_region import ScaledRegion
 
 if TYPE_CHECKING:
-    from fsqp._solver.derivatives.sparse.differences import Colouring, Neighbourhood
-    from fsqp._solver.derivatives.sparse.pattern import JacobianPattern
+    from fsqp._numerics.derivatives.sparse.differences import Colouring, Neighbourhood
+    from fsqp._numerics.derivatives.sparse.pattern import JacobianPattern
 
 # With fewer variables, a pattern is used only if it is given: finding one would cost what it saves.
 LEAST_VARIABLES = 50
@@ -34,7 +34,7 @@ class Patterns:
         return pattern.colouring if pattern else None
 
     def around(self, x: Array, evaluator: Evaluator, base: Array, probe: Probe) -> "Neighbourhood":
-        from fsqp._solver.derivatives.sparse.differences import Neighbourhood
+        from fsqp._numerics.derivatives.sparse.differences import Neighbourhood
 
         region, label = self._region, evaluator.source.function.label
         return Neighbourhood(x, base, region.lower, region.upper, lambda points: probe(points, [evaluator])[0], label)
@@ -84,7 +84,7 @@ class Patterns:
             is_guarded = site.guard and evaluator in site.objectives.evaluators
             if evaluator in self._patterns or is_guarded or not base.size or (given is None and n < LEAST_VARIABLES):
                 continue
-            from fsqp._solver.derivatives.sparse.pattern import JacobianPattern
+            from fsqp._numerics.derivatives.sparse.pattern import JacobianPattern
 
             pattern = self._patterns[evaluator] = JacobianPattern(
                 (base.size, n), evaluator.given_pattern(), self._is_noisy

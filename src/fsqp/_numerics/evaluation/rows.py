@@ -6,8 +6,8 @@ import numpy as np
 
 from fsqp._arrays import Array, Indices
 from fsqp._matrices import Matrix, stacked, times_rows
-from fsqp._solver.evaluation.evaluator import Evaluator
-from fsqp._solver.interface.problem import Constraint
+from fsqp._numerics.evaluation.evaluator import Evaluator
+from fsqp._numerics.interface.problem import Constraint
 
 
 class Rows:

@@ -5,15 +5,15 @@ from scipy import sparse
 
 from fsqp._arrays import Array, Mask, all_finite
 from fsqp._matrices import Matrix, as_sparse, nonzeros, stacked, with_entries
-from fsqp._solver.derivatives.differences import Steps
-from fsqp._solver.derivatives.noise import HARMLESS
-from fsqp._solver.derivatives.noise_lines import USUAL_LENGTH
-from fsqp._solver.derivatives.provider import Derivatives
-from fsqp._solver.derivatives.scale_measurement import Probed
-from fsqp._solver.derivatives.site import Site
-from fsqp._solver.derivatives.sparse.differences import sparse_differences
-from fsqp._solver.evaluation.evaluator import Evaluator, Probe
-from fsqp._solver.interface.limits import nonzeros_complaint
+from fsqp._numerics.derivatives.differences import Steps
+from fsqp._numerics.derivatives.noise import HARMLESS
+from fsqp._numerics.derivatives.noise_lines import USUAL_LENGTH
+from fsqp._numerics.derivatives.provider import Derivatives
+from fsqp._numerics.derivatives.scale_measurement import Probed
+from fsqp._numerics.derivatives.site import Site
+from fsqp._numerics.derivatives.sparse.differences import sparse_differences
+from fsqp._numerics.evaluation.evaluator import Evaluator, Probe
+from fsqp._numerics.interface.limits import nonzeros_complaint
 
 # The noise is measured at so many first points. A start is often a round one, where a function shows none.
 FIRST_POINTS = 2

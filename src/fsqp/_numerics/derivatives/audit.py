@@ -3,8 +3,8 @@
 import numpy as np
 
 from fsqp._arrays import EPS, Array, all_finite
-from fsqp._solver.derivatives.differences import FORWARD_STEP, Differences
-from fsqp._solver.evaluation.evaluator import Evaluator, Probe
+from fsqp._numerics.derivatives.differences import FORWARD_STEP, Differences
+from fsqp._numerics.evaluation.evaluator import Evaluator, Probe
 
 # One more probe, as short as theirs, must change each output as the differences predict: to within 2e-5 of the sum
 # of its changes, plus 1e-6 of the largest such sum among the function's outputs.
