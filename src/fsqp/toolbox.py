@@ -1,6 +1,7 @@
 """The solvers of MATLAB's Optimization Toolbox, with the arguments and results that they have there."""
 
-from fsqp._toolbox.calls import (
+from fsqp._toolbox.options import optimoptions, resetoptions
+from fsqp._toolbox.python.signatures import (
     fgoalattain,
     fmincon,
     fminimax,
@@ -12,7 +13,6 @@ from fsqp._toolbox.calls import (
     lsqnonlin,
     quadprog,
 )
-from fsqp._toolbox.options import optimoptions, resetoptions
 from fsqp._toolbox.search.objects import (
     CustomStartPointSet,
     GlobalSearch,

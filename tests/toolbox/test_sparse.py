@@ -4,9 +4,9 @@ import numpy as np
 import scipy.sparse as sparse
 
 from fsqp._octave.encoding import decode, encode
-from fsqp._toolbox.arguments import Arguments
 from fsqp._toolbox.functions import Reading, UserFunction
-from fsqp._toolbox.solvers import SOLVERS
+from fsqp._toolbox.reading.arguments import Arguments
+from fsqp._toolbox.table import SOLVERS
 
 
 def test_any_value_comes_back_from_its_encoding():

@@ -10,12 +10,12 @@ from fsqp._octave.encoding import decode, encode
 from fsqp._run import Functions
 from fsqp._serve.caller import Caller, callers_path
 from fsqp._serve.points import Points, RemoteFunction
-from fsqp._toolbox.answer import results_of
-from fsqp._toolbox.arguments import Arguments
 from fsqp._toolbox.options import given_options
-from fsqp._toolbox.request import Request
-from fsqp._toolbox.solve import solve
-from fsqp._toolbox.solvers import SOLVERS
+from fsqp._toolbox.reading.arguments import Arguments
+from fsqp._toolbox.reading.request import Request
+from fsqp._toolbox.results.answer import results_of
+from fsqp._toolbox.solving.dispatch import solve
+from fsqp._toolbox.table import SOLVERS
 
 # The lists of output functions in fsqp_watch.m.
 _OF_THE_SOLVER, _OF_THE_SEARCH = 1, 2

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from fsqp._octave.install import matlab_folder
-from fsqp._toolbox.solvers import SOLVERS, read_value
+from fsqp._toolbox.table import SOLVERS, read_value
 
 _TABLE = (matlab_folder() / "private" / "fsqp_optimoptions.txt").read_text(encoding="utf-8")
 _ROWS = [line.split() for line in _TABLE.splitlines() if not line.startswith(("#", "---"))]

@@ -9,16 +9,16 @@ import numpy as np
 
 from fsqp._arrays import Array, all_finite
 from fsqp._functions.numbers import real_argument
-from fsqp._toolbox.arguments import Arguments
-from fsqp._toolbox.callers import Callers
-from fsqp._toolbox.choices import Values
 from fsqp._toolbox.options import is_empty, named_values, optimoptions
-from fsqp._toolbox.reading import FIELDS, from_problem, request_of, warner
-from fsqp._toolbox.request import Request
+from fsqp._toolbox.python.binding import FIELDS, from_problem, request_of, warner
+from fsqp._toolbox.python.callables import Callers
+from fsqp._toolbox.reading.arguments import Arguments
+from fsqp._toolbox.reading.choices import Values
+from fsqp._toolbox.reading.request import Request
 from fsqp._toolbox.search import starts as points
 from fsqp._toolbox.search.runs import Runs, SearchWatcher
-from fsqp._toolbox.solvers import SOLVERS, TABLE, Solver
 from fsqp._toolbox.structs import SearchResult, Struct
+from fsqp._toolbox.table import SOLVERS, TABLE, Solver
 
 
 class Properties:

@@ -14,13 +14,13 @@ from fsqp._arrays import Array, norm
 from fsqp._run import Settings
 from fsqp._run.remote_errors import PackedError, survives_pickling
 from fsqp._solver import Call, Function
-from fsqp._toolbox.answer import results_of
-from fsqp._toolbox.choices import Choices, Values
-from fsqp._toolbox.reporter import any_stops
-from fsqp._toolbox.request import Request
-from fsqp._toolbox.solve import solve
-from fsqp._toolbox.solvers import Outcome, Solver
+from fsqp._toolbox.reading.choices import Choices, Values
+from fsqp._toolbox.reading.request import Request
+from fsqp._toolbox.results.answer import results_of
+from fsqp._toolbox.results.reporter import any_stops
+from fsqp._toolbox.solving.dispatch import solve
 from fsqp._toolbox.structs import SearchResult, Struct
+from fsqp._toolbox.table import Outcome, Solver
 
 # stop = watcher(optimValues, state)
 SearchWatcher = Callable[[Struct, str], Any]

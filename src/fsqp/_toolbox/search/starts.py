@@ -4,9 +4,9 @@ import numpy as np
 
 from fsqp._arrays import Array
 from fsqp._solver import Call, run_calls
-from fsqp._toolbox.arguments import Arguments
 from fsqp._toolbox.functions import Reading, UserFunction
-from fsqp._toolbox.request import Request
+from fsqp._toolbox.reading.arguments import Arguments
+from fsqp._toolbox.reading.request import Request
 
 # How far from x0 a start may be in a variable that lacks a bound.
 _FARTHEST = 1000.0

@@ -1,0 +1,1 @@
+"""The solvers that rest on our own: fmincon, fminimax, fgoalattain and fseminf."""

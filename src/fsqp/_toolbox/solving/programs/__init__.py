@@ -1,0 +1,1 @@
+"""Linear, quadratic and integer programs, and linear least squares."""

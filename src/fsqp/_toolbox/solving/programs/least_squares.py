@@ -1,0 +1,139 @@
+"""lsqlin. C'C would square the condition of the problem, so the engines get C in other forms."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from fsqp._arrays import EPS, Array, all_finite
+from fsqp._matrices import Matrix, as_dense, as_sparse, is_sparse, stacked
+from fsqp._toolbox.matrices import row_maxima
+from fsqp._toolbox.reading.choices import Choices
+from fsqp._toolbox.reading.request import Request
+from fsqp._toolbox.results.answer import Answer
+from fsqp._toolbox.results.reporter import Reporter
+from fsqp._toolbox.solving.programs import convex
+from fsqp._toolbox.solving.programs.direct import in_one_step
+from fsqp._toolbox.solving.programs.program import Point, Program, inverse_power
+from fsqp._toolbox.solving.programs.quadratic import Objective, best_of
+
+# Up to this many entries a sparse problem is treated as a dense one, which is more accurate.
+_SMALL = 200_000
+# Gives a C of low rank an inverse, relative to the sizes of its columns. The last step does without it.
+_RIDGE = 1e-9
+# Beyond this condition, rounding hides from the gradient which bounds should be active.
+_ILL_CONDITIONED = 1e5
+
+
+def solve(request: Request, choices: Choices, reporter: Reporter) -> Answer:
+    arguments = request.arguments
+    C, d = arguments.rows("C", "d")
+    if not all_finite(d):
+        raise ValueError("d must be finite")
+    program, steps = Program.of(arguments, None, -(d @ C)), choices.options.max_steps
+    is_small = arguments.n * (arguments.n + d.size + program.right.size) <= _SMALL
+    is_dense = is_small or not is_sparse(C)
+    squares = np.ones(d.size) @ (C * C)
+    if is_dense:
+        C, program = as_dense(C), replace(program, H=np.diag(squares), rows=as_dense(program.rows))
+    else:
+        from scipy.sparse import diags_array
+
+        program = replace(program, H=diags_array(squares, format="csr"))
+
+    def objective(x: Array) -> Objective:
+        residual = C @ x - d
+        resnorm, terms = float(residual @ residual), (abs(C) @ np.abs(x) + np.abs(d)) @ abs(C)
+        return Objective(resnorm, residual @ C, terms, {"resnorm": resnorm, "residual": residual})
+
+    def points() -> Iterator[Point]:
+        if not is_dense:
+            yield from _with_residuals(C, d, program, steps)
+            return
+        if not program.right.size:
+            yield from _within_bounds(C, d, program, steps)
+        for form in (_rotated, _with_residuals):
+            for point in form(C, d, program, steps):
+                yield _on_active_set(C, d, program, point)
+                if form is _with_residuals:
+                    yield point
+
+    # The program holds only the diagonal of C'C, which is all that its scaling reads.
+    return in_one_step(lambda: best_of(points(), arguments, program, objective, choices), request, reporter)
+
+
+def _within_bounds(C: Array, d: Array, program: Program, steps: int) -> Iterator[Point]:
+    """SciPy's bounded least squares, for an ill-conditioned C. It is slower, but finds the right active bounds."""
+    has_bounds = np.isfinite([program.lower, program.upper]).any() and (program.lower < program.upper).all()
+    norms = np.linalg.norm(C, axis=0)
+    if not (has_bounds and steps and norms.all() and _ILL_CONDITIONED < np.linalg.cond(C / norms) < 1 / EPS):
+        return
+    from scipy.optimize import lsq_linear
+
+    bounds = program.lower * norms, program.upper * norms
+    found = lsq_linear(C / norms, d, bounds, "bvls", tol=EPS**2, max_iter=min(steps, 10 * norms.size))
+    x = np.select([found.active_mask < 0, found.active_mask > 0], [program.lower, program.upper], found.x / norms)
+    yield program.cleaned(Point(x, program.right, found.nit, "BVLS"))
+
+
+def _rotated(C: Array, d: Array, program: Program, steps: int) -> Iterator[Point]:
+    """With C = QR and z = Rx, the objective is the distance of z from Q'd. The bounds become rows."""
+    n, norms = C.shape[1], np.linalg.norm(C, axis=0)
+    norms[norms == 0] = 1.0
+    factor: Matrix = np.linalg.qr(np.block([[C / norms, d[:, None]], [_RIDGE * np.eye(n), np.zeros((n, 1))]]), mode="r")
+    inverse = np.linalg.inv(factor[:n, :n]) / norms[:, None]
+    low, high = np.flatnonzero(np.isfinite(program.lower)), np.flatnonzero(np.isfinite(program.upper))
+    rows = np.concatenate((-inverse[low], inverse[high], program.rows @ inverse))
+    right, count = np.concatenate((-program.lower[low], program.upper[high], program.right)), low.size + high.size
+    free = np.full(n, np.inf)
+    rotated = Program(np.eye(n), -factor[:n, n], rows, right, count + program.inequalities, -free, free)
+    for point in convex.candidates(rotated, steps) if right.size else [Point(factor[:n, n], right, 0, "QR")]:
+        x = inverse @ point.x
+        at_lower, at_upper = low[point.y[: low.size] > 0], high[point.y[low.size : count] > 0]
+        x[at_lower], x[at_upper] = program.lower[at_lower], program.upper[at_upper]
+        yield program.cleaned(point._replace(x=x, y=point.y[count:]))
+
+
+def _with_residuals(C: Matrix, d: Array, program: Program, steps: int) -> Iterator[Point]:
+    """Minimise r'r/2 with the further rows Cx - r = d. This form is as sparse as C is."""
+    from scipy.sparse import block_diag, csr_array, eye_array, hstack
+
+    (m, n), count = C.shape, program.right.size
+    # The columns of C get the same size, since the engines' scaling would read that of x from its rows only.
+    sizes = 1 / inverse_power(row_maxima(C.T))
+    rows = stacked(
+        [
+            hstack([as_sparse(program.rows / sizes), csr_array((count, m))]),
+            hstack([as_sparse(C / sizes), -eye_array(m)]),
+        ]
+    )
+    H, free = block_diag([csr_array((n, n)), eye_array(m)], format="csr"), np.full(m, np.inf)
+    lower, upper = np.concatenate((program.lower * sizes, -free)), np.concatenate((program.upper * sizes, free))
+    lifted = Program(H, np.zeros(n + m), rows, np.concatenate((program.right, d)), program.inequalities, lower, upper)
+    for point in convex.candidates(lifted, steps):
+        yield program.cleaned(point._replace(x=point.x[:n] / sizes, y=point.y[:count]))
+
+
+def _on_active_set(C: Array, d: Array, program: Program, point: Point) -> Point:
+    """The least squares with the point's active constraints as equalities, by orthogonal factors."""
+    x, y = point.x.copy(), np.zeros(point.y.size)
+    free = np.flatnonzero((program.lower < x) & (x < program.upper))
+    active = np.flatnonzero(program.is_equality | (point.y > 0))
+    if not free.size:
+        return point
+    norms = np.linalg.norm(C[:, free], axis=0)
+    norms[norms == 0] = 1.0
+    rows = program.rows[active][:, free] / norms
+    lengths = np.linalg.norm(rows, axis=1)
+    lengths[lengths == 0] = 1.0
+    left, singular, basis = np.linalg.svd(rows / lengths[:, None])
+    rank = int((singular > free.size * EPS).sum())
+    inverse, null = (basis[:rank].T / singular[:rank]) @ left[:, :rank].T / lengths, basis[rank:].T
+    # The second round takes out the rounding of the first.
+    for _ in range(2):
+        x[free] += inverse @ (program.right - program.rows @ x)[active] / norms
+        if null.size:
+            x[free] += null @ np.linalg.lstsq(C[:, free] / norms @ null, d - C @ x)[0] / norms
+    y[active] = point.y[active]
+    y[active] -= (((C @ x - d) @ C + y @ program.rows)[free] / norms) @ inverse
+    return program.cleaned(point._replace(x=x, y=y))
