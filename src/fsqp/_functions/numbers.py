@@ -11,6 +11,9 @@ from fsqp._matrices import Matrix, as_sparse, is_sparse, nonzeros, with_entries
 from fsqp._solver import COMPLEX, nonzeros_complaint, sparse_size_complaint
 
 J_FROM_ONE = "j counts from 1, as in Fortran, and not from 0"
+# What `wrong_kind` is told of a comparison's result. The ``.m`` files use the same words.
+LOGICAL = "a logical value"
+_FLOATS = frozenset((float, np.float64))
 
 
 def describe_call(label: str, x: Array, j: int | None = None) -> str:
@@ -75,11 +78,21 @@ def real_vector(name: str, value: Any, limit: Callable[[int, int], str | None] =
     return array.ravel()
 
 
-def real_result(value: Any, label: str, x: Array, j: int | None = None) -> Array:
+def real_result(value: Any, label: str, x: Array, j: int | None = None, is_gradient: bool = False) -> Array:
+    """A gradient may be a comparison's result, as ``x > 0`` is that of ``maximum(x, 0).sum()``. A value may not."""
+    if not is_gradient and _holds_a_bool(value):
+        raise wrong_kind(LOGICAL, label, x, j)
     try:
         return as_reals(value, is_result=True)
     except TypeError as kind:
         raise wrong_kind(str(kind), label, x, j) from None
+
+
+def _holds_a_bool(value: Any) -> bool:
+    """NumPy would turn one among numbers into 0 or 1, so a list is searched before it is converted."""
+    if isinstance(value, list | tuple):
+        return not _FLOATS.issuperset(map(type, value)) and any(map(_holds_a_bool, value))
+    return isinstance(value, bool) or getattr(getattr(value, "dtype", None), "kind", "") == "b"
 
 
 def matrix_argument(name: str, value: Any) -> Matrix:
@@ -92,15 +105,15 @@ def matrix_argument(name: str, value: Any) -> Matrix:
     return with_entries(matrix, real_argument(name, matrix.data))
 
 
-def matrix_result(value: Any, label: str, x: Array) -> Matrix:
+def matrix_result(value: Any, label: str, x: Array, is_gradient: bool = False) -> Matrix:
     """The same for what a user's function returns."""
     is_array = is_sparse(value) or isinstance(value, np.ndarray)
     if is_array and (complaint := nonzeros_complaint(nonzeros(value), value.shape)):
         raise never_forgiven(ValueError(f"{label}: {complaint}"))
     if not is_sparse(value) or value.ndim < 2:
-        return real_result(value, label, x)
+        return real_result(value, label, x, None, is_gradient)
     matrix = _canonical(value)
-    matrix.data = real_result(matrix.data, label, x)
+    matrix.data = real_result(matrix.data, label, x, None, is_gradient)
     return matrix
 
 
@@ -111,9 +124,11 @@ def _canonical(value: Any) -> Matrix:
     return matrix
 
 
-def vector_result(value: Any, size: int, label: str, x: Array, j: int | None = None) -> Array:
+def vector_result(
+    value: Any, size: int, label: str, x: Array, j: int | None = None, is_gradient: bool = False
+) -> Array:
     """Return ``value``, a row or a column of ``size`` real numbers, as a new 1-D array."""
-    array = real_result(value, label, x, j)
+    array = real_result(value, label, x, j, is_gradient)
     if array.size != size or (array.ndim > 1 and max(array.shape) != size):
         raise wrong_size(array.shape, size, label, x, j)
     return array.reshape(size)
@@ -121,6 +136,8 @@ def vector_result(value: Any, size: int, label: str, x: Array, j: int | None = N
 
 def wrong_kind(kind: str, label: str, x: Array, j: int | None = None) -> TypeError:
     remedy = f". If it has no branch for this j: {J_FROM_ONE}" if j and kind == "None" else ""
+    if kind == LOGICAL:
+        remedy = ". True or false does not tell how far a limit is: return the difference of the comparison's two sides"
     text = f"{describe_call(label, x, j)} returned {kind}; it must return real numbers{remedy}"
     return never_forgiven(TypeError(text))
 

@@ -33,7 +33,7 @@ class VectorFunction:
         if isinstance(value, float):
             return np.array((value,))
         if self.is_gradient and is_sparse(value):
-            return matrix_result(value, self.label, x)
+            return matrix_result(value, self.label, x, is_gradient=True)
         # A copy, since the user may fill the same buffer at every call.
         array = value.copy() if type(value) is np.ndarray and value.dtype is _FLOAT else self._converted(value, x)
         return array if self.is_gradient else self._sized(array, x)
@@ -46,7 +46,7 @@ class VectorFunction:
         if self.inspect and isinstance(value, tuple | list):
             inspect, self.inspect = self.inspect, None
             inspect(value)
-        return real_result(value, self.label, x)
+        return real_result(value, self.label, x, None, self.is_gradient)
 
     def _sized(self, array: Array, x: Array) -> Array:
         if not self.sizes[0] <= array.size <= self.sizes[1]:
@@ -74,7 +74,7 @@ class HessianFunction:
         if hasattr(value, "matvec"):
             # A LinearOperator has no entries to factorise.
             return np.zeros(0)
-        matrix = matrix_result(value, self.label, x[:n])
+        matrix = matrix_result(value, self.label, x[:n], is_gradient=True)
         matrix = matrix.reshape(1, 1) if n == 1 and not is_sparse(matrix) and matrix.size == 1 else matrix
         if matrix.shape != (n, n):
             text = f"{self.describe(x, None)} returned shape {matrix.shape}; it must return shape {(n, n)}"
