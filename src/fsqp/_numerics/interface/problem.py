@@ -9,6 +9,7 @@ from fsqp._arrays import Array, Indices
 from fsqp._matrices import Matrix
 from fsqp._numerics.interface.calls import Function
 from fsqp._numerics.interface.region import Region
+from fsqp._numerics.interface.warm_start import WarmStart
 
 # How nearly relaxed inequalities must hold, where the user has given no tolerance for equalities.
 UNSTATED_TOLERANCE = 1e-8
@@ -31,6 +32,8 @@ class Source:
     hessian: Function | None = None
     # Nonzero where the Jacobian may be, as the user states it.
     pattern: Matrix | None = None
+    # What the user calls it, or each of its outputs, for messages.
+    names: str | Sequence[str] | None = None
 
 
 @dataclass(slots=True)
@@ -104,6 +107,7 @@ class Problem:
     # That of a single objective's Lagrangian, in place of the sources' own. It is called with x followed by the
     # multipliers of the constraints' outputs, in the form that `join_parts` gives.
     hessian: Function | None = None
+    warm_start: WarmStart | None = None
 
     @property
     def sources(self) -> list[Source]:

@@ -8,6 +8,7 @@ from fsqp._arrays import Array, Indices
 from fsqp._matrices import Matrix
 from fsqp._numerics.interface.snapshot import Counts, Multipliers, Snapshot
 from fsqp._numerics.interface.status import Grade, Status
+from fsqp._numerics.interface.warm_start import WarmStart
 
 MOST_NAMED = 12
 
@@ -52,6 +53,13 @@ class Result:
     note: str = ""
     # With status 1: the linear rows, and the variables whose bounds, cannot hold together.
     conflict: tuple[Indices, Indices] | None = None
+    # Whether x meets the bounds, the linear rows and the nonlinear inequalities.
+    is_feasible: bool = True
+    # With status 2: whether x comes nearest to the inequalities among the points that keep those that the start met.
+    is_nearest: bool = False
+    # Whether the runner ended the run, with status 3. The message names the budget.
+    is_out_of_budget: bool = False
+    warm_start: WarmStart | None = None
 
     @property
     def multipliers(self) -> Multipliers | None:

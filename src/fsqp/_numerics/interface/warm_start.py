@@ -1,0 +1,28 @@
+"""What a run leaves to a later one on a similar problem."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from fsqp._arrays import Array
+from fsqp._matrices import Matrix
+from fsqp._numerics.interface.snapshot import Multipliers
+
+
+class WarmStart(NamedTuple):
+    """All is in the user's variables and signs. It may steer the steps, but is never evidence for a verdict."""
+
+    # Where the earlier run ended.
+    x: Array
+    # The numbers of objectives, of linear rows, and of the nonlinear constraints' outputs. 0 objectives if unknown.
+    sizes: tuple[int, int, int]
+    multipliers: Multipliers | None = None
+    # The dense steps' estimate for the Lagrangian.
+    hessian: Array | None = None
+    # The gradients of the nonlinear constraints' outputs at x.
+    jacobian: Matrix | None = None
+    # The length that a move in each variable was relative to.
+    scales: Array | None = None
+    # Nonzero where a differenced function's Jacobian may be, by the function's label.
+    patterns: Mapping[str, Matrix] = {}
+    # What the interior step keeps for itself.
+    interior: Mapping[str, float | Matrix] = {}
