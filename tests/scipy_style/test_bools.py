@@ -21,7 +21,8 @@ def test_a_comparison_is_refused_at_every_front_end(front_end):
 
 
 @pytest.mark.parametrize(
-    "rows", [lambda x: x <= 1, lambda x: [1 - x[0], x @ x <= 1], lambda x: (x <= 1, 1 - x), lambda x: x[0] < 0.1 or -x[0]]
+    "rows",
+    [lambda x: x <= 1, lambda x: [1 - x[0], x @ x <= 1], lambda x: (x <= 1, 1 - x), lambda x: x[0] < 0.1 or -x[0]],
 )
 def test_a_comparison_among_numbers(rows):
     with pytest.raises((TypeError, ValueError), match=rf"constraints\[0\].fun.*{CAUSE}"):

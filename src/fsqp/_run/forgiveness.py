@@ -4,6 +4,7 @@ import traceback
 from dataclasses import replace
 
 from fsqp._functions.failures import Forgivable, Forgiving, may_be_forgiven
+from fsqp._numerics.interface.checking import is_from_function
 from fsqp._solver import Function, Problem, Source, UndefinedStart
 
 _HINT = "fsqp: if this only means that the function has no value at some points, the option nan_on treats it as NaN"
@@ -43,4 +44,4 @@ def _comes_from_a_function(error: Exception) -> bool:
     modules = [frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_tb(error.__traceback__)]
     modules = [name for name in modules if not name.startswith("numpy")]
     is_ours = modules[-1].startswith("fsqp.") and not hasattr(error, "identifier")
-    return not is_ours and any(name.startswith("fsqp._numerics.evaluation") for name in modules)
+    return not is_ours and is_from_function(error)

@@ -9,7 +9,7 @@ from fsqp._arrays import Array, Indices, Mask
 from fsqp._matrices import Matrix, as_dense, as_sparse, is_sparse, stored, times_columns
 from fsqp._numerics.evaluation.scaled_region import ScaledRegion
 from fsqp._numerics.interface.calls import Call, Runner
-from fsqp._numerics.interface.checking import only_checking
+from fsqp._numerics.interface.checking import blamed_on_function, only_checking
 from fsqp._numerics.interface.limits import size_complaint
 from fsqp._numerics.interface.problem import Source
 from fsqp._numerics.interface.snapshot import Counts
@@ -113,10 +113,11 @@ class Evaluator:
             return found
         if 1 in shape and not is_sparse(found) and found.size == shape[0] * shape[1] == max(found.shape, default=1):
             return found.reshape(shape)
-        raise ValueError(
+        complaint = (
             f"{label} returned shape {found.shape} at x = {x}; it must return shape {shape}: "
             f"one row for each value of {self.source.function.label}"
         )
+        raise blamed_on_function(ValueError(complaint))
 
     def describe(self, x: Array, output: int, gradient: bool = False) -> str:
         function = (gradient and self.source.gradient) or self.source.function
@@ -147,7 +148,7 @@ class Evaluator:
             self._known.clear()
         elif sizes != self.part_sizes:
             now, before = (" and ".join(map(str, one)) for one in (sizes, self.part_sizes))
-            raise ValueError(f"{label} returned {now} values at x = {x}, but {before} before")
+            raise blamed_on_function(ValueError(f"{label} returned {now} values at x = {x}, but {before} before"))
         return values
 
     def _note_failure(self, values: Array, x: Array) -> None:

@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from fsqp._arrays import Array, Indices
+from fsqp._numerics.interface.checking import blamed_on_function
 
 
 class Channel(Protocol):
@@ -71,10 +72,14 @@ def run_calls(calls: Sequence[Call]) -> list[Array]:
     """Make the calls in order, in one exchange where neighbours share a channel."""
     results: list[Array] = []
     for channel, neighbours in groupby(calls, key=lambda call: call.function.channel):
-        if channel is None:
-            results += [call.function(call.x, call.rows, call.window) for call in neighbours]
-        else:
-            results.extend(channel.run(list(neighbours)))
+        try:
+            if channel is None:
+                results += [call.function(call.x, call.rows, call.window) for call in neighbours]
+            else:
+                results.extend(channel.run(list(neighbours)))
+        except Exception as error:
+            blamed_on_function(error)
+            raise
     return results
 
 
@@ -82,7 +87,11 @@ class SerialRunner:
     parallel = False
 
     def call(self, function: Function, x: Array, rows: Indices | None, window: Array | None) -> Array:
-        return function(x, rows, window)
+        try:
+            return function(x, rows, window)
+        except Exception as error:
+            blamed_on_function(error)
+            raise
 
     def run(self, jobs: Sequence[Job]) -> Iterator[tuple[int, list[Array]]]:
         results = iter(run_calls([call for job in jobs for call in job]))

@@ -8,7 +8,7 @@ from typing import cast
 import numpy as np
 
 from fsqp._arrays import Array
-from fsqp._numerics.interface.calls import Job, Runner, SerialRunner
+from fsqp._numerics.interface.calls import Job, Runner
 from fsqp._numerics.interface.observer import Observer
 from fsqp._numerics.interface.problem import Options, Problem
 from fsqp._numerics.interface.result import Result
@@ -57,9 +57,7 @@ class _InCallersContext:
     def __init__(self, runner: Runner) -> None:
         self.parallel = runner.parallel
         self._runner, self._context = runner, copy_context()
-        # A serial call is just the function, and on a small problem each layer shows.
-        call = cast("Callable[..., Array]", self._context.run)
-        self.call: Callable[..., Array] = call if type(runner) is SerialRunner else partial(call, runner.call)
+        self.call: Callable[..., Array] = partial(cast("Callable[..., Array]", self._context.run), runner.call)
 
     def run(self, jobs: Sequence[Job]) -> Iterator[tuple[int, list[Array]]]:
         return iter(self._context.run(lambda: list(self._runner.run(jobs))))

@@ -5,6 +5,7 @@ import numpy as np
 from fsqp._arrays import EPS, Array
 from fsqp._numerics.derivatives.sparse.differences import single_changes
 from fsqp._numerics.evaluation.evaluator import Evaluator, evaluate_probes
+from fsqp._numerics.interface.checking import only_checking
 from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.steps.interior.hessians.curvature import Part
 
@@ -42,10 +43,9 @@ class PartGradient:
     def __call__(self, x: Array) -> Array:
         """NaN if a function raises an error: the steps have no need to visit x."""
         self.errors = self._rounding
-        try:
+        with only_checking():
             return sum((self._term(x, *pair) for pair in self._weights.items()), np.zeros(x.size))
-        except Exception:
-            return np.full(x.size, np.nan)
+        return np.full(x.size, np.nan)
 
     def _term(self, x: Array, evaluator: Evaluator, weights: Array) -> Array:
         if evaluator.source.gradient:
