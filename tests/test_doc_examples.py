@@ -13,7 +13,7 @@ from typing import NamedTuple
 import pytest
 from support import EXAMPLES, FSQP, PAGES, ROOT, python, run, write
 
-from fsqp._octave.syntax import functions, is_script
+from fsqp._compat.syntax import functions, is_script
 
 _BLOCK = re.compile(r"^( *)```(\w*)\n(.*?)^\1```\n(?:\n*```text\n(.*?)^```\n)?", re.M | re.S)
 # Output, formulas, and commands for a system that the tests do not run on.

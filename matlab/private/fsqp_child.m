@@ -23,7 +23,7 @@ end
 function child = start()
     launcher = fullfile(fileparts(mfilename('fullpath')), 'fsqp_launch.py');
     has_fifos = fsqp_is_octave() && ~ispc() && ~any(strcmp(getenv('FSQP_BRIDGE'), {'files', 'java'}));
-    expected = 'fsqp protocol 3';
+    expected = 'fsqp protocol 4';
     pythons = fsqp_pythons();
     tried = '';
     for k = 1:numel(pythons)

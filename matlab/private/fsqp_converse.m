@@ -2,17 +2,34 @@ function results = fsqp_converse(request, functions, callback, call)
     % Send one problem to a child, and do what it asks until it sends the results.
     % fsqp.m gives FUNCTIONS and CALLBACK; the solvers of the toolbox give the struct CALL.
     if nargin < 4
-        call.name = 'fsqp';
+        % fsqp.m ends its list with the shape of x0.
+        call = struct('name', 'fsqp', 'functions', {functions}, 'inputs', {{{}, {}, {}, {}}}, 'x0_shape', functions{end});
     else
         remember([]);
-        call.is_checking = false;
     end
+    call.explains_errors = nargin == 4;
     child = fsqp_child();
     reply = request;
     while true
         message = child.exchange(fsqp_pack(reply));
-        while nargin == 4 && ~isempty(message) && message(1) < 0
-            message = fsqp_points(call, child.exchange, message);
+        % The preamble of a batch of calls tells if they only check an answer, and may hold the latest iterate.
+        while ~isempty(message) && message(1) < 0
+            if message(2) > 1
+                remember(reshape(message(4:2 + message(2)), call.shape));
+            end
+            if nargin == 4
+                message = fsqp_evaluate(call, message, message(3) || call.goes_on_after_errors);
+            elseif message(3)
+                % Only these probes are caught, as catching blinds the debugger.
+                try
+                    message = fsqp_evaluate(call, message, true);
+                catch problem
+                    message = fsqp_pack({'failed', 1, fsqp_text(problem.message)});
+                end
+            else
+                message = fsqp_evaluate(call, message, false);
+            end
+            message = child.exchange(message);
         end
         if isempty(message)
             error('fsqp:child', 'fsqp: the Python process ended during the run. The next call starts a new one');
@@ -26,17 +43,6 @@ function results = fsqp_converse(request, functions, callback, call)
                 call.inputs{items{2}} = [fsqp_decode(items{3}), call.extra];
             case 'warn'
                 warning('fsqp:ignored', '%s: %s', call.name, fsqp_text(items{2}));
-            case 'evaluate'
-                reply = fsqp_evaluate(functions, items(2:end));
-            case 'attempt'
-                % Only these probes are caught, as catching blinds the debugger.
-                try
-                    reply = fsqp_evaluate(functions, items(2:end));
-                catch problem
-                    reply = {'failed', fsqp_text(problem.message)};
-                end
-            case 'checking'
-                call.is_checking = items{2} == 1;
             case 'print'
                 fprintf(items{2}, '%s', fsqp_text(items{3}));
                 if fsqp_is_octave()

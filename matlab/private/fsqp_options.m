@@ -1,7 +1,8 @@
 function options = fsqp_options(given)
     % The 20th argument, with a default for each field that it lacks.
     options = struct('objeps', 0, 'objrep', 0, 'gLgeps', 0, 'check_gradients', false, 'progress', false, ...
-                     'journal', '', 'trust_journal', false, 'noise', [], 'nan_on', false, 'callback', []);
+                     'journal', '', 'trust_journal', false, 'noise', [], 'nan_on', false, 'callback', [], ...
+                     'maxfev', Inf, 'maxtime', Inf, 'variable_names', {{}}, 'constraint_names', {{}});
     if isempty(given)
         return
     elseif ~isstruct(given) || numel(given) ~= 1

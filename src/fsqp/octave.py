@@ -26,7 +26,7 @@ def run(code: str) -> None:
 
 def set_global(name: str, value: _typing.Any) -> None:
     """Set a ``global`` variable. Numbers arrive as doubles, 1-D arrays as columns, and dicts as structs."""
-    _main_session.main.set_up(_checked(name), _values.to_mat({name: value}))
+    _main_session.main.set_up(_checked(name), _values.to_mat({name: value}), _values.flat_parts(name, value))
 
 
 def get_global(name: str) -> _typing.Any:

@@ -42,7 +42,15 @@ def test_x_is_a_double_column_and_j_a_double():
 
 @pytest.mark.parametrize(
     ("value", "text"),
-    [("[]", "empty"), ("1i", "complex"), ("'7'", "text"), ("{1}", "cell"), ("[1 2]", "1 by 2"), ("struct()", "struct")],
+    [
+        ("[]", "empty"),
+        ("1i", "complex"),
+        ("'7'", "text"),
+        ("{1}", "cell"),
+        ("[1 2]", "1 by 2"),
+        ("struct()", "struct"),
+        ("x > 0", "logical"),
+    ],
 )
 def test_a_bad_result_names_function_j_and_x(value, text):
     m_function("obj.m", f"y = 1; if j == 2, y = {value}; end")
@@ -50,8 +58,8 @@ def test_a_bad_result_names_function_j_and_x(value, text):
         gateway("obj", [0.5], nf=2)
 
 
-def test_sparse_single_integer_and_logical_results_are_numbers():
-    m_function("obj.m", "y = {sparse(sum((x - 1).^2)), single(-1), int8(-2), false}{j};")
+def test_sparse_single_and_integer_results_and_logical_gradients_are_numbers():
+    m_function("obj.m", "y = {sparse(sum((x - 1).^2)), single(-1), int8(-2), uint8(0)}{j};")
     m_function("gradob.m", "y = {sparse(2 * (x' - 1)), single([0 0]), int8([0; 0]), [false false]}{j};")
     result = gateway("obj", [5, 5], gradob="gradob", nf=4)
     close(result.f, [0, -1, -2, 0], 1e-12)

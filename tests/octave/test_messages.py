@@ -1,13 +1,17 @@
 """What a solve from Python costs in messages and searches of the path, and that saving them hides no change."""
 
 import os
+import select
+import time
 from pathlib import Path
 
 import numpy as np
 import pytest
+from m_scripts import script
 from support import close, m_function, write
 
 import fsqp
+from fsqp._octave import transports
 from fsqp._octave.session import Session
 from fsqp.toolbox import fmincon
 
@@ -152,3 +156,39 @@ def test_workers_get_each_functions_own_arguments(fresh_session):
     results = [fsqp.minimize("cost", [0, 0], (2,), constraints=room, options={"workers": n}) for n in (None, 2)]
     for result in results:
         close(result.x, [1, 2], 1e-6)
+
+
+def test_a_logical_value_is_refused_in_every_direction(session):
+    m_function("cost.m", "y = x^2;", "x")
+    m_function("room.m", "y = x > 1;", "x")
+    with pytest.raises(TypeError, match="logical value"):
+        fsqp.minimize("cost", [2], constraints={"type": "ineq", "fun": "room"})
+    if session == "loop":
+        done = script("""
+            try, fsqp(100, 0, @(x, j) x > 1, '', '', '', 1, 0, 0, 0, 0, 9, 0, 1e10, -9, 9, 0, 1e-7, 0);
+            catch e, disp(e.message), end
+            try, fmincon(@cost, 2, [], [], [], [], [], [], @(x) deal(x < 1, [])); catch e, disp(e.message), end
+        """)
+        assert done.stdout.count("a logical value") == 2
+
+
+class DeafPoll:
+    """As on macOS, where poll does not wake for a named pipe whose writer blocks."""
+
+    def register(self, pipe, events):
+        pass
+
+    def poll(self, milliseconds=None):
+        assert milliseconds is not None, "this would wait for ever"
+        time.sleep(milliseconds / 1000)
+        return []
+
+
+@pytest.mark.parametrize("limit", [1024, 0], ids=["few files open", "too many for select"])
+def test_large_messages_do_not_rely_on_poll(limit, monkeypatch, capsys):
+    monkeypatch.setattr(select, "poll", DeafPoll)
+    monkeypatch.setattr(transports, "_SELECT_LIMIT", limit)
+    m_function("errors.m", "y = (x - 1)^2 - (0:19999)'; printf('%s', repmat('.', 1, 70000 * (x == 0)));", "x")
+    close(fsqp.minimax("errors", [0]).x, [1], 1e-5)
+    fsqp.octave.run(f"% {'-' * 20000}")
+    assert len(capsys.readouterr().out) >= 70000

@@ -11,20 +11,6 @@ import fsqp
 
 pytestmark = pytest.mark.usefixtures("octave", "plain_user")
 
-SOLVE = "fsqp(100, 0, @obj, '', '', '', 1, 0, 0, 0, 0, 50, 0, 1e10, -9, 9, 0, 1e-7, 0)"
-DRAWING = """
-    figure(1); clf; hold on
-    for k = 1:3
-        h(k) = plot([0 k], [rand() x], ...
-                    LineWidth=2);
-        set(h(k), 'Color', 'r');
-    end
-    ax = gca; ax.FontSize = 9; delete(h(1)); legend(h(2:3), 'a', 'b'); text(min(xlim), 0, 'c'); drawnow
-    y = (x - 2)^2;
-"""
-# Counts the figures in a way that `fsqp run` cannot see.
-FIGURES = "printf('%d', numel(builtin(['g' 'et'], 0, 'children')));"
-
 
 def test_name_and_value_in_scripts_functions_and_added_folders():
     m_function("lib/deep/settings.m", 'y = optimoptions("fmincon", Display="off", MaxIterations=50);', "")
@@ -131,7 +117,7 @@ def test_without_the_io_package_it_is_named():
 
 
 def test_no_stand_in_has_the_name_of_one_of_our_solvers():
-    stand_ins = {path.stem for path in (ROOT / "src/fsqp/_octave/m/matlab_stand_ins").rglob("*.m")}
+    stand_ins = {path.stem for path in (ROOT / "src/fsqp/_compat/m/matlab_stand_ins").rglob("*.m")}
     assert "round" in stand_ins
     assert not stand_ins & {path.stem.lstrip("@") for path in (ROOT / "matlab/toolbox").iterdir()}
 
@@ -163,35 +149,7 @@ def test_a_failing_plot_reaches_the_users_catch():
     assert done.stdout == "direct dot local 1 file skipped skipped "
 
 
-@pytest.mark.parametrize("is_local", [False, True])
-def test_plots_that_nobody_could_see_are_not_built(is_local):
-    m_function("obj.m", DRAWING)
-    write("unrelated.m", "saveas(gcf, 'a.png')")
-    local = Path("obj.m").read_text() if is_local else ""
-    text = f"rand('seed', 1); obj(0, 1); r = rand(); printf('%.3f %.6f ', {SOLVE}, r); {FIGURES}\n{local}"
-    done = script(text)
-    reference = script("rand('seed', 1); rand(); rand(); rand(); printf('2.000 %.6f 0', rand());")
-    assert done.stdout == reference.stdout
-    assert ["no display" in line for line in done.stderr.splitlines()] == [True]
-
-
-@pytest.mark.parametrize(
-    "ending",
-    ["n = numel(get(gca, 'Children'));", "limits = xlim;", "keep();", "eval('1;');", "try, draw(); end", "a = h + 1;"],
-)
-def test_plots_that_the_script_could_notice_are_built(ending):
-    m_function("draw.m", "plot(1:2); y = 1;", "")
-    m_function("keep.m", "if false, print('-dpng', 'a.png'); end; y = 1;", "")
-    assert script(f"draw(); h = line(); {FIGURES} {ending}").stdout == "1"
-
-
 def test_figures_keeps_the_plots_of_a_function(gnuplot):
     m_function("draw.m", "plot(1:2); y = 1;", "")
     script("draw();", "--figures", "plots")
     assert os.listdir("plots") == ["figure-1.png"]
-
-
-def test_the_users_own_names_are_not_taken_for_unseen_plots():
-    m_function("mesh.m", "printf('mine '); y = 1;", "n")
-    done = script(f"area = [4 5]; for k = 1:2, plot(k); mesh(k); area(k), end, {FIGURES}")
-    assert done.stdout == "mine ans = 4\nmine ans = 5\n0"

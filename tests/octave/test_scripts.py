@@ -12,7 +12,7 @@ from m_scripts import script
 from support import ROOT, gateway, m_function, write
 
 import fsqp
-from fsqp._octave.dialect import translate
+from fsqp._compat.dialect import translate
 
 pytestmark = pytest.mark.usefixtures("octave", "plain_user")
 

@@ -6,11 +6,11 @@ from pathlib import Path
 import pytest
 from support import FSQP, ROOT, run, write
 
-from fsqp._octave.dialect import translate
-from fsqp._octave.name_value import with_quoted_names
-from fsqp._octave.syntax import code_only, functions, statements
-from fsqp._octave.tokens import Kind, tokenise
-from fsqp._octave.typography import retyped
+from fsqp._compat.dialect import translate
+from fsqp._compat.name_value import with_quoted_names
+from fsqp._compat.syntax import code_only, functions, statements
+from fsqp._compat.tokens import Kind, tokenise
+from fsqp._compat.typography import retyped
 
 # Text that looks like code in need of a change.
 BAIT = ["f(a, B=1)", "plot(x); h.Color = 1", "@obj", "%", "#", "...", "(", "]", "end", "\xa0", "\u2212", "function g"]

@@ -5,39 +5,33 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from fsqp._cli.script_folders import added_folders
-from fsqp._cli.unseen_plots import plot_removers
-from fsqp._octave.dialect import Translation, translate
-from fsqp._octave.folders import SourceFile, handle_makers, scan
-from fsqp._octave.sources import read_source
-from fsqp._octave.stage import Stage
-from fsqp._octave.syntax import code_tokens, functions, is_script, words
-from fsqp._octave.tokens import Kind
+from fsqp._compat.dialect import Translation, translate
+from fsqp._compat.folders import SourceFile, handle_makers, scan
+from fsqp._compat.sources import read_source
+from fsqp._compat.stage import Stage
+from fsqp._compat.syntax import code_tokens, functions, is_script, words
+from fsqp._compat.tokens import Kind
 
 # In Octave a user's file of such a name would answer for the whole library, and for fsqp.m.
 _BASICS = ("size", "numel", "length", "ndims", "isempty", "rows", "columns", "min", "max", "sum", "abs", "norm")
 _BUILT_IN = "function varargout = {0}(varargin)\n  [varargout{{1:nargout}}] = builtin('{0}', varargin{{:}});\nend\n"
 
 
-def write_copies(script: Path, stage: Stage, code: Path, plots_are_seen: bool) -> dict[str, Path]:
+def write_copies(script: Path, stage: Stage, code: Path) -> dict[str, Path]:
     """The folder of the copies, that of the script's functions, and the file to start. ``code`` is for our own."""
     folders = added_folders(script) - {script.parent}
-    removers = {} if plots_are_seen else plot_removers(script, [script.parent, *folders])
-
-    def translated(path: str | Path, guard_plots: bool = False) -> Translation:
-        return translate(Path(path), guard_plots, removers.get(Path(path), str))
-
-    main = translated(script, guard_plots=True)
+    main = translate(script, guard_plots=True)
     files = _unique_files(folders) | scan(script.parent)
     stage.note_try_lines(files.values())
     name = script.stem if script.stem in files and script.stem not in _BASICS else "fsqp_script"
     outside = _called_from_outside(main, (Path(file.path) for one, file in files.items() if one != script.stem))
-    overrides = {one for one, file in files.items() if not file.is_native or Path(file.path) in removers} - {name}
+    overrides = {one for one, file in files.items() if not file.is_native} - {name}
     overrides |= handle_makers(files, overrides if main.is_native else overrides | {name})
     # These names must mean something else to Octave and fsqp.m than to the user's other files.
     displaced = {one: Translation(code / f"{one}.m", _BUILT_IN.format(one), {}) for one in _BASICS if one in files}
     displaced |= {one: main.local[one]._replace(local=main.local) for one in outside & overrides}
-    own = {one: file for one in displaced if not is_script((file := translated(files[one].path)).text)}
-    texts = {one: translated(files[one].path) for one in (files if displaced else overrides)}
+    own = {one: file for one in displaced if not is_script((file := translate(Path(files[one].path))).text)}
+    texts = {one: translate(Path(files[one].path)) for one in (files if displaced else overrides)}
     if texts or not main.is_native or name not in files:
         texts[name] = main
     texts = {one: file._replace(local=own | file.local) for one, file in texts.items()} | displaced

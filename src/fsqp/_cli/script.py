@@ -9,6 +9,7 @@ from pathlib import Path
 
 from fsqp._cli.copies import write_copies
 from fsqp._cli.supervise import supervise
+from fsqp._compat.stage import Stage
 from fsqp._octave.errors import describe
 from fsqp._octave.install import (
     copy_code,
@@ -17,9 +18,7 @@ from fsqp._octave.install import (
     matlab_folder,
     octave_command,
     octave_environment,
-    start_up_files,
 )
-from fsqp._octave.stage import Stage
 
 # Without --no-history, Octave 7 complains on stderr as it exits.
 _OPTIONS = ("--quiet", "--no-history", "--no-gui")
@@ -44,7 +43,7 @@ def run_script(script: Path, figures: Path | None = None) -> int:
             "MATLAB": matlab_folder(),
             "FIGURES": figures.resolve() if figures else "",
             "TERMINAL": "yes" if sys.stdin is not None and sys.stdin.isatty() else "",
-            **write_copies(script, stage, home / "code", has_display() or figures is not None or _start_up_adds_code()),
+            **write_copies(script, stage, home / "code"),
         }
         environment = {"FSQP_PYTHON": sys.executable, **os.environ, **octave_environment(command)}
         environment |= {f"FSQP_RUN_{name}": str(value) for name, value in settings.items()}
@@ -62,11 +61,6 @@ def temporary_home(prefix: str, command: Sequence[str]) -> Iterator[Path]:
         yield home
     finally:
         shutil.rmtree(home, ignore_errors=True)
-
-
-def _start_up_adds_code() -> bool:
-    """Whether the user's start-up files put folders on the path, whose functions may save a figure."""
-    return any(file.is_file() and b"addpath" in file.read_bytes() for file in start_up_files())
 
 
 def _make_writable(figures: Path) -> None:

@@ -4,9 +4,9 @@ import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from fsqp._octave.sources import read_source
-from fsqp._octave.syntax import arguments, literal_arguments, statements, unquoted
-from fsqp._octave.tokens import Kind, Token
+from fsqp._compat.sources import read_source
+from fsqp._compat.syntax import arguments, literal_arguments, statements, unquoted
+from fsqp._compat.tokens import Kind, Token
 
 
 def added_folders(script: Path) -> set[Path]:

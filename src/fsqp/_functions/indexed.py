@@ -28,7 +28,7 @@ class IndexedFunction:
         if self.is_gradient:
             gradients = np.empty((len(numbers), x.size))
             for k, j in enumerate(numbers):
-                gradients[k] = vector_result(self._call(x, j), x.size, self.label, x, j)
+                gradients[k] = vector_result(self._call(x, j), x.size, self.label, x, j, is_gradient=True)
             return gradients
         if window is None:
             return np.array([self._value(x, j) for j in numbers])

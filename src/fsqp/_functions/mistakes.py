@@ -22,6 +22,17 @@ def warn_of_row(label: str) -> None:
     )
 
 
+def warn_of_flat_global(label: str, name: str) -> None:
+    """``name`` may be a field, as in ``plant.lags``."""
+    variable, *fields = name.split(".")
+    row = "".join(f"{{..., {field!r}: " for field in fields) + "np.atleast_2d(values)" + "}" * len(fields)
+    _warn(
+        f"the global {name} was set from a 1-D array, so it is a column, and in {label} it broadcasts against a row. "
+        "If it was a row in MATLAB, the wrong problem is being solved: pass a row, [[1, 2, 3]], or use "
+        f"set_global({variable!r}, {row}). If a column is meant, values.reshape(-1, 1) ends this warning"
+    )
+
+
 def warn_of_pair(label: str) -> None:
     _warn(
         f"{label} has two results. If they are [c, ceq], with c <= 0 and ceq = 0, the wrong problem is being solved: "

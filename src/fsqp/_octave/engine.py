@@ -12,9 +12,9 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
+from fsqp._compat.stage import octave_text
 from fsqp._octave.errors import OctaveError
 from fsqp._octave.install import HOW_TO_INSTALL, octave_environment
-from fsqp._octave.stage import octave_text
 
 # The start-up files are read later, since they may change the prompt or open a pager.
 _OPTIONS = ("--no-gui", "--interactive", "--quiet", "--no-init-file", "--no-line-editing", "--no-history")

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from itertools import groupby
 from pathlib import Path
 
-from fsqp._octave.sources import read_source
-from fsqp._octave.syntax import statements
-from fsqp._octave.typography import foreign_character
+from fsqp._compat.sources import read_source
+from fsqp._compat.syntax import statements
+from fsqp._compat.typography import foreign_character
 
 _PARSE_ERROR = re.compile(r" near line (\d+)(?:, column \d+)? (?:of|in) file '?(.+?)'?$", re.MULTILINE)
 _NOISE = re.compile(r" near line -1,? column -1|\s*Please read <https://\S+/missing\.html>.*", re.DOTALL)

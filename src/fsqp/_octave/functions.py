@@ -2,26 +2,33 @@
 
 import contextlib
 import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 from fsqp._arrays import Array
+from fsqp._compat.folders import View, view_of
+from fsqp._compat.sources import read_source
+from fsqp._compat.syntax import is_script, result_names
 from fsqp._functions.names import MFile, added_folders
 from fsqp._functions.numbers import J_FROM_ONE
+from fsqp._octave import wire
+from fsqp._octave.calls import Attention, Evaluation, Reply, request
 from fsqp._octave.errors import OctaveError
-from fsqp._octave.folders import View, view_of
 from fsqp._octave.main_session import main
-from fsqp._octave.remote import call_items, call_results
+from fsqp._octave.remote import evaluation
 from fsqp._octave.session import Session
-from fsqp._octave.sources import read_source
-from fsqp._octave.syntax import is_script, result_names
+from fsqp._octave.values import to_mat
 from fsqp._octave.worker_sessions import State, stop_sessions, worker_session
 from fsqp._processes import in_worker
 from fsqp._solver import Call
 
 _GRADIENT_NAME = re.compile(r"grad|jac|^(d[a-z]?(dx)?|gc|J|varargout)$", re.IGNORECASE)
+# For each function: its name, and the first and the last of the saved arguments that it takes.
+_Entries = tuple[tuple[str, int, int], ...]
 
 
 class Workspace:
@@ -29,9 +36,15 @@ class Workspace:
 
     def __init__(self) -> None:
         self._cwd, self._folders = Path.cwd(), added_folders()
-        # Both are by the function's label.
+        # All are by the function's label. The arguments are those after x, where they never change.
+        self.arguments: dict[str, tuple[Any, ...]] = {}
         self._files: dict[str, MFile] = {}
         self._views: dict[str, View] = {}
+        self._tables: dict[str, tuple[dict[str, int], _Entries]] = {}
+        self._saved: tuple[bytes, dict[str, tuple[int, int]]] | None = None
+        self._flat_globals = main.flat_globals()
+        # While there are such: how often each row of each function has been asked for.
+        self._calls: Counter[tuple[str, int]] = Counter()
         self._state: State | None = None
         self._session: Session | None = None
 
@@ -84,19 +97,64 @@ class Workspace:
         return contextlib.nullcontext(self._main_session())
 
     def run(self, calls: Sequence[Call]) -> list[Array]:
-        results = []
-        for view, neighbours in groupby(calls, key=lambda call: self.view(call.function.label)):
+        try:
+            replies = self.replies([evaluation(call) for call in calls], (calls[0].x.size, 1))
+            return [rows for reply in replies for rows in reply.rows()]
+        except OctaveError as error:
+            if error.identifier == "Octave:index-out-of-bounds" or "' undefined" in str(error):
+                error.add_note(f"fsqp: if the function has no entry or branch for its last j: {J_FROM_ONE}")
+            raise
+
+    def replies(
+        self, calls: Sequence[Evaluation], shape: tuple[int, ...], own_arguments: Sequence[Any] | None = None
+    ) -> Iterator[Reply]:
+        """Make the calls in order, with one message for each stretch of them that shares a view."""
+        if self._flat_globals:
+            calls = [self._watching_globals(call) for call in calls]
+        for _, neighbours in groupby(calls, key=lambda call: id(self.view(call.label))):
             batch = list(neighbours)
-            labels = list(dict.fromkeys(call.function.label for call in batch))
-            try:
-                with self.session(view) as session:
-                    reply = session.ask(view, ["rows", " ".join(map(self.name, labels)), *call_items(batch, labels)])
-            except OctaveError as error:
-                if error.identifier == "Octave:index-out-of-bounds" or "' undefined" in str(error):
-                    error.add_note(f"fsqp: if the function has no entry or branch for its last j: {J_FROM_ONE}")
-                raise
-            results += call_results(reply, batch)
-        return results
+            label = batch[0].label
+            if own_arguments is None:
+                saved, (numbers, entries) = self._saved_arguments()[0], self._table(label)
+            else:
+                saved, numbers, entries = (
+                    _as_mat(own_arguments),
+                    {label: 1},
+                    ((self.name(label), 1, len(own_arguments)),),
+                )
+            view = self.view(label)
+            with self.session(view) as session, session.lock:
+                table = _packed(shape, str(session.keep(saved)) if saved else "", self._flat_globals, entries)
+                message = session.exchange(view, request(table, batch, numbers.__getitem__))
+            yield Reply(message, batch, self._flat_globals)
+
+    def _watching_globals(self, call: Evaluation) -> Evaluation:
+        """At a row's second call. In its first, Octave's warnings as it reads the files would drown a broadcast."""
+        rows = [(call.label, row) for row in ([0] if call.rows is None else call.rows.tolist())]
+        is_due = any(self._calls[row] == 1 for row in rows)
+        self._calls.update(rows)
+        return call._replace(attention=call.attention | Attention.FLAT_GLOBALS) if is_due else call
+
+    def _saved_arguments(self) -> tuple[bytes, dict[str, tuple[int, int]]]:
+        """One MAT file with the arguments of all functions, and the range that each takes. They often share them."""
+        if self._saved is None:
+            values: list[Any] = []
+            ranges: dict[int, tuple[int, int]] = {}
+            for arguments in self.arguments.values():
+                if id(arguments) not in ranges:
+                    ranges[id(arguments)] = len(values) + 1, len(values) + len(arguments)
+                    values += arguments
+            self._saved = _as_mat(values), {label: ranges[id(one)] for label, one in self.arguments.items()}
+        return self._saved
+
+    def _table(self, label: str) -> tuple[dict[str, int], _Entries]:
+        """All the functions that share this one's view, so that the table stays the same from message to message."""
+        if label not in self._tables:
+            ranges = self._saved_arguments()[1]
+            labels = [one for one in self._files if self.view(one) is self.view(label)]
+            entries = tuple((self.name(one), *ranges.get(one, (1, 0))) for one in labels)
+            self._tables[label] = {one: k + 1 for k, one in enumerate(labels)}, entries
+        return self._tables[label]
 
     def _main_session(self) -> Session:
         # One session for the whole run: if it ends, the user's state has gone with it.
@@ -106,3 +164,15 @@ class Workspace:
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_session": None}
+
+
+def _as_mat(values: Sequence[Any]) -> bytes:
+    # Octave sorts the variables of a file by name.
+    return to_mat({f"a{k:06d}": value for k, value in enumerate(values)}) if values else b""
+
+
+@lru_cache(maxsize=16)
+def _packed(shape: tuple[int, ...], file: str, flat_globals: tuple[str, ...], entries: _Entries) -> list[float]:
+    """The preamble that fsqp_table.m reads."""
+    ranges, names = [entry[1:] for entry in entries], [entry[0] for entry in entries]
+    return wire.pack([shape, file, " ".join(flat_globals), ranges, *names]).tolist()

@@ -5,10 +5,10 @@ import shlex
 import shutil
 import sys
 import tempfile
-import time
 from collections.abc import Sequence
 from pathlib import Path
 
+from fsqp._compat.stage import backdate
 from fsqp._octave.errors import OctaveError
 
 HOW_TO_INSTALL = (
@@ -52,13 +52,6 @@ def octave_environment(command: Sequence[str]) -> dict[str, str]:
     return {"OCTAVE_HOME": str(prefix)} if is_condas else {}
 
 
-def start_up_files() -> list[Path]:
-    """The user's start-up files, in the order in which Octave reads them."""
-    usual = os.environ.get("APPDATA", "") if sys.platform == "win32" else Path.home() / ".config"
-    settings = os.environ.get("XDG_CONFIG_HOME") or usual
-    return [Path(settings, "octave", "octaverc"), Path.home() / ".octaverc"]
-
-
 def has_display() -> bool:
     if sys.platform in ("win32", "darwin"):
         return True
@@ -84,7 +77,8 @@ def make_home(prefix: str, command: Sequence[str]) -> Path:
     if parent is not None:
         parent.mkdir(parents=True, exist_ok=True)
     home = Path(tempfile.mkdtemp(prefix=prefix, dir=parent)).resolve()
-    copy_code(Path(__file__).parent / "m", home)
+    for package in ("_octave", "_compat"):
+        copy_code(Path(__file__).parents[1] / package / "m", home)
     return home
 
 
@@ -95,11 +89,6 @@ def copy_code(source: Path, home: Path) -> None:
         copy.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(file, copy)
         backdate(copy)
-
-
-def backdate(file: Path) -> None:
-    """Octave 10 takes a file that it read in the second of its writing for edited, and so forgets its persistents."""
-    os.utime(file, (earlier := time.time() - 2, earlier))
 
 
 def matlab_folder() -> Path:

@@ -5,8 +5,8 @@ import threading
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from fsqp._compat.folders import View, view_of
 from fsqp._functions.names import added_folders
-from fsqp._octave.folders import View, view_of
 from fsqp._octave.session import Session
 
 
@@ -15,6 +15,8 @@ class Setup(NamedTuple):
     # Code to run, or the name of a global with its value as a MAT file.
     text: str
     value: bytes | None = None
+    # The global, or those of its fields, that came from a 1-D array.
+    flat: tuple[str, ...] = ()
 
     def apply(self, session: Session) -> None:
         if self.value is None:
@@ -47,8 +49,8 @@ class MainSession:
                 self._session = session
             return self._session
 
-    def set_up(self, text: str, value: bytes | None = None) -> None:
-        setup = Setup(current_view(), text, value)
+    def set_up(self, text: str, value: bytes | None = None, flat: tuple[str, ...] = ()) -> None:
+        setup = Setup(current_view(), text, value, flat)
         with self._lock:
             setup.apply(self.get())
             # A value that no code has read since it was set need not be kept.
@@ -58,6 +60,10 @@ class MainSession:
                 if self._setups[k].text == text:
                     del self._setups[k]
             self._setups.append(setup)
+
+    def flat_globals(self) -> tuple[str, ...]:
+        latest = {setup.text: setup.flat for setup in list(self._setups)}
+        return tuple(name for names in latest.values() for name in names)
 
     def replace(self, borrowed: Any) -> None:
         with self._lock:

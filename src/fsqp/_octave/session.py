@@ -13,14 +13,14 @@ from pathlib import Path
 from typing import Any
 
 from fsqp._arrays import Array
+from fsqp._compat.folders import SourceFile, View
+from fsqp._compat.stage import Stage, octave_text
 from fsqp._functions.failures import never_forgiven
 from fsqp._octave import wire
 from fsqp._octave.engine import start_octave
 from fsqp._octave.errors import OctaveError, describe
-from fsqp._octave.folders import SourceFile, View
 from fsqp._octave.install import make_home, matlab_folder, octave_command
 from fsqp._octave.process import Process
-from fsqp._octave.stage import Stage, octave_text
 from fsqp._octave.stamps import code_stamps, outwait_fresh_files
 from fsqp._octave.transports import FINISH_SECONDS, Ended, FevalTransport, LoopTransport
 
@@ -29,6 +29,9 @@ _SHARED_CODE = (
     "fsqp_unpack",
     "fsqp_encode",
     "fsqp_evaluate",
+    "fsqp_attend",
+    "fsqp_rows",
+    "fsqp_listening",
     "fsqp_kind",
     "fsqp_named",
     "fsqp_outputs",

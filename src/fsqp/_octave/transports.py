@@ -7,6 +7,7 @@ import os
 import select
 import sys
 import threading
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -25,6 +26,9 @@ FINISH_SECONDS = 0.5
 _NO_TIME_LIMIT = 2e6
 # What a pipe holds. To ask for more is slow, since Python sets that much aside at every read.
 _PIPE_BYTES = 16 * mmap.PAGESIZE
+# select refuses a file descriptor from FD_SETSIZE on.
+_SELECT_LIMIT = 1024
+_NAP_SECONDS = 0.005
 
 
 class Ended(Exception):
@@ -39,6 +43,26 @@ def _show(stream: str, text: str) -> None:
         except UnicodeEncodeError:
             target.write(text.encode(target.encoding, "replace").decode(target.encoding))
         target.flush()
+
+
+def _readable(incoming: list[int], outgoing: list[int], seconds: float | None) -> list[int]:
+    """Wait until a pipe can be read or written, and list those that may have something to read.
+
+    On macOS, poll and kqueue do not wake for a named pipe while its writer blocks, as it does beyond 8 KB; select does.
+    """
+    if max(*incoming, *outgoing) < _SELECT_LIMIT:
+        return select.select(incoming, outgoing, [], seconds)[0]
+    # With so many files open, poll only cuts a nap short, and every pipe is tried.
+    if seconds is None and hasattr(select, "poll"):
+        poll = select.poll()
+        for pipe in incoming:
+            poll.register(pipe, select.POLLIN)
+        for pipe in outgoing:
+            poll.register(pipe, select.POLLOUT)
+        poll.poll(1000 * _NAP_SECONDS)
+    elif seconds is None:
+        time.sleep(_NAP_SECONDS)
+    return incoming
 
 
 class _Feval(threading.Thread):
@@ -156,9 +180,6 @@ class LoopTransport(_Transport):
             self._pipes[name] = os.open(self._home / name, os.O_RDWR | os.O_NONBLOCK)
         self._pipes["ended"], signal_end = os.pipe()
         self._decoders = {name: codecs.getincrementaldecoder("utf-8")("replace") for name in ("stdout", "stderr")}
-        self._poll = select.poll()
-        for name in ("replies", "stdout", "stderr", "ended"):
-            self._poll.register(self._pipes[name], select.POLLIN)
 
         def at_end() -> None:
             with contextlib.suppress(OSError):
@@ -172,24 +193,25 @@ class LoopTransport(_Transport):
         if self._call is None:
             self._start()
         unsent = self._send(memoryview(wire.framed(request)))
-        received, pipes, poll = bytearray(), self._pipes, self._poll
+        received, pipes = bytearray(), self._pipes
+        incoming = [pipes[name] for name in ("replies", "stdout", "stderr", "ended")]
         while not wire.is_whole(received):
+            ready = _readable(incoming, [pipes["requests"]] if unsent else [], None)
             if unsent:
-                poll.register(pipes["requests"], select.POLLOUT)
-            ready = dict(poll.poll())
-            if unsent:
-                poll.unregister(pipes["requests"])
                 unsent = self._send(unsent)
-            if has_reply := pipes["replies"] in ready:
-                received += self._drain("replies")
+            if has_reply := pipes["replies"] in ready and bool(part := self._drain("replies")):
+                received += part
                 # Octave flushes its output before it replies, so a second look is sure to see that.
-                ready = dict(poll.poll(0))
+                ready = _readable(incoming, [], 0)
             for name in ("stdout", "stderr"):
                 if pipes[name] in ready:
                     _show(name, self._decoders[name].decode(self._drain(name)))
-            if pipes["ended"] in ready and not has_reply:
+            if pipes["ended"] in ready and not has_reply and self._has_ended():
                 raise Ended(str((self._call and self._call.failure) or ""))
         return np.frombuffer(received, offset=8)
+
+    def _has_ended(self) -> bool:
+        return self._call is None or self._call.finished.is_set()
 
     def _send(self, data: memoryview) -> memoryview:
         try:

@@ -23,6 +23,15 @@ def from_mat(content: bytes, name: str) -> Any:
     return loadmat(io.BytesIO(content), simplify_cells=True)[name]
 
 
+def flat_parts(name: str, value: Any) -> tuple[str, ...]:
+    """The variable ``name``, or those of its fields, that Octave gets as a column only because they are 1-D."""
+    if isinstance(value, Mapping):
+        return tuple(part for field, one in value.items() for part in flat_parts(f"{name}.{field}", one))
+    array = _converted(value)
+    is_flat = isinstance(array, np.ndarray) and array.ndim == 1 and array.size > 1 and array.dtype != object
+    return (name,) if is_flat else ()
+
+
 def _converted(value: Any) -> Any:
     """Integers become doubles, since Octave would round every sum that they take part in."""
     if isinstance(value, str):

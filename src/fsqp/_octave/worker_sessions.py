@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from fsqp._octave.folders import View
+from fsqp._compat.folders import View
 from fsqp._octave.session import Session
 
 

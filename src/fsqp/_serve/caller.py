@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from fsqp._arrays import Array
 from fsqp._gateway.run import LABELS
 from fsqp._octave import wire
-from fsqp._octave.remote import call_items, call_results
+from fsqp._octave.calls import CallFailed, Reply, request
+from fsqp._octave.remote import evaluation
 from fsqp._serve.links import Link
 from fsqp._solver import Call, Observer, Snapshot, is_only_checking
 
@@ -25,10 +26,12 @@ class Caller(Observer):
         return self._link.receive()
 
     def run(self, calls: Sequence[Call]) -> list[Array]:
-        reply = self.ask("attempt" if is_only_checking() else "evaluate", *call_items(calls, LABELS))
-        if wire.text(reply[0]) == "failed":
-            raise ValueError(wire.text(reply[1]))
-        return call_results(reply, calls)
+        asked = [evaluation(call) for call in calls]
+        message = self.exchange(request([is_only_checking()], asked, lambda label: LABELS.index(label) + 1))
+        try:
+            return Reply(message, asked).rows()
+        except CallFailed as failure:
+            raise ValueError(str(failure)) from None
 
     def feasible(self, x: Array, generated: bool) -> None:
         self.ask("iterate", x)

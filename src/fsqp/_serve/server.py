@@ -16,7 +16,7 @@ from fsqp._serve.links import open_link
 from fsqp._solver import UndefinedStart
 
 # fsqp_child.m expects this line. The number changes whenever the messages do.
-GREETING = "fsqp protocol 3"
+GREETING = "fsqp protocol 4"
 _NUMERIC_DETAILS = (
     "iterations",
     "ncallf",

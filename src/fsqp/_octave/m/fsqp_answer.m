@@ -2,20 +2,14 @@ function message = fsqp_answer(message)
     % Carry out one request from Python. Octave only.
     try
         if message(1) < 0
-            message = fsqp_batch(message);
+            message = fsqp_evaluate(fsqp_table(message(3:2 + message(2))), message, false);
             return
         end
         items = fsqp_unpack(message);
         reply = {'ok'};
         switch char(items{1}')
-            case 'rows'
-                names = ostrsplit(char(items{2}'), ' ');
-                reply = fsqp_evaluate(cellfun(@fsqp_handle, names, 'UniformOutput', false), items(3:end));
-            case 'whole'
-                x = reshape(items{3}, items{6}');
-                reply = fsqp_whole(fsqp_handle(char(items{2}')), x, items{4}, char(items{5}'));
             case 'enter'
-                fsqp_batch();
+                fsqp_table();
                 reply{2} = fsqp_enter(items{2:end});
             case 'run'
                 evalin('base', char(items{2}'));

@@ -1,5 +1,6 @@
 function found = fsqp_globals(action, file, name)
     % Move global variables, and for workers the path too, through a file.
+    % 'read' and 'assign' take a name such as plant.lags in place of the file, and the latter then a value.
     found = true;
     switch action
         case 'set'
@@ -10,6 +11,12 @@ function found = fsqp_globals(action, file, name)
                 value = read_global(name);
                 builtin('save', '-v7', file, 'value');
             end
+        case 'read'
+            names = ostrsplit(file, '.');
+            found = getfield(struct(names{1}, {read_global(names{1})}), names{:});
+        case 'assign'
+            names = ostrsplit(file, '.');
+            assign(setfield(struct(names{1}, {read_global(names{1})}), names{:}, name));
         case 'save'
             folders = path();
             values = struct();

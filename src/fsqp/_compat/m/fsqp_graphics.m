@@ -23,6 +23,5 @@ function fsqp_graphics(code)
 end
 
 function hide(notice)
-    setappdata(0, 'fsqp_why_unseen', notice);
     set(0, 'defaultfigurevisible', 'off', 'defaultfigurecreatefcn', @(figure, ~) fsqp_keep_hidden(figure, notice));
 end

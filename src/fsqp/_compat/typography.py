@@ -2,8 +2,8 @@
 
 import unicodedata
 
-from fsqp._octave.syntax import code_tokens
-from fsqp._octave.tokens import (
+from fsqp._compat.syntax import code_tokens
+from fsqp._compat.tokens import (
     BLOCK_COMMENT_MARK,
     DOUBLE_QUOTES,
     INVISIBLE,

@@ -3,11 +3,9 @@
 import re
 from collections.abc import Iterator
 
-from fsqp._octave.plot_names import MAKERS, PLOT_FUNCTIONS
-from fsqp._octave.syntax import Span, Statement, code_only, edited, statements
+from fsqp._compat.plot_names import MAKERS, PLOT_FUNCTIONS
+from fsqp._compat.syntax import Span, Statement, code_only, edited, statements
 
-# What `fsqp run` puts in place of a plot function whose work nobody could see.
-UNDRAWN = "fsqp_undrawn"
 _INDEX = r"(?:\([^()=\n]*\))?"
 _MADE = re.compile(
     rf"(?<![\w.])(?:(\w+){_INDEX} *= *(?:{'|'.join(sorted(MAKERS))})|\[ *[\w~]+[ ,]+(\w+) *\] *= *contour[f3]?)\b"
@@ -64,7 +62,7 @@ def plot_statements(text: str) -> Iterator[tuple[Statement, re.Match[str]]]:
             if _ASSIGNMENT.match(code, found.end(), end):
                 yield statement, found
         elif (call := _CALL.fullmatch(code, start, end)) and call["name"] not in own:
-            is_plot = call["name"] == UNDRAWN or call["name"] in (MAKERS if call["result"] else PLOT_FUNCTIONS)
+            is_plot = call["name"] in (MAKERS if call["result"] else PLOT_FUNCTIONS)
             # `set` serves other objects too, such as the systems of the control package.
             is_plot = is_plot or bool(re.match(rf"set *\([ \[]*(?:{plots})\b", call[0]))
             if is_plot and not _assigns(code[call.start("name") : end]):

@@ -6,7 +6,7 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from fsqp._octave.tokens import BLOCK_CLOSERS, BLOCK_OPENERS, LAYOUT, LEAD_INS, Kind, Token, tokenise
+from fsqp._compat.tokens import BLOCK_CLOSERS, BLOCK_OPENERS, LAYOUT, LEAD_INS, Kind, Token, tokenise
 
 _HEADER = re.compile(r"function\b(?:(?P<results>[^=(\n]*)=)?\s*(?P<name>\w+)")
 

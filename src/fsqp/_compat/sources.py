@@ -3,7 +3,7 @@
 import codecs
 from pathlib import Path
 
-from fsqp._octave.typography import retyped
+from fsqp._compat.typography import retyped
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

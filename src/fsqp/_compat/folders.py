@@ -8,8 +8,8 @@ from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-from fsqp._octave.dialect import translate
-from fsqp._octave.syntax import handles
+from fsqp._compat.dialect import translate
+from fsqp._compat.syntax import handles
 
 _NAME = re.compile(r"[A-Za-z_]\w*\.m", re.ASCII)
 # The packages that we load have classes of these names, and only a copy outranks a class.

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise, takewhile
 
-from fsqp._octave.syntax import Span, arguments, bound_names, code_tokens, edited, statements
-from fsqp._octave.tokens import BLOCK_CLOSERS, Kind, Token, tokenise
+from fsqp._compat.syntax import Span, arguments, bound_names, code_tokens, edited, statements
+from fsqp._compat.tokens import BLOCK_CLOSERS, Kind, Token, tokenise
 
 # Most files fail this test, which spares tokenising them.
 _POSSIBLE = re.compile(r"[(,](?:\s|\.\.\..*|[%#].*)*+\w++(?:\s|\.\.\..*)*+=(?!=)")

@@ -1,13 +1,12 @@
 """A file written for MATLAB, as Octave must have it. Every line keeps its number."""
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from fsqp._octave.name_value import with_quoted_names
-from fsqp._octave.plots import uses_dots, with_safe_plots
-from fsqp._octave.sources import read_source
-from fsqp._octave.syntax import code_tokens, edited, functions, is_script, try_lines, words
+from fsqp._compat.name_value import with_quoted_names
+from fsqp._compat.plots import uses_dots, with_safe_plots
+from fsqp._compat.sources import read_source
+from fsqp._compat.syntax import code_tokens, edited, functions, is_script, try_lines, words
 
 
 class Translation(NamedTuple):
@@ -21,14 +20,11 @@ class Translation(NamedTuple):
     try_lines: tuple[int, ...] = ()
 
 
-def translate(path: Path, guard_plots: bool = False, first: Callable[[str], str] = str) -> Translation:
-    """``first`` is a rewriting to do before the others.
-
-    A function's plots are left alone unless they must fail, since a copy does not act quite like the file itself.
-    """
+def translate(path: Path, guard_plots: bool = False) -> Translation:
+    """A function's plots are left alone unless they must fail, since a copy does not act quite like the file itself."""
     source, is_native = read_source(path)
     script, tried = is_script(source), try_lines(source)
-    text = with_quoted_names(first(source))
+    text = with_quoted_names(source)
     text = with_safe_plots(text) if guard_plots or script or uses_dots(source) else text
     text, bodies = _without_functions(text) if script else (text, {})
     local = {name: Translation(path, body, {}, try_lines=tried) for name, body in bodies.items()}

@@ -2,13 +2,13 @@
 
 import os
 import tempfile
+import time
 from collections.abc import Container, Iterable, Mapping, Sequence
 from pathlib import Path
 
-from fsqp._octave.dialect import Translation, translate
-from fsqp._octave.folders import SourceFile, View, m_files
-from fsqp._octave.install import backdate
-from fsqp._octave.syntax import edited, first_word, handles, literal_arguments, statements
+from fsqp._compat.dialect import Translation, translate
+from fsqp._compat.folders import SourceFile, View, m_files
+from fsqp._compat.syntax import edited, first_word, handles, literal_arguments, statements
 
 
 class Stage:
@@ -96,6 +96,11 @@ class Stage:
 def octave_text(text: str | Path) -> str:
     """An Octave expression for this text that is made of numbers, so no character in it can act as code."""
     return f"char([{' '.join(map(str, os.fsencode(text)))}])"
+
+
+def backdate(file: Path) -> None:
+    """Octave 10 takes a file that it read in the second of its writing for edited, and so forgets its persistents."""
+    os.utime(file, (earlier := time.time() - 2, earlier))
 
 
 def _declare_classes(root: Path, names: Sequence[str]) -> None:
