@@ -9,6 +9,16 @@ from fsqp._arrays import Array, Indices
 from fsqp._solver import FAILED, Function
 
 _Error = TypeVar("_Error", bound=BaseException)
+_SLIPS = (NameError, TypeError, LookupError, AttributeError, ImportError, SyntaxError)
+_OCTAVES_SLIPS = (
+    "Octave:undefined-function",
+    "Octave:index-out-of-bounds",
+    "Octave:bad-index",
+    "Octave:invalid-fun-call",
+    "Octave:nonconformant-args",
+    "Octave:syntax-error",
+    "fsqp:interactive",
+)
 
 
 def never_forgiven(error: _Error) -> _Error:
@@ -19,6 +29,12 @@ def never_forgiven(error: _Error) -> _Error:
 
 def may_be_forgiven(error: BaseException) -> bool:
     return isinstance(error, Exception) and "_fsqp_own" not in vars(error)
+
+
+def may_depend_on_x(error: BaseException) -> bool:
+    """Whether another point might cure this error. A slip in the code or its set-up fails at every point."""
+    is_slip = isinstance(error, _SLIPS) or getattr(error, "identifier", None) in _OCTAVES_SLIPS
+    return may_be_forgiven(error) and not is_slip and not str(error).startswith("parse error")
 
 
 @dataclass(frozen=True)
