@@ -15,18 +15,35 @@ if _typing.TYPE_CHECKING:
     from fsqp import octave, slicot, toolbox
     from fsqp._functions.names import addpath, which
     from fsqp._gateway.call import fsqp
-    from fsqp._plot import plot
+    from fsqp._run.cache import cached
     from fsqp._scipy.calls import minimax, minimize
+    from fsqp._show.plot import plot
+    from fsqp._show.report import report
 
-__all__ = ["__version__", "addpath", "fsqp", "minimax", "minimize", "octave", "plot", "slicot", "toolbox", "which"]
+__all__ = [
+    "__version__",
+    "addpath",
+    "cached",
+    "fsqp",
+    "minimax",
+    "minimize",
+    "octave",
+    "plot",
+    "report",
+    "slicot",
+    "toolbox",
+    "which",
+]
 
 # Names load on first use, since SciPy and oct2py take longer to import than most solves take to run.
 _HOMES = {
     "addpath": "_functions.names",
+    "cached": "_run.cache",
     "fsqp": "_gateway.call",
     "minimax": "_scipy.calls",
     "minimize": "_scipy.calls",
-    "plot": "_plot",
+    "plot": "_show.plot",
+    "report": "_show.report",
     "which": "_functions.names",
 }
 

@@ -115,8 +115,8 @@ def test_every_line_is_strict_json_and_nan_survives():
 
     first = solve(fun, [0])
     header, *records = (json.loads(line, parse_constant=pytest.fail) for line in JOURNAL.read_text().splitlines())
-    assert (header["format"], header["version"]) == ("fsqp-journal", 2)
-    assert ["nan"] in [record["value"] for record in records]
+    assert (header["format"], header["version"]) == ("fsqp-journal", 3)
+    assert ["nan"] in [record.get("value") for record in records]
     assert solve(fun, [0]).x == first.x
 
 
@@ -143,7 +143,7 @@ def test_damage_in_the_middle_is_refused():
 
 
 @pytest.mark.parametrize(
-    "options", [{"x0": [0, 0]}, {"bounds": [(-2, 2)] * 2}, {"constraints": {"type": "eq", "fun": bowl}}]
+    "options", [{"x0": [0, 0]}, {"x0": [-1.2, 1, 0]}, {"constraints": {"type": "eq", "fun": bowl}}]
 )
 def test_another_problem_is_refused(options):
     solve()
@@ -157,8 +157,8 @@ def test_another_kind_of_file_is_refused(content):
 
 
 def test_a_later_version_is_refused():
-    JOURNAL.write_bytes(b'{"format":"fsqp-journal","version":3}\n')
-    assert_refused("version 3")
+    JOURNAL.write_bytes(b'{"format":"fsqp-journal","version":4}\n')
+    assert_refused("version 4")
 
 
 def test_a_journal_in_use_is_refused():
@@ -204,11 +204,13 @@ def test_a_path_that_cannot_be_opened():
 def test_every_sample_opens_whole(sample):
     from fsqp._run.journal.file import JournalFile
 
-    header, *records = map(json.loads, sample.read_text().splitlines())
+    _, *records = map(json.loads, sample.read_text().splitlines())
     shutil.copyfile(sample, JOURNAL)
-    file = JournalFile(JOURNAL, header["problem"])
+    file = JournalFile(JOURNAL)
     file.close()
-    assert [stored(one.value).tolist() for one in file.evaluations] == [record["value"] for record in records]
+    assert [stored(one.value if hasattr(one, "value") else one.x).tolist() for one in file.records[""]] == [
+        record.get("value", record["x"]) for record in records
+    ]
 
 
 @pytest.mark.parametrize("front_end", ["fsqp", "minimax"])

@@ -53,7 +53,7 @@ def test_the_antennas_picture():
     figure = fsqp.plot(result)
     objective, _, constraints, objectives = figure.axes
     assert list(objective.lines[0].get_ydata()) == [record.fun for record in result.details.history]
-    assert list(line(constraints, "inside").get_ydata()) == list(-result.g[4:])
+    assert list(line(constraints, "inside").get_xdata()) == list(range(5, result.g.size + 1))
     assert list(line(constraints, "active").get_xdata()) == [1, 2, 3, 4]
     assert np.allclose(np.abs(line(objectives, "active").get_ydata()), result.details.objmax)
     figure.savefig("picture.png")
@@ -83,11 +83,13 @@ def test_a_broken_constraint_stands_out():
     assert panel["broken"][0] < -0.05 < 0.05 < panel["inside"][1]
 
 
-def test_no_row_flattens_the_others():
+def test_the_units_of_the_rows_do_not_show():
     rows = NonlinearConstraint(lambda x: [1e9 * (x @ x - 1), 1e9 * (x[0] - 5), x[0] - 5, 1e-9 * (x[1] - 5)], -np.inf, 0)
     panel = constraints_panel(fsqp.minimize(bowl, [0, 0], constraints=rows))
     assert panel["active"] == {0: 0}
-    assert (np.diff([0, *(panel["inside"][row] for row in (3, 2, 1))]) > 0.1).all()
+    # Rows 1 and 2 differ only in their unit.
+    assert panel["inside"][1] == pytest.approx(panel["inside"][2])
+    assert min(panel["inside"].values()) > 0.1
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from typing import Any
 
@@ -50,6 +50,11 @@ def fsqp(
     trust_journal: bool = False,
     noise: float | tuple[float, float] | None = None,
     nan_on: Any = None,
+    maxfev: float | None = None,
+    maxtime: float | None = None,
+    warm_start: Any = None,
+    variable_names: str | Sequence[str] | None = None,
+    constraint_names: str | Sequence[str] | None = None,
 ) -> Any:
     """Minimise the largest of ``nf`` smooth objectives under constraints, with every iterate feasible.
 
@@ -120,6 +125,14 @@ def fsqp(
         identifier of an error in an ``.m`` file, and True means every error. ``nfail`` counts the points.
     progress : bool
         Show a live line on stderr, if that is a terminal, or in Jupyter.
+    maxfev, maxtime : float
+        Budgets: the points at which any function is called, and seconds. Both count from the first call, and may be
+        passed by one gradient. The run then returns its best point, with info 3.
+    warm_start : tuple
+        All six results of an earlier call of the same size, or its ``details``. Its curvature, scales and patterns are
+        reused, by the corrected step. ``x0`` is still the start.
+    variable_names, constraint_names : list of str
+        One for each variable, and for each ``j`` of ``constr``. Messages, `fsqp.report` and `fsqp.plot` use them.
 
     Returns
     -------
@@ -130,8 +143,8 @@ def fsqp(
         objective unless A = 0 and nf = 1. The gradients, weighted by them, sum to zero.
     info : int
         0 solved; 1 no point satisfies the bounds and linear constraints; 2 none was found that also satisfies the
-        nonlinear inequalities; 3 ``miter`` was reached; 4 the line search failed; 5, 6 the QP for d0, or d1,
-        failed, and 5 also an unbounded problem; 7 inconsistent input, with a printed line that names it; 8 two
+        nonlinear inequalities; 3 ``miter`` or a budget was reached; 4 the line search failed; 5, 6 the QP for d0, or
+        d1, failed, and 5 also an unbounded problem; 7 inconsistent input, with a printed line that names it; 8 two
         successive iterates are the same; 9 a nonlinear equality cannot be met.
     details : dict, whose keys are also attributes
         ``iterations``; ``ncallf`` and ``ncallg``, the evaluations of objectives and nonlinear constraints without
@@ -155,7 +168,19 @@ def fsqp(
     )  # fmt: skip
     given = {"obj": obj, "constr": constr, "gradob": gradob, "gradcn": gradcn}
     caller, functions = sys._getframe(1), Functions()
-    settings = Settings(workers, journal, progress, noise, nan_on, trust_journal)
+    settings = Settings(
+        workers,
+        journal,
+        progress,
+        noise,
+        nan_on,
+        trust_journal,
+        maxfev,
+        maxtime,
+        warm_start,
+        variable_names,
+        constraint_names,
+    )
 
     def function(label: str, is_gradient: bool) -> Function | None:
         found = resolve(given[label], label, caller)

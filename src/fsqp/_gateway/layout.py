@@ -4,13 +4,31 @@ import numpy as np
 
 from fsqp._arrays import Array
 from fsqp._gateway.arguments import Arguments
-from fsqp._solver import Multipliers, Result, Snapshot
+from fsqp._run import Group, Rows, Settings, read_names
+from fsqp._solver import Multipliers, Problem, Result, Snapshot
 
 
 class Layout:
-    def __init__(self, arguments: Arguments) -> None:
+    def __init__(self, arguments: Arguments, settings: Settings) -> None:
         self.arguments = arguments
         self._order = np.argsort(np.concatenate((arguments.nonlinear_rows, arguments.linear_rows)))
+        self.variables = settings.variables(arguments.x0.size, first=1)
+        group, names = (
+            Group("constraint", arguments.constraints, "{} {}", 1),
+            read_names("constraint_names", settings.constraint_names),
+        )
+        group.require_count(names, "constraint_names")
+        self._group = group.named(names)
+
+    def name_sources(self, problem: Problem) -> None:
+        for source in problem.sources if self._group.is_named else ():
+            if source is not problem.objective and source.rows is not None:
+                source.names = [self._group.name(row) for row in source.rows.tolist()]
+
+    def rows(self, g: Array) -> Rows:
+        arguments = self.arguments
+        places = np.concatenate((arguments.linear_rows, arguments.nonlinear_rows))
+        return Rows([self._group], g, arguments.lower_limits(np.arange(g.size)), np.zeros(g.size), places)
 
     def constraints(self, point: Snapshot | Result) -> Array:
         return self._merged(point.constraints, point.linear)

@@ -11,7 +11,7 @@ from fsqp._gateway.arguments import COUNTS, Arguments, Inconsistent
 from fsqp._gateway.layout import Layout
 from fsqp._gateway.output import Details, FullOutput
 from fsqp._gateway.report import Report, complain
-from fsqp._run import Callback, FrontEnd, Functions, History, Settings, run
+from fsqp._run import FACTS_ATTRIBUTE, Callback, FrontEnd, Functions, History, Settings, facts, notes, run
 from fsqp._solver import (
     Constraint,
     Counts,
@@ -44,12 +44,14 @@ def run_gateway(
     """``function(label, is_gradient)`` gives one of the four functions, or None where it was left empty."""
     try:
         arguments.check()
-        problem, layout = _problem(arguments, _needed_functions(arguments, function)), Layout(arguments)
+        problem, layout = _problem(arguments, _needed_functions(arguments, function)), Layout(arguments, settings)
+        layout.name_sources(problem)
         report = Report(layout) if arguments.iprint else None
         watcher = None if extras.callback is None else Callback(extras.callback, partial(_state, layout), from_step=0)
         counts = {name: int(getattr(arguments, name)) for name in COUNTS}
         front_end = FrontEnd("fsqp", functions, (extras.observer, report, watcher), first_number=1, counts=counts)
-        return _finish(layout, report, *run(problem, arguments.options(extras.check_gradients), settings, front_end))
+        result, history = run(problem, arguments.options(extras.check_gradients), settings, front_end)
+        return _finish(layout, report, problem, result, history)
     except Inconsistent as complaint:
         return refuse(arguments, str(complaint))
     except BaseException as error:
@@ -104,7 +106,7 @@ def _problem(arguments: Arguments, functions: Mapping[str, Function]) -> Problem
     return problem
 
 
-def _finish(layout: Layout, report: Report | None, result: Result, history: History) -> FullOutput:
+def _finish(layout: Layout, report: Report | None, problem: Problem, result: Result, history: History) -> FullOutput:
     arguments = layout.arguments
     if result.status is Status.BAD_INPUT:
         raise Inconsistent(result.message)
@@ -114,22 +116,18 @@ def _finish(layout: Layout, report: Report | None, result: Result, history: Hist
         else result.objectives[: arguments.objectives].copy()
     )
     g = layout.constraints(result)
-    message = result.message + result.relaxation_note(
-        lambda output: f"constraint {arguments.nonlinear_rows[output] + 1}"
-    )
+    rows = layout.rows(g)
+    message = result.message + notes(result, layout.variables, rows)
     relaxation = np.zeros(arguments.constraints)
     if result.relaxation is not None:
         relaxation[arguments.nonlinear_rows] = result.relaxation
-    if result.conflict:
-        rows, variables = result.conflict
-        parts = [f"constraint {j}" for j in arguments.linear_rows[rows] + 1]
-        message += f" At odds: {', '.join(parts + [f'the bounds on x({i})' for i in variables + 1])}."
     if report:
         report.end(result, f, g, message)
     details = Details(_details(arguments, result.snapshot, result.counts))
     details.update(iterations=len(history), message=message, history=history, noise=result.noise)
     details.update(optimality=result.optimality, grade=str(result.grade or ""), relaxation=relaxation)
     details.update(absolute=arguments.absolute, nineq=int(arguments.nineq))
+    vars(details)[FACTS_ATTRIBUTE] = facts(result, problem, layout.variables, rows)
     return FullOutput(result.x.copy(), f, g, layout.multipliers(result.multipliers), int(result.status), details)
 
 

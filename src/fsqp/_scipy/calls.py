@@ -50,6 +50,7 @@ def minimize(
         ``'3-point'`` for differences, which stay inside the bounds.
     bounds : Bounds, or a sequence of (min, max) with None for no bound
     constraints : LinearConstraint, NonlinearConstraint or dict, or a sequence of them
+        A dict may have a ``'name'``: one for the constraint, or a list with one for each row.
     tol : float, default 1e-8
         In a successful result, the summed violation of the nonlinear equalities is within ``tol``, beyond their noise.
         The inequalities hold exactly, or to ``tol`` where they leave no room between them. How nearly x is a minimum
@@ -63,8 +64,18 @@ def minimize(
     options : dict
         The keywords below, for those who prefer them in a dict.
     maxiter : int, default 500
+    maxfev, maxtime : float
+        Budgets: the points at which any function is called, and seconds. Both count from the first call, and may be
+        passed by one gradient. The run then returns its best point, with status 3.
+    warm_start : OptimizeResult
+        An earlier result of the same size, whose curvature, scales, patterns and multipliers are reused. ``x0`` is
+        still the start: usually pass that result's ``x``.
+    variable_names : str or list of str
+        For messages, `fsqp.report` and `fsqp.plot`.
+    constraint_names : list
+        Likewise. One entry for each constraint: a name, a list with one for each row, or None.
     disp : bool
-        Print one line an iteration.
+        Print one line an iteration, and one for each point of the search for a feasible one.
     ftol : float
         SLSQP's name for ``tol``.
     eps : float
@@ -98,7 +109,8 @@ def minimize(
     Returns
     -------
     OptimizeResult
-        ``x``, ``fun``, ``jac``, ``success``, ``message``, ``nit``, ``nfev``, ``njev`` and ``maxcv`` as in SciPy.
+        ``x``, ``fun``, ``jac``, ``success``, ``message``, ``nit``, ``nfev``, ``njev`` and ``maxcv`` as in SciPy;
+        if no feasible point was reached, ``nfev`` counts the evaluations of that search.
         ``status`` is the ``info`` of `fsqp.fsqp`, or 99 if the callback stopped the run. ``constr``,
         ``constr_lb``, ``constr_ub`` and ``multipliers`` have one entry for each row of each constraint, in the
         order given. The signs are SLSQP's: ``jac`` is ``bound_multipliers`` plus the multipliers times the
@@ -106,7 +118,8 @@ def minimize(
         ``ktnorm`` and ``violation``. ``noise`` and ``constr_noise`` are the errors found in the
         objective and in each row, or 0. ``optimality`` and ``grade`` are explained under ``tol``; ``grade`` is empty on
         failure. ``constr_relaxation`` is how far each row was allowed beyond its limit, or 0.
-        A failed run returns its best feasible point.
+        A failed run returns its best feasible point. With status 2, ``x`` comes nearest to the limits that x0 broke
+        while it keeps the others.
     """
     settings = {"tol": tol, **keywords, **(options or {})}
     return _solve(fun, x0, args, jac, bounds, constraints, callback, None, settings, sys._getframe(1))
@@ -161,6 +174,7 @@ def _solve(
     hess, pattern = settings.pop("hess", None), settings.pop("finite_diff_jac_sparsity", None)
     options, start = read_options(settings), read_start(x0)
     lower, upper = read_bounds(bounds, start.size)
+    variables = shared.variables(start.size, first=0)
     watcher = None if callback is None else Callback(callback, intermediate, from_step=1)
     sources = Sources(caller, x0)
     sizes = (1, 1 if absolute is None else np.inf)
@@ -169,7 +183,9 @@ def _solve(
     objective.hessian = sources.hessian(hess, "hess", start.size, args, is_weighted=absolute is not None)
     objective.pattern = read_pattern("finite_diff_jac_sparsity", pattern)
     # As in SLSQP, a dict with no jac is differenced in the same way as the objective.
-    rows = Constraints(constraints, start.size, sources, "3-point" if objective.central else None)
+    rows = Constraints(
+        constraints, start.size, sources, "3-point" if objective.central else None, shared.constraint_names
+    )
     options.keep_feasible |= rows.wants_feasible
     problem = Problem(start, Region(lower, upper, rows.linear_rows()), objective, rows.nonlinear, bool(absolute))
     for source in () if starts_sparse(problem, options) else problem.sources:
@@ -179,7 +195,7 @@ def _solve(
     result, history = run(problem, options, shared, front_end)
     if result.status is Status.BAD_INPUT:
         raise ValueError(result.message)
-    answer = final(result, problem, rows, history, is_minimax=absolute is not None)
+    answer = final(result, problem, rows, variables, history, is_minimax=absolute is not None)
     if display:
         print(answer.message)
     return answer

@@ -8,22 +8,23 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 from scipy.sparse import eye_array
 
-from fsqp._arrays import Array, Indices, all_finite
+from fsqp._arrays import Array, all_finite
 from fsqp._functions.numbers import matrix_argument
 from fsqp._matrices import Matrix, is_sparse, nonzeros, stacked, stored
+from fsqp._run import Group, Names, Rows, read_names
 from fsqp._scipy.limits import read_limits
 from fsqp._scipy.options import warn
 from fsqp._scipy.sources import Sources, read_pattern
-from fsqp._solver import Constraint, nonzeros_complaint, sparse_size_complaint
+from fsqp._solver import Constraint, Result, nonzeros_complaint, sparse_size_complaint
 
 _DICT_LIMITS = {"eq": 0.0, "ineq": math.inf}
-_DICT_KEYS = frozenset(("type", "fun", "jac", "args"))
+_DICT_KEYS = frozenset(("type", "fun", "jac", "args", "name"))
 _ONE_CONSTRAINT = dict, Bounds, LinearConstraint, NonlinearConstraint
 _SEQUENCES = list, tuple, np.ndarray
 
 
 class Constraints:
-    def __init__(self, given: Any, n: int, sources: Sources, default_scheme: Any) -> None:
+    def __init__(self, given: Any, n: int, sources: Sources, default_scheme: Any, names: Any) -> None:
         self.nonlinear: list[Constraint] = []
         # SciPy's own flag, on any one constraint, turns on ours.
         self.wants_feasible = False
@@ -37,7 +38,9 @@ class Constraints:
             given = [given]
         elif given is not None and (isinstance(given, str) or not np.iterable(given)):
             raise TypeError(f"constraints must be a constraint or a sequence of them, not {type(given).__name__}")
-        for position, constraint in enumerate(() if given is None else given):
+        given = [] if given is None else list(given)
+        self._names = _read_names(given, names)
+        for position, constraint in enumerate(given):
             label = f"constraints[{position}]"
             self.wants_feasible |= _keeps_feasible(constraint)
             if isinstance(constraint, dict):
@@ -51,6 +54,10 @@ class Constraints:
             else:
                 kind = type(constraint).__name__
                 raise TypeError(f"{label} must be a dict, Bounds, LinearConstraint or NonlinearConstraint, not {kind}")
+            if (size := self._linear_sizes[-1]) is None:
+                self.nonlinear[-1].source.names = self._names[position]
+            elif self._names[position]:
+                _group(position, size).require_count(self._names[position], "constraint_names")
 
     def linear_rows(self) -> tuple[Matrix, Array, Array] | None:
         if not self._matrices:
@@ -85,13 +92,18 @@ class Constraints:
             self.in_user_order(np.array(self._upper), np.array(upper), part_sizes),
         )
 
-    def name_linear_rows(self, rows: Indices) -> list[str]:
-        names = _row_names(self._linear_sizes)
-        return [names[row] for row in rows]
-
-    def name_nonlinear_rows(self, part_sizes: list[tuple[int, ...]]) -> list[str]:
+    def rows(self, result: Result) -> Rows:
+        part_sizes = result.constraint_sizes
         sizes = map(sum, part_sizes)
-        return _row_names([next(sizes) if size is None else 0 for size in self._linear_sizes])
+        groups = [
+            _group(position, next(sizes) if size is None else size).named(names)
+            for position, (size, names) in enumerate(zip(self._linear_sizes, self._names, strict=True))
+        ]
+        values, places = self.in_user_order(result.linear, result.constraints, part_sizes), None
+        if self._matrices:
+            linear, nonlinear = np.split(np.arange(values.size, dtype=float), [result.linear.size])
+            places = np.argsort(self.in_user_order(linear, nonlinear, part_sizes))
+        return Rows(groups, values, *self.limits(part_sizes), places)
 
     def _add_dict(self, label: str, given: Mapping[str, Any], default_scheme: Any) -> None:
         kind = given.get("type")
@@ -146,11 +158,23 @@ class Constraints:
         self._linear_sizes.append(count)
 
 
-def _row_names(sizes: list[int | None]) -> list[str]:
+def _group(position: int, size: int) -> Group:
+    return Group(f"constraints[{position}]", size, "{}" if size == 1 else "row [{1}] of {0}", 0)
+
+
+def _read_names(constraints: list[Any], listed: Any) -> list[Names]:
+    """For each constraint: its entry in the option ``constraint_names``, or else its own ``name``."""
+    if listed is None:
+        listed = [None] * len(constraints)
+    elif isinstance(listed, str) or not isinstance(listed, _SEQUENCES) or (len(constraints) == 1 and len(listed) > 1):
+        # These are the names of the only constraint.
+        listed = [listed]
+    if len(listed) != len(constraints):
+        raise ValueError(f"constraint_names has {len(listed)} entries, but there are {len(constraints)} constraints")
+    own = (one.get("name") if isinstance(one, dict) else getattr(one, "name", None) for one in constraints)
     return [
-        f"constraints[{position}]" if size == 1 else f"row [{row}] of constraints[{position}]"
-        for position, size in enumerate(sizes)
-        for row in range(size or 0)
+        read_names(f"constraint_names[{k}]", given) or read_names(f"the name of constraints[{k}]", name)
+        for k, (given, name) in enumerate(zip(listed, own, strict=True))
     ]
 
 

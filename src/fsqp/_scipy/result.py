@@ -6,7 +6,7 @@ from scipy.sparse import csr_array
 
 from fsqp._arrays import largest
 from fsqp._matrices import as_dense, is_sparse
-from fsqp._run import History
+from fsqp._run import FACTS_ATTRIBUTE, Group, History, facts, notes
 from fsqp._scipy.constraints import Constraints
 from fsqp._solver import Problem, Result, Snapshot, Status, size_complaint
 
@@ -20,23 +20,17 @@ def intermediate(snapshot: Snapshot) -> OptimizeResult:
 
 
 def final(
-    result: Result, problem: Problem, constraints: Constraints, history: History, is_minimax: bool
+    result: Result, problem: Problem, constraints: Constraints, variables: Group, history: History, is_minimax: bool
 ) -> OptimizeResult:
     x, region, sizes, snapshot = result.x, problem.region, result.constraint_sizes, result.snapshot
     message = result.message
     if result.status is Status.SOLVED:
         message = "Optimization terminated successfully" + (result.note and f". {result.note}")
-    if result.relaxation is not None:
-        message = (
-            message.removesuffix(".") + "." + result.relaxation_note(constraints.name_nonlinear_rows(sizes).__getitem__)
-        )
-    if result.conflict:
-        rows, variables = result.conflict
-        parts = constraints.name_linear_rows(rows) + [f"the bounds on x[{i}]" for i in variables]
-        message += f" At odds: {', '.join(parts)}."
+    rows = constraints.rows(result)
+    if further := notes(result, variables, rows):
+        message = f"{message.removesuffix('.')}.{further}"
     objectives = np.full(1, np.nan) if result.objectives is None else result.objectives
-    values = constraints.in_user_order(result.linear, result.constraints, sizes)
-    lower, upper = constraints.limits(sizes)
+    values, lower, upper = rows.values, rows.lower, rows.upper
     found = result.multipliers
     if snapshot and snapshot.derivatives:
         fun, jac = snapshot.objective, snapshot.derivatives.objectives[: objectives.size]
@@ -62,7 +56,7 @@ def final(
         grade=str(result.grade or ""),
         optimality=result.optimality,
         nit=result.steps,
-        nfev=result.counts.objective_evaluations,
+        nfev=result.counts.objective_evaluations if snapshot else result.counts.evaluations,
         njev=result.counts.objective_gradients,
         maxcv=max(largest(np.maximum(values - upper, lower - values)), 0.0) if values.size else 0.0,
         # The signs are SLSQP's: grad f is the sum of the multipliers times the constraints' gradients.
@@ -81,4 +75,5 @@ def final(
         answer.update(
             objectives=objectives, weights=found.objectives if found else objectives * np.nan, absolute=problem.absolute
         )
+    vars(answer)[FACTS_ATTRIBUTE] = facts(result, problem, variables, rows)
     return answer

@@ -25,6 +25,11 @@ class Counts(NamedTuple):
     def objective_evaluations(self) -> int:
         return self.objective_calls + self.objective_probes
 
+    @property
+    def evaluations(self) -> int:
+        """Those of the objective, and before them those of the search for a feasible point."""
+        return self.objective_evaluations + self.phase_1_calls
+
 
 @dataclass(slots=True)
 class Multipliers:
@@ -44,6 +49,9 @@ class Gradients:
     constraints: Matrix
     # None only if no QP could be solved.
     multipliers: Multipliers | None
+    # Those of the objective's outputs and of the constraints', as the user's functions would give them. One that is in
+    # no use is 0.
+    of_outputs: tuple[Matrix, Matrix] | None = None
 
 
 @dataclass(slots=True)

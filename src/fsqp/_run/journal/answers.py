@@ -7,17 +7,18 @@ import numpy as np
 
 from fsqp._arrays import all_finite
 from fsqp._matrices import Matrix, stored
-from fsqp._run.journal.format import Evaluation, Key
+from fsqp._run.journal.format import Evaluation, Key, Record
 
 
 class Answers(dict[Key, Matrix]):
     """In the order of recording. An outage is forgotten once one of its points has been recorded again."""
 
-    def __init__(self, evaluations: Iterable[Evaluation]) -> None:
+    def __init__(self, records: Iterable[Record]) -> None:
         super().__init__()
         self._outages: dict[str, dict[int | None, set[Key]]] = defaultdict(dict)
-        for evaluation in evaluations:
-            self.add(evaluation)
+        for record in records:
+            if isinstance(record, Evaluation):
+                self.add(record)
 
     def add(self, evaluation: Evaluation) -> None:
         key, outages = evaluation.key, self._outages[evaluation.label]

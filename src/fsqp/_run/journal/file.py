@@ -8,19 +8,11 @@ import stat
 import sys
 import time
 import weakref
+from collections import defaultdict
 from typing import Any
 
-from fsqp._run.journal.format import (
-    LEG_FIELD,
-    OPENING,
-    VERSION,
-    Evaluation,
-    evaluation_line,
-    header_line,
-    read_evaluation,
-    read_line,
-)
-from fsqp._run.journal.identity import LINEAR_DIGEST, differences
+from fsqp._run.journal.format import OPENING, VERSION, Record, header_line, read_line, read_record, record_line
+from fsqp._run.journal.identity import differences
 
 # Each record reaches the system at once, which survives a kill. Forcing it to disk, which survives a power
 # cut, is slow, so quick evaluations share one such step.
@@ -30,16 +22,16 @@ _open_files: "weakref.WeakSet[JournalFile]" = weakref.WeakSet()
 
 
 class JournalFile:
-    """Nothing is changed before the first `append`, so a refused file stays as it was."""
+    """Nothing is written before `require_problem` has passed, so a refused file stays as it was."""
 
-    def __init__(self, path: str | os.PathLike[str], problem: dict[str, Any], is_trusted: bool = False) -> None:
+    def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = os.path.abspath(os.path.expanduser(path))
-        # As the header has it.
-        self.problem = problem
-        # The number of records from which the last leg went on, or 0.
-        self.last_leg = 0
-        self._header, self._is_trusted = header_line(problem), is_trusted
-        self._leg_to_mark = 0
+        # By the key of their round, which is empty for the first.
+        self.records: dict[str, list[Record]] = defaultdict(list)
+        # As the header has them.
+        self.version = VERSION
+        self._problem: dict[str, Any] | None = None
+        self._is_accepted, self._waiting = False, b""
         # Where the last whole record ends.
         self._end = 0
         self._is_trimmed = False
@@ -53,17 +45,25 @@ class JournalFile:
             if not stat.S_ISREG(os.fstat(self._descriptor).st_mode):
                 raise self.refusal("is not a regular file")
             self._lock()
-            self.evaluations = self._read(problem)
+            self._read()
         except BaseException:
             self.close()
             raise
 
-    def begin_leg(self) -> None:
-        self._leg_to_mark = len(self.evaluations)
+    def require_problem(self, problem: dict[str, Any]) -> None:
+        """Refuse the journal of another problem."""
+        if self._problem is None:
+            self._problem, self._waiting = problem, header_line(problem) + self._waiting
+        elif differing := differences(self._problem, problem):
+            raise self.refusal(f"is the journal of another problem, which differs in {', '.join(differing)}")
+        self._is_accepted = True
 
-    def append(self, evaluation: Evaluation) -> None:
-        data = (b"" if self._end else self._header) + evaluation_line(evaluation, self._leg_to_mark)
-        self._leg_to_mark = 0
+    def append(self, round_key: str, record: Record) -> None:
+        self.records[round_key].append(record)
+        self._waiting += record_line(record, round_key)
+        if not self._is_accepted:
+            return
+        data, self._waiting = self._waiting, b""
         try:
             if not self._is_trimmed:
                 os.ftruncate(self._descriptor, self._end)
@@ -113,40 +113,34 @@ class JournalFile:
         except (BlockingIOError, PermissionError):
             raise self.refusal("is in use by another run") from None
 
-    def _read(self, problem: dict[str, Any]) -> list[Evaluation]:
-        evaluations = []
+    def _read(self) -> None:
         with open(self._descriptor, "rb", closefd=False) as file:
             start = file.read(len(OPENING) + len(codecs.BOM_UTF8)).removeprefix(codecs.BOM_UTF8)
             if not OPENING.startswith(start[: len(OPENING)]):
                 raise self.refusal("is not an fsqp journal")
-            first = start + file.readline()
-            if not first.endswith(b"\n") and self._header.startswith(first):
-                return []
-            self._check_header(first, problem)
+            self._read_header(start + file.readline())
+            if self._problem is None:
+                return
             self._end = file.tell()
             for number, line in enumerate(file, 2):
                 fields = read_line(line) if line.endswith(b"\n") else None
                 if fields is not None:
-                    evaluations.append(read_evaluation(fields))
-                    self.last_leg = fields.get(LEG_FIELD, self.last_leg)
+                    record, round_key = read_record(fields)
+                    self.records[round_key].append(record)
                     self._end = file.tell()
                 elif line.strip() and file.read().strip():
                     raise self.refusal(f"is damaged at line {number}")
-        return evaluations
 
-    def _check_header(self, line: bytes, problem: dict[str, Any]) -> None:
+    def _read_header(self, line: bytes) -> None:
         version = re.match(rb'"version":\s*(\d+)', line[len(OPENING) :])
         if version and not 1 <= int(version[1]) <= VERSION:
             raise self.refusal(f"has version {int(version[1])}, but this fsqp reads only versions 1 to {VERSION}")
-        fields = read_line(line) if line.endswith(b"\n") else None
-        if fields is None:
+        if not line.endswith(b"\n"):
+            # A crash cut it short, so there is no record to lose.
+            return
+        if (fields := read_line(line)) is None:
             raise self.refusal("is damaged at line 1")
-        self.problem = fields["problem"]
-        differing = differences(self.problem, problem)
-        # A digest cannot tell a change in the last bit from another matrix.
-        may_trust = differing == [LINEAR_DIGEST]
-        if differing and not (may_trust and self._is_trusted):
-            raise self.refusal(f"is the journal of another problem, which differs in {', '.join(differing)}", may_trust)
+        self.version, self._problem = fields["version"], fields["problem"]
 
 
 def _let_go_in_child() -> None:

@@ -1,7 +1,6 @@
 """The lines of a journal. Every version that was ever written must stay readable."""
 
 import hashlib
-import itertools
 import json
 import math
 import zlib
@@ -14,15 +13,15 @@ from fsqp._arrays import Array, all_finite
 from fsqp._matrices import Matrix, is_sparse, stored
 from fsqp._solver import COMPLEX, FAILED, is_marked
 
-# Version 2 adds sparse values, and the calls of Hessians.
-VERSION = 2
+# Version 2 adds sparse values and the calls of Hessians, and version 3 the iterates and the rounds.
+VERSION = 3
 OPENING = b'{"format":"fsqp-journal",'
 _CHECKSUM = b',"crc":"%08x"}'
 _CHECKSUM_LENGTH = len(_CHECKSUM % 0)
 # The fields that list the entries of a value whose NaN has a known cause.
 _MARKS = {"complex": COMPLEX, "failed": FAILED}
-LEG_FIELD = "resumed_after"
-_MOST_ENTRIES_IN_VERSION_1 = 100_000_000
+# Stands in the field "function" of an iterate. No function has this label.
+_ITERATE = "iterate"
 
 Key = tuple[str, int | None, bytes]
 
@@ -40,11 +39,49 @@ class Evaluation(NamedTuple):
         return self.label, self.row, self.x.tobytes()
 
 
+class Iteration(NamedTuple):
+    x: Array
+    # False in the search for a feasible point.
+    is_feasible: bool
+    # The number of records from whose best point its run went on, or 0 for a run from the start.
+    resumed_after: int = 0
+    # Those of the objective's outputs and of the constraints', if differences gave any.
+    gradients: tuple[Array, Array] | None = None
+
+
+Record = Evaluation | Iteration
+
+
 def header_line(problem: dict[str, Any]) -> bytes:
     return _line({"format": "fsqp-journal", "version": VERSION, "problem": problem})
 
 
-def evaluation_line(evaluation: Evaluation, resumed_after: int = 0) -> bytes:
+def record_line(record: Record, round_key: str) -> bytes:
+    fields = _evaluation_fields(record) if isinstance(record, Evaluation) else _iteration_fields(record)
+    return _line(fields | ({"round": round_key} if round_key else {}))
+
+
+def read_record(fields: dict[str, Any]) -> tuple[Record, str]:
+    """With the key of its round."""
+    return (_read_iteration if fields["function"] == _ITERATE else _read_evaluation)(fields), fields.get("round", "")
+
+
+def _iteration_fields(iteration: Iteration) -> dict[str, Any]:
+    x, is_feasible, resumed_after, gradients = iteration
+    fields = {"function": _ITERATE, "x": plain(x), "feasible": is_feasible}
+    if gradients:
+        fields["gradients"] = [plain(one) for one in gradients]
+    return fields | ({"resumed_after": resumed_after} if resumed_after else {})
+
+
+def _read_iteration(fields: dict[str, Any]) -> Iteration:
+    x = np.array(fields["x"], dtype=float)
+    gradients = [np.array(one, dtype=float).reshape(-1, x.size) for one in fields.get("gradients", ())]
+    both = (gradients[0], gradients[1]) if gradients else None
+    return Iteration(x, fields["feasible"], fields.get("resumed_after", 0), both)
+
+
+def _evaluation_fields(evaluation: Evaluation) -> dict[str, Any]:
     label, row, x, matrix = evaluation
     value = stored(matrix)
     fields = {"function": label, **({} if row is None else {"j": row + 1}), "x": plain(x), "value": plain(value)}
@@ -53,10 +90,10 @@ def evaluation_line(evaluation: Evaluation, resumed_after: int = 0) -> bytes:
         fields |= {"shape": list(map(int, matrix.shape)), "rows": rows.tolist(), "columns": matrix.indices.tolist()}
     if not all_finite(value):
         fields |= {name: _marked(value, mark) for name, mark in _MARKS.items() if has_mark(value, mark)}
-    return _line(fields | ({LEG_FIELD: resumed_after} if resumed_after else {}))
+    return fields
 
 
-def read_evaluation(fields: dict[str, Any]) -> Evaluation:
+def _read_evaluation(fields: dict[str, Any]) -> Evaluation:
     row = fields["j"] - 1 if "j" in fields else None
     value = np.array(fields["value"], dtype=float)
     for name in _MARKS.keys() & fields.keys():
@@ -92,17 +129,11 @@ def plain(array: Array) -> Any:
     return np.array(items, dtype=object).reshape(array.shape).tolist()
 
 
-def digest(matrix: Matrix, *vectors: Array) -> str:
-    """That of the entries in order, zeros included. For a matrix beyond version 1's limit, that of its nonzeros."""
-    parts: Iterable[Array] = [matrix]
-    if is_sparse(matrix) and math.prod(matrix.shape) > _MOST_ENTRIES_IN_VERSION_1:
-        parts = [*matrix.nonzero(), matrix.data[matrix.data != 0]]
-    elif is_sparse(matrix):
-        parts = (matrix[start : start + 100].toarray() for start in range(0, matrix.shape[0], 100))
+def digest(arrays: Iterable[Array]) -> str:
     total = hashlib.sha256()
-    for part in itertools.chain(parts, vectors):
-        total.update((part + 0.0).astype("<f8").tobytes())
-    return total.hexdigest()
+    for array in arrays:
+        total.update(np.append(np.shape(array), array).astype("<f8").tobytes())
+    return total.hexdigest()[:16]
 
 
 def _line(fields: dict[str, Any]) -> bytes:

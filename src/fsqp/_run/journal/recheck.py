@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fsqp._arrays import EPS, Array
+from fsqp._arrays import EPS, TINY, Array
 from fsqp._matrices import Matrix, as_dense, is_sparse
-from fsqp._run.journal.course import Course
+from fsqp._run.cache import forget_cached
 from fsqp._run.journal.format import Evaluation, Key
 from fsqp._run.journal.runner import evaluate
 from fsqp._solver import Noise, Problem, Runner
@@ -28,10 +28,10 @@ STEADY_SAMPLES = 3
 
 
 class Recheck:
-    def __init__(self, records: list[Evaluation], problem: Problem, course: Course, runner: Runner) -> None:
+    def __init__(self, records: list[Evaluation], problem: Problem, runner: Runner) -> None:
         every = (function for source in problem.sources for function in (source.function, source.gradient))
         self._functions = {function.label: function for function in every if function}
-        self._problem, self._course, self._runner = problem, course, runner
+        self._problem, self._runner = problem, runner
         self._records = [one._replace(value=_comparable(one.value)) for one in records if one.label in self._functions]
         # The records that are sparse. Version 1 recorded a sparse result as a dense one.
         self._sparse = {one.key for one in records if is_sparse(one.value)}
@@ -51,7 +51,8 @@ class Recheck:
                 if is_steady or len(samples) >= MAX_SAMPLES:
                     call = self._functions[one.label].describe(one.x, one.row)
                     return f"{call} was {one.value.tolist()} and is now {samples[-1].tolist()}"
-            # A simulation that is cached by its last x would otherwise seem to have no noise.
+            # A simulation that is cached, by us or by its last x, would otherwise seem to have no noise.
+            forget_cached()
             for one in {one.label: one for one, _, _ in doubts}.values():
                 if other := next((old for old in self._series[one.label, one.row] if old.key != one.key), None):
                     self._again(other)
@@ -112,17 +113,19 @@ class Recheck:
         return REPEATABILITY * size + rounding + STATED_NOISES * (noise.relative * size + noise.absolute)
 
     def _terms(self, one: Evaluation) -> Array | None:
-        """What a value changes by over the size of x, if the record tells. An active constraint has no other size."""
-        for source in self._problem.sources:
-            gradients = self._course.tables[id(source)].gradients
-            has_row = source.rows is None or one.row in source.rows
-            if source.function.label == one.label and has_row and gradients:
-                nearest = min(gradients, key=lambda point: np.abs(np.frombuffer(point) - one.x).sum())
-                terms = abs(gradients[nearest]).dot(np.abs(one.x))
-                if source.rows is not None:
-                    return terms[source.rows == one.row][0]
-                return np.concatenate((np.zeros(source.parts if source.parts > 1 else 0), terms))
-        return None
+        """What a value changes by over the size of x, if the record tells. An active constraint has no other size.
+
+        That is about the largest |change of value| / |relative move| among the 2 n nearest records.
+        """
+        others = [old for old in self._series[one.label, one.row] if old.value.shape == one.value.shape]
+        points, values = np.array([old.x for old in others]), np.array([old.value for old in others])
+        moves = (np.abs(points - one.x) / (np.maximum(np.abs(points), np.abs(one.x)) + TINY)).max(axis=1)
+        nearest = [k for k in np.argsort(moves) if moves[k] > 0][: 2 * one.x.size]
+        if not nearest:
+            return None
+        with np.errstate(invalid="ignore", over="ignore"):
+            rates = np.abs(values[nearest] - one.value).T / moves[nearest]
+        return np.where(np.isfinite(rates), rates, 0.0).T.max(axis=0)
 
 
 def _comparable(value: Matrix) -> Array:

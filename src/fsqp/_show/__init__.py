@@ -1,0 +1,1 @@
+"""A result as an engineer shows it: `fsqp.report` and `fsqp.plot`."""
