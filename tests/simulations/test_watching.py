@@ -119,3 +119,14 @@ def test_plot_says_what_it_needs(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     with pytest.raises(ImportError, match=r"\[plot\]"):
         fsqp.plot(fsqp.minimize(bowl, [0]))
+
+
+def test_the_search_for_a_feasible_point_is_shown():
+    call = "fsqp.minimize(sum, [9, 9], constraints=dict(type='ineq', fun=lambda x: 1 - sum(x**4)), {}=True)"
+    code = f"import fsqp; {call.format('progress')}"
+    text = pexpect.spawn(sys.executable, ["-c", code], encoding="utf-8", dimensions=(24, 100)).read()
+    assert re.search(r"seeking a feasible point  violation 1.312e\+04  evaluations \d+.*\riteration 0 ", text)
+    before, after = python(f"import fsqp; {call.format('disp')}").stdout.split("nit")
+    violations = [float(line.split()[2]) for line in before.strip().splitlines()[2:]]
+    assert violations[0] == 13121 > violations[1] > violations[-1] > 0
+    assert "successfully" in after

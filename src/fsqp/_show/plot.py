@@ -1,10 +1,12 @@
 """A picture of a run."""
 
+import math
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fsqp._arrays import Array
 from fsqp._run import Group, name_of
 from fsqp._show.design import Design, read_design
 
@@ -77,13 +79,13 @@ def _constraints(axes: "Axes", run: Design) -> None:
     """Each margin is drawn as a part of its row's size, so that rows in any units can share the axis."""
     limited = run.constraints
     margins, active, broken = limited.relative_margins, limited.is_active, limited.is_broken
-    rows = run.first + np.arange(margins.size)
+    rows = _lay_out(axes, [group for group in limited.groups if group.size], run.first)
     top = 2 * np.abs(margins[np.isfinite(margins)]).max(initial=1.0)
     bottom = -top if broken.any() else -_SMALL_MARGIN / 2
-    axes.set_yscale("symlog", linthresh=_SMALL_MARGIN, linscale=0.5)
+    axes.set_yscale("symlog", linthresh=_SMALL_MARGIN, linscale=1)
     axes.yaxis.set_major_formatter(lambda value, _: f"{100 * value:g}%")
     axes.minorticks_off()
-    axes.set(xlim=(rows[0] - 0.5, rows[-1] + 0.5), ylim=(bottom, top))
+    axes.set_ylim(bottom, top)
     axes.axhspan(bottom, 0, color=_BROKEN, alpha=0.08, linewidth=0)
     axes.axhline(0, color=_LIMIT, linewidth=1)
     # A row with no value lies on the lower edge.
@@ -97,33 +99,32 @@ def _constraints(axes: "Axes", run: Design) -> None:
         if chosen.any():
             axes.plot(rows[chosen], margins[chosen], marker, color=color, label=label, clip_on=False)
     verdict = f"{broken.sum()} of {rows.size} broken" if broken.any() else "all met"
-    axes.set(title=f"Constraints at the end: {verdict}", xlabel="constraint", ylabel="relative margin")
-    _name_rows(axes, [group for group in limited.groups if group.size], run.first)
+    axes.set(title=f"Constraints at the end: {verdict}", ylabel="relative margin")
     if axes.get_legend_handles_labels()[0]:
         _legend_above(axes)
 
 
-def _name_rows(axes: "Axes", groups: list[Group], first: int) -> None:
-    sizes = np.array([group.size for group in groups])
-    starts = first + np.cumsum(sizes) - sizes
+def _lay_out(axes: "Axes", groups: list[Group], first: int) -> Array:
+    """Label the horizontal axis, and return each row's place on it."""
+    count = sum(group.size for group in groups)
+    places, end = first + np.arange(count), first + count
     if not any(group.is_named for group in groups):
-        return
-    if sizes.sum() <= _MOST_LABELS:
-        labels = {first + row: name_of(groups, row) for row in range(sizes.sum())}
-    elif len(groups) <= _MOST_LABELS and (len(groups) > 1 or not groups[0].listed):
-        labels = {
-            start + (group.size - 1) / 2: group.name(0) if group.size == 1 else group.title
-            for start, group in zip(starts, groups, strict=True)
-        }
-        for start in starts[1:]:
-            axes.axvline(start - 0.5, color=_LIMIT, linewidth=0.5)
+        axes.set(xlim=(first - 0.5, end - 0.5), xlabel="constraint")
+        return places
+    if count > _MOST_LABELS >= len(groups) > 1:
+        # Each group gets the same width, so that a single row is not lost beside a hundred.
+        places = np.concatenate(
+            [k - 0.5 + (np.arange(one.size) + 0.5) / one.size for k, one in enumerate(groups, first)]
+        )
+        end = first + len(groups)
+        labels = {k: one.name(0) if one.size == 1 else one.title for k, one in enumerate(groups, first)}
+        axes.vlines(np.arange(first + 1, end) - 0.5, 0, 1, _LIMIT, linewidth=0.5, transform=axes.get_xaxis_transform())
     else:
-        labels = {first + row: name_of(groups, row) for row in range(0, sizes.sum(), -(-sizes.sum() // _MOST_LABELS))}
+        labels = {first + row: name_of(groups, row) for row in range(0, count, math.ceil(count / _MOST_LABELS))}
     # A name is never read as mathtext.
-    axes.set_xticks(
-        list(labels), list(labels.values()), rotation=45, ha="right", rotation_mode="anchor", parse_math=False
-    )
-    axes.set_xlabel("")
+    axes.set_xticks(list(labels), labels.values(), rotation=45, ha="right", rotation_mode="anchor", parse_math=False)
+    axes.set_xlim(first - 0.5, end - 0.5)
+    return places
 
 
 def _objectives(axes: "Axes", run: Design) -> None:

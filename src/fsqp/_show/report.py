@@ -76,7 +76,10 @@ def _limited(kind: str, rows: Limited, full: bool) -> _Table:
         state = "BROKEN" if rows.is_broken[k] else "active" if rows.is_active[k] else ""
         numbers = map(_number, (rows.values[k], rows.lower[k], rows.upper[k], rows.margins[k]))
         lines.append([name_of(rows.groups, k), *numbers, state, _number(rows.costs[k]) if rows.is_active[k] else ""])
-    return _Table([kind, "value", "lower", "upper", "margin", "state", "cost"], lines, foot)
+    head = [kind, "value", "lower", "upper", "margin", "state", "cost"]
+    # A run that ended before its first gradient has no multipliers.
+    columns = len(head) - int(np.isnan(rows.costs).all())
+    return _Table(head[:columns], [line[:columns] for line in lines], foot)
 
 
 def _objectives(design: Design, full: bool) -> _Table:
