@@ -22,7 +22,7 @@ from fsqp._numerics.interface.problem import (
 from fsqp._numerics.interface.region import Region
 from fsqp._numerics.interface.result import Result
 from fsqp._numerics.interface.snapshot import Counts, Gradients, Multipliers, Snapshot
-from fsqp._numerics.interface.status import Grade, Status
+from fsqp._numerics.interface.status import Exit, Grade, Status
 from fsqp._numerics.interface.undefined import COMPLEX, FAILED, UndefinedStart, is_marked
 from fsqp._numerics.interface.warm_start import WarmStart
 from fsqp._solver.model.standalone import forward_gradient
@@ -38,6 +38,7 @@ __all__ = [
     "Constraint",
     "Counts",
     "DeclaredLinear",
+    "Exit",
     "Function",
     "Grade",
     "Gradients",

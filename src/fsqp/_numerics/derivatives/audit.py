@@ -8,8 +8,8 @@ from fsqp._numerics.evaluation.evaluator import Evaluator, Probe
 
 # One more probe, as short as theirs, must change each output as the differences predict: to within 2e-5 of the sum
 # of its changes, plus 1e-6 of the largest such sum among the function's outputs.
-MISMATCH = 2e-5
-MISMATCH_BESIDE_OTHERS = 1e-6
+AUDIT_TOLERANCE = 2e-5
+AUDIT_TOLERANCE_OF_LARGEST = 1e-6
 # An output whose differences are all 0 is probed again at this part of the scales.
 LONG_STEP = 0.03
 # Rounding can hide a slope of this part of the value from a forward difference.
@@ -50,7 +50,7 @@ class Audit:
                     return False
         is_faulty = False
         for evaluator, move, change in self._changes(x, evaluators, bases, probe, inward, lengths / scales):
-            allowed = MISMATCH * changes[evaluator] + MISMATCH_BESIDE_OTHERS * changes[evaluator].max()
+            allowed = AUDIT_TOLERANCE * changes[evaluator] + AUDIT_TOLERANCE_OF_LARGEST * changes[evaluator].max()
             is_faulty |= bool((np.abs(change - found[evaluator].dot(move)) > allowed).any())
             is_clear = (np.abs(bases[evaluator]) >= CLEAR_OF_ZERO * changes[evaluator]).any()
             self._checks[evaluator] = MAX_CHECKS if is_clear else self._checks.get(evaluator, 0) + 1

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fsqp._arrays import EPS, Array, all_finite
+from fsqp._numerics.derivatives.differencing import Differencing
 from fsqp._numerics.derivatives.patterns import Patterns
 from fsqp._numerics.evaluation.evaluator import Evaluator, Probe
 from fsqp._numerics.evaluation.scaled_region import ScaledRegion
@@ -28,7 +29,7 @@ class Steps:
 class Differences:
     def __init__(self, region: ScaledRegion, least_step: float, patterns: Patterns) -> None:
         self.region, self._patterns = region, patterns
-        self._least_step = least_step
+        self._least_step, self.way = least_step, Differencing()
 
     @property
     def least_steps(self) -> Array:

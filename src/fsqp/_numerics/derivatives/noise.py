@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fsqp._arrays import EPS, TINY, Array, Mask
+from fsqp._log import LOG
 from fsqp._numerics.derivatives.noise_lines import Measurement, NoiseLines
 from fsqp._numerics.evaluation.evaluator import Evaluator, Probe
 from fsqp._numerics.evaluation.scaled_region import ScaledRegion
@@ -98,6 +99,12 @@ class NoiseModel:
             if np.isfinite(found.errors[outputs]).all():
                 self._take(evaluator, Measurement._make(column[outputs] for column in found), is_real[outputs])
         self.is_noisy |= bool((~is_harmless & np.isfinite(found.errors)).any())
+        LOG.debug(
+            "noise measured on a line of %.1e scales: errors %s, %s",
+            length,
+            found.errors,
+            "noisy" if self.is_noisy else "clean",
+        )
         is_straight = found.curvatures <= CURVED * (found.slopes + found.errors / length)
         return bool((found.was_shape | ~is_straight).any())
 

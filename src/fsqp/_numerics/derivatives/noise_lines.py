@@ -20,13 +20,13 @@ STRETCH = 22.0
 SHAPE_DROP = 5.0
 # A line whose errors exceed this part of its range may span many waves, and so may its pieces. It is cut from its
 # start until the values stop changing.
-WILD = 0.1
+MAX_NOISE_TO_RANGE = 0.1
 # A piece from the start is this part of the line.
 FIRST_PIECE = 0.01
 # At most this many ever shorter pieces are sampled.
 MAX_PIECES = 4
 # An error below 100 eps of the terms that make up a value is the rounding of double precision.
-ROUNDING = 100 * EPS
+DOUBLE_PRECISION_ERROR = 100 * EPS
 # A value below twice its change on the line may be a difference of larger terms, whose error does not shrink with it.
 CLEAR_OF_ZERO = 2.0
 # The error bound is this many standard deviations.
@@ -67,10 +67,10 @@ class NoiseLines:
 
     def rounding(self, found: Measurement) -> Array:
         """The largest error that double precision alone explains."""
-        return ROUNDING * (found.sizes + found.variations) * max(1.0, self._distance / 10)
+        return DOUBLE_PRECISION_ERROR * (found.sizes + found.variations) * max(1.0, self._distance / 10)
 
     def rounding_of_x(self, found: Measurement) -> Array:
-        return ROUNDING / 10 * self._distance * found.slopes
+        return DOUBLE_PRECISION_ERROR / 10 * self._distance * found.slopes
 
     def is_harmless(self, found: Measurement) -> Mask:
         """Whether the usual differences can bear these errors. Their steps allow for the rounding of x."""
@@ -103,14 +103,14 @@ class NoiseLines:
         start = self._x
         is_open = np.ones(believed.size, dtype=bool)
         for _ in range(MAX_PIECES):
-            limits = believed + ROUNDING * np.abs(self._base) + TINY
+            limits = believed + DOUBLE_PRECISION_ERROR * np.abs(self._base) + TINY
             excess = np.nan_to_num(line.errors / limits) * (is_open & ~self.is_harmless(line))
             worst = int(excess.argmax())
             if excess[worst] <= 1:
                 break
-            is_wild = line.errors > WILD * np.ptp(table, axis=0)
+            may_be_waves = line.errors > MAX_NOISE_TO_RANGE * np.ptp(table, axis=0)
             # Only a piece at the start tells whether the error shrinks with a value that is near 0 there.
-            is_from_start = is_wild[worst] or not line.is_relative[excess > 1].all()
+            is_from_start = may_be_waves[worst] or not line.is_relative[excess > 1].all()
             begin, end = (0.0, FIRST_PIECE) if is_from_start else _roughest_piece(places, table[:, worst])
             start, move, length = start + begin * move, (end - begin) * move, (end - begin) * length
             places, table = self._values(start, move, (PLACES - PLACES[0]) / np.ptp(PLACES) if begin else PLACES)
@@ -121,7 +121,7 @@ class NoiseLines:
             is_alike = is_changing & (line.errors < 2 * piece.errors) & (piece.errors < SHAPE_DROP * line.errors)
             pooled = np.where(is_alike, np.hypot(line.errors, piece.errors) / 2**0.5, line.errors)
             # An error that has more than halved may belong to a kink, which the next piece will show.
-            is_open &= is_shape | (is_changing & (is_wild | (~has_shrunk & (2 * piece.errors < line.errors))))
+            is_open &= is_shape | (is_changing & (may_be_waves | (~has_shrunk & (2 * piece.errors < line.errors))))
             line = line._replace(errors=pooled, is_relative=line.is_relative | has_shrunk)
             line = line.replaced(is_shape, piece._replace(was_shape=is_shape))
         # An error that is still open after the last piece, and followed only shape, was never confirmed.

@@ -16,15 +16,15 @@ from fsqp._numerics.evaluation.evaluator import Evaluator, Probe
 CURVATURE_SIGNAL = 200.0
 SLOPE_SIGNAL = 1e4
 # The best forward step, 2 sqrt(noise / curvature), is this part of such a step.
-FORWARD_PART = 2 / CURVATURE_SIGNAL**0.5
+FORWARD_TO_CENTRAL_STEP = 2 / CURVATURE_SIGNAL**0.5
 # No step is longer than this part of the variable's scale.
-LONGEST = 0.1
+LONGEST_STEP = 0.1
 # No step is shorter, relative to the scale, than this many times the worst relative error.
-SHORTEST = 100.0
+SHORTEST_STEP_OVER_ERROR = 100.0
 # A variable is probed again, with a longer step, if both of its differences are below this many times the noise.
-FAINT = 20.0
+LEAST_SIGNAL = 20.0
 # It is probed again with a shorter step if this one was this many times too long. A step grows by at most this factor.
-MISFIT = 10.0
+MAX_STEP_RATIO = 10.0
 MAX_ROUNDS = 4
 # Fourth-order differences take steps this many times longer, and are about as many times more precise.
 WIDENING = 8.0
@@ -46,27 +46,13 @@ class NoisyDifferences:
         self._weights: dict[Evaluator, Array] = {}
         self._slopes: Array = _NOTHING
         self._curvatures: Array = _NOTHING
-        # Below 1 where the steps have proved too long.
-        self.shortening = 1.0
-        self._wide: Mask | None = None
-
-    @property
-    def is_widened(self) -> bool:
-        return self._wide is not None
-
-    def widen(self, variables: Mask) -> bool:
-        """From now on, take these differences to fourth order over longer steps. Done once in a run."""
-        if self._wide is not None or not variables.any():
-            return False
-        self._wide = variables
-        return True
 
     def forget_steps(self) -> None:
         """Choose the next steps afresh, as after a change of the scales."""
         self.lengths = None
 
     def steps(self, lengths: Array) -> Steps:
-        return Steps(np.maximum(FORWARD_PART * lengths, self._differences.least_steps), lengths)
+        return Steps(np.maximum(FORWARD_TO_CENTRAL_STEP * lengths, self._differences.least_steps), lengths)
 
     def first_lengths(self, x: Array) -> Array:
         return self._within_limits(x, self._noise_model.worst ** (1 / 3) * self._differences.region.scales(x))
@@ -76,7 +62,7 @@ class NoisyDifferences:
         if self.lengths is None or self._weights.keys() != bases.keys():
             lengths = self.first_lengths(x)
         else:
-            lengths = self._within_limits(x, np.minimum(self._best(self._noise(errors)), MISFIT * self.lengths))
+            lengths = self._within_limits(x, np.minimum(self._best(self._noise(errors)), MAX_STEP_RATIO * self.lengths))
         found = {evaluator: np.zeros((base.size, x.size)) for evaluator, base in bases.items()}
         curvatures = {evaluator: np.zeros((base.size, x.size)) for evaluator, base in bases.items()}
         pending = np.ones(x.size, dtype=bool)
@@ -92,18 +78,18 @@ class NoisyDifferences:
             noise = self.noise = self._noise(errors)
             self._slopes = self._weighted(found) + TINY
             self._curvatures = np.maximum(self._weighted(curvatures) - 2 * noise / lengths**2, TINY)
-            is_faint = np.maximum(self._slopes * lengths, self._curvatures * lengths**2) < FAINT * noise
-            wanted = self._within_limits(x, np.minimum(self._best(noise), MISFIT * lengths))
-            is_long = (self._curvatures * lengths**2 > MISFIT**2 * CURVATURE_SIGNAL * noise) & (
-                MISFIT * wanted < lengths
+            is_in_noise = np.maximum(self._slopes * lengths, self._curvatures * lengths**2) < LEAST_SIGNAL * noise
+            wanted = self._within_limits(x, np.minimum(self._best(noise), MAX_STEP_RATIO * lengths))
+            is_long = (self._curvatures * lengths**2 > MAX_STEP_RATIO**2 * CURVATURE_SIGNAL * noise) & (
+                MAX_STEP_RATIO * wanted < lengths
             )
-            pending = (is_faint & (wanted > 2 * lengths)) | is_long
+            pending = (is_in_noise & (wanted > 2 * lengths)) | is_long
             if not pending.any():
                 break
             lengths = np.where(pending, wanted, lengths)
         self._gains = np.ones(x.size)
-        if self._wide is not None:
-            self._extrapolate(x, bases, probe, found, self._wide)
+        if (wide := self._differences.way.wide) is not None:
+            self._extrapolate(x, bases, probe, found, wide)
         return found
 
     def _extrapolate(
@@ -112,7 +98,7 @@ class NoisyDifferences:
         """Richardson's rule removes the error that the longer steps would bring."""
         assert self.lengths is not None
         region, lengths = self._differences.region, WIDENING * self.lengths
-        room = np.minimum(np.minimum(region.upper - x, x - region.lower), LONGEST * region.scales(x))
+        room = np.minimum(np.minimum(region.upper - x, x - region.lower), LONGEST_STEP * region.scales(x))
         chosen = wide & (2 * lengths < room)
         near, far = (
             self._differences.gradients(x, bases, self.steps(k * lengths), probe, np.flatnonzero(chosen).tolist())
@@ -122,7 +108,7 @@ class NoisyDifferences:
             better = (4 * near[evaluator] - far[evaluator]) / 3
             # It must agree with the plain difference, which it will not if a probe has left the function's domain.
             doubt = (
-                FAINT * self._noise_model.errors(evaluator, bases[evaluator])[:, None] / self.lengths
+                LEAST_SIGNAL * self._noise_model.errors(evaluator, bases[evaluator])[:, None] / self.lengths
                 + np.abs(near[evaluator] - far[evaluator]) / WIDENING
             )
             np.copyto(columns, better, where=chosen & (np.abs(better - columns) <= doubt))
@@ -139,7 +125,9 @@ class NoisyDifferences:
         """The steps that the curvature called for, within reason, times what a higher order has gained."""
         assert self.lengths is not None
         best = np.sqrt(CURVATURE_SIGNAL * self.noise / self._curvatures) / self.lengths
-        return self.lengths * np.minimum(np.clip(self.shortfall, np.minimum(best, 1.0), None) * self._gains, MISFIT)
+        return self.lengths * np.minimum(
+            np.clip(self.shortfall, np.minimum(best, 1.0), None) * self._gains, MAX_STEP_RATIO
+        )
 
     def _weighted(self, tables: dict[Evaluator, Array]) -> Array:
         return np.sum(
@@ -150,15 +138,20 @@ class NoisyDifferences:
         return sum(float(self._weights[evaluator].dot(errors[evaluator])) for evaluator in errors)
 
     def _best(self, noise: float) -> Array:
-        return self.shortening * np.minimum(
+        return self._differences.way.shortening * np.minimum(
             np.sqrt(CURVATURE_SIGNAL * noise / self._curvatures), SLOPE_SIGNAL * noise / self._slopes
         )
 
     def _within_limits(self, x: Array, lengths: Array) -> Array:
         region = self._differences.region
         scales, usual = region.scales(x), self._differences.lengths(x, central=True)
-        shortest = np.maximum(min(SHORTEST * self._noise_model.worst, LONGEST / MISFIT) * scales, usual)
-        lengths = np.minimum(np.maximum(lengths, self.shortening * shortest), self.shortening * LONGEST * scales)
+        shortest = np.maximum(
+            min(SHORTEST_STEP_OVER_ERROR * self._noise_model.worst, LONGEST_STEP / MAX_STEP_RATIO) * scales, usual
+        )
+        lengths = np.minimum(
+            np.maximum(lengths, self._differences.way.shortening * shortest),
+            self._differences.way.shortening * LONGEST_STEP * scales,
+        )
         # A third of the room between the bounds leaves space for a second-order stencil, wherever x is.
         room = np.where(region.lower < region.upper, (region.upper - region.lower) / 3.01, np.inf)
         return np.maximum(np.minimum(lengths, room), self._differences.least_steps)

@@ -5,9 +5,11 @@ from functools import partial
 import numpy as np
 
 from fsqp._arrays import Array, Mask, all_finite, largest
+from fsqp._log import LOG
 from fsqp._matrices import as_dense
 from fsqp._numerics.derivatives.audit import Audit
 from fsqp._numerics.derivatives.differences import Differences, Steps
+from fsqp._numerics.derivatives.differencing import Differencing
 from fsqp._numerics.derivatives.inward import inward_direction
 from fsqp._numerics.derivatives.noise import AGREEMENT, HARMLESS, NoiseModel
 from fsqp._numerics.derivatives.noise_lines import USUAL_LENGTH
@@ -27,8 +29,6 @@ NOISE_DRIFT = 3e3
 SCALE_MISMATCH = 8.0
 # A guess is dropped if it is this many times the way from the nearest bound to x and to x0.
 FAR_FROM_BOUND = 50.0
-# After a stall under noise, the steps of differences are multiplied by this, at most twice in a run.
-SHORTENING = 0.25
 
 
 class Derivatives:
@@ -40,19 +40,23 @@ class Derivatives:
 
     is_sparse = False
 
-    def __init__(
-        self, region: ScaledRegion, least_step: float, noise: Noise | None = None, is_auditing: bool = True
-    ) -> None:
+    def __init__(self, region: ScaledRegion, least_step: float, noise: Noise | None = None) -> None:
         self.noise_model = NoiseModel(region, noise)
         self.patterns = Patterns(region, self.noise_model)
         self.differences = Differences(region, least_step, self.patterns)
         self.noisy = NoisyDifferences(self.differences, self.noise_model)
-        self.is_auditing = is_auditing
         self._region, self._audit = region, Audit(self.differences)
         # The weighted noise of the first differences after the last measurement; 0 until they are taken.
         self._measured_noise = 0.0
         # What the objective has varied by, as the driver last knew. Without it, the scales would vanish where f does.
         self.objective_scale = 0.0
+
+    @property
+    def differencing(self) -> Differencing:
+        return self.differences.way
+
+    def adopt(self, differencing: Differencing) -> None:
+        self.differences.way = differencing
 
     @property
     def is_noisy(self) -> bool:
@@ -93,13 +97,6 @@ class Derivatives:
         """Steps that suit the functions' precision, without knowledge of their curvature."""
         return self.noisy.first_lengths(x) if self.is_noisy else self.differences.lengths(x, central=True)
 
-    def shorten_steps(self) -> bool:
-        """Steps that are long enough for the noise may be too long for a function that changes quickly."""
-        if self.noisy.shortening < SHORTENING:
-            return False
-        self.noisy.shortening *= SHORTENING
-        return True
-
     def measure_noise(
         self, site: Site, inward: Array | None, length: float = USUAL_LENGTH, harmless: float = HARMLESS
     ) -> bool:
@@ -123,10 +120,14 @@ class Derivatives:
         scales = np.where(is_beside_bound & np.isnan(scales), guesses, scales)
         is_wrong: Mask = (SCALE_MISMATCH * scales < present) | (scales > SCALE_MISMATCH * present)
         # A function that is linear all the way says only that a measured scale may go back to its guess.
-        is_wrong &= (scales < guesses) | region.is_measured | is_beside_bound
+        is_wrong &= (scales < guesses) | region.scaling.is_measured | is_beside_bound
         if not is_wrong.any():
+            LOG.debug("scales measured at x = %s: no change", region.to_user(x))
             return False
-        region.set_scales(x, scales, is_wrong)
+        LOG.debug(
+            "scales measured at x = %s: %s", region.to_user(x), region.to_user(np.where(is_wrong, scales, present))
+        )
+        region.adopt(region.scaling.measured(x, scales, is_wrong))
         self.scales_changed(largest(present / scales))
         return True
 
@@ -150,6 +151,7 @@ class Derivatives:
     def _add_audited(self, site: Site, bases: dict[Evaluator, Array], found: Jacobians) -> None:
         if self._add_and_audit(site, bases, found):
             return
+        LOG.debug("the differences failed their audit at x = %s", self._region.to_user(site.x))
         is_doubtful = self.measure_noise(site, self._inward(site, found))
         if (is_doubtful or not self.is_noisy) and self.measure_scales(site, min(self.objective_scale, 1.0)):
             if self.is_noisy or not self._add_and_audit(site, bases, found):
@@ -159,8 +161,12 @@ class Derivatives:
 
     def _add_and_audit(self, site: Site, bases: dict[Evaluator, Array], found: Jacobians) -> bool:
         """Return False if the differences fail an audit."""
-        self._add_plain(site, found, {evaluator: evaluator.central for evaluator in bases})
-        is_due = self.is_auditing and any(map(self._audit.is_due, bases)) and all(map(all_finite, found.values()))
+        self._add_plain(site, found, {one: self.differencing.is_central_for(one) for one in bases})
+        is_due = (
+            self.differencing.is_audited
+            and any(map(self._audit.is_due, bases))
+            and all(map(all_finite, found.values()))
+        )
         return not is_due or self._audit.check(site.x, bases, found, site.probe, self._inward(site, found))
 
     def _add_plain(self, site: Site, found: Jacobians, is_central: dict[Evaluator, bool]) -> None:

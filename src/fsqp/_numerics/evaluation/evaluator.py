@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable
+from copy import copy
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -19,6 +21,17 @@ from fsqp._numerics.interface.undefined import FAILED, is_marked
 REMEMBERED_POINTS = 6
 
 
+@dataclass(slots=True)
+class Tally:
+    """A call gives one row, or all rows of a whole function. Probes for differences are counted apart."""
+
+    calls: int = 0
+    probe_calls: int = 0
+    gradient_calls: int = 0
+    phase_1_calls: int = 0
+    failed_at: set[bytes] = field(default_factory=set)
+
+
 class Evaluator:
     """The outputs of one source, as the user signed them. It takes the solver's x, and calls with the user's."""
 
@@ -26,14 +39,17 @@ class Evaluator:
         self.source, self.runner, self.region = source, runner, region
         self.size = None if source.rows is None else source.rows.size
         self.part_sizes: tuple[int, ...] = () if self.size is None else (self.size,)
-        self.central = source.central
         # Refuses too many outputs. The sparse step allows more.
         self.size_complaint = size_complaint
-        # A call gives one row, or all rows of a whole function. Probes for differences are counted apart.
-        self.calls = self.probe_calls = self.gradient_calls = self.phase_1_calls = 0
-        self.failed_at: set[bytes] = set()
+        self.tally = Tally()
         self._known: dict[bytes, Array] = {}
         self._partial: dict[bytes, Mask] = {}
+
+    def within(self, region: ScaledRegion) -> "Evaluator":
+        """The same function for another model, with the same counts and the same cache."""
+        other = copy(self)
+        other.region = region
+        return other
 
     def values(self, x: Array, outputs: Indices | None = None) -> Array:
         """All outputs at x, read-only. If ``outputs`` is given, the others may be NaN."""
@@ -43,7 +59,7 @@ class Evaluator:
         key = x.tobytes()
         values = self._known.get(key)
         if values is None:
-            self.calls += 1
+            self.tally.calls += 1
             values = self._checked(self.runner.call(self.source.function, x, None, None), x)
             self._remember(key, values)
         return values
@@ -67,7 +83,7 @@ class Evaluator:
         outputs = outputs[wanted]
         if outputs.size:
             found = self.runner.call(self.source.function, x, rows[outputs], window)
-            self.calls += found.size
+            self.tally.calls += found.size
             self._note_failure(found, x)
             values[outputs[: found.size]] = found
             unknown[outputs[: found.size]] = False
@@ -86,10 +102,10 @@ class Evaluator:
         """The user's own gradients, one a row; dense or sparse, as they came."""
         gradient, rows = self.source.gradient, self.source.rows
         assert gradient is not None
-        self.gradient_calls += 1 if rows is None else rows.size
+        self.tally.gradient_calls += 1 if rows is None else rows.size
         x = self.region.to_user(x)
         return times_columns(
-            self._shaped(self.runner.call(gradient, x, rows, None), x, gradient.label), self.region.scaling
+            self._shaped(self.runner.call(gradient, x, rows, None), x, gradient.label), self.region.factors
         )
 
     def given_pattern(self) -> Matrix | None:
@@ -128,7 +144,7 @@ class Evaluator:
 
     def probed(self, values: Array, x: Array) -> Array:
         """Take in what the runner gave at a probe."""
-        self.probe_calls += 1 if self.source.rows is None else values.size
+        self.tally.probe_calls += 1 if self.source.rows is None else values.size
         return self._checked(values, x)
 
     def _checked(self, values: Array, x: Array) -> Array:
@@ -153,7 +169,7 @@ class Evaluator:
 
     def _note_failure(self, values: Array, x: Array) -> None:
         if values.size and math.isnan(values.item(-1)) and is_marked(values, FAILED).any():
-            self.failed_at.add(x.tobytes())
+            self.tally.failed_at.add(x.tobytes())
 
     def _remember(self, key: bytes, values: Array) -> None:
         self._known[key] = values
@@ -215,7 +231,7 @@ def forgiving(probe: Probe, fill: float = np.nan) -> Probe:
 
 
 def count_calls(objective: Evaluator, constraints: list[Evaluator]) -> Counts:
-    calls = sum(evaluator.calls for evaluator in constraints)
-    failures = objective.failed_at.union(*(evaluator.failed_at for evaluator in constraints))
-    phase_1_calls = max((one.phase_1_calls for one in constraints if one is not objective), default=0)
-    return Counts(objective.calls, calls, objective.probe_calls, objective.gradient_calls, len(failures), phase_1_calls)
+    own, others = objective.tally, [evaluator.tally for evaluator in constraints]
+    calls, failures = sum(one.calls for one in others), own.failed_at.union(*(one.failed_at for one in others))
+    phase_1_calls = max((one.phase_1_calls for one in others if one is not own), default=0)
+    return Counts(own.calls, calls, own.probe_calls, own.gradient_calls, len(failures), phase_1_calls)

@@ -48,6 +48,9 @@ class Rows:
         take, sign, offset = np.array(inequalities + equalities).reshape(-1, 3).T.copy()
         return cls(evaluators, take.astype(np.intp), sign, offset), len(inequalities)
 
+    def of_evaluators(self, others: dict[Evaluator, Evaluator]) -> "Rows":
+        return Rows([others[one] for one in self.evaluators], self.take, self.sign, self.offset)
+
     def first(self, count: int) -> "Rows":
         return Rows(self.evaluators, self.take[:count], self.sign[:count], self.offset[:count])
 

@@ -7,7 +7,7 @@ from fsqp._matrices import Matrix, is_sparse
 from fsqp._numerics.qp.minimax import solve_for_step, solve_minimax
 
 # A row may be off by this much, relative to the size of its terms, before the point is moved back.
-ROUNDING = 4 * EPS
+ROW_ROUNDING = 4 * EPS
 # Rows that are redundant only up to their own rounding may leave this much that no move can remove.
 STUBBORN_ROUNDING = 256 * EPS
 MAX_REPAIRS = 3
@@ -48,7 +48,7 @@ class Region:
             return None
         # The projection is a dense QP, so with sparse rows x is only judged.
         for _ in range(0 if is_sparse(self.matrix) else MAX_REPAIRS):
-            if not self._excess(x, ROUNDING * np.abs(x)).any():
+            if not self._excess(x, ROW_ROUNDING * np.abs(x)).any():
                 return x
             move = self._projection(x, 0.0)
             if move is None:
@@ -64,7 +64,7 @@ class Region:
 
     def meets_inequalities(self, x: Array) -> bool:
         """Whether x, which is inside the bounds, meets the rows that are not equalities."""
-        return not (self._excess(x, 2 * ROUNDING * np.abs(x)) * (self.row_lower < self.row_upper)).any()
+        return not (self._excess(x, 2 * ROW_ROUNDING * np.abs(x)) * (self.row_lower < self.row_upper)).any()
 
     def conflict(self, x: Array) -> tuple[Indices, Indices]:
         """Rows, and variables whose bounds, cannot hold together: those that bind the least violation."""

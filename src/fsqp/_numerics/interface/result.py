@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from fsqp._arrays import Array, Indices
 from fsqp._matrices import Matrix
 from fsqp._numerics.interface.snapshot import Counts, Multipliers, Snapshot
-from fsqp._numerics.interface.status import Grade, Status
+from fsqp._numerics.interface.status import Exit, Grade, Status
 from fsqp._numerics.interface.warm_start import WarmStart
 
 MOST_NAMED = 12
@@ -15,9 +15,9 @@ MOST_NAMED = 12
 
 @dataclass(slots=True)
 class Result:
-    """None stands for what could not be computed. With `Status.BAD_INPUT` only the message counts."""
+    """None stands for what could not be computed. With `Exit.BAD_INPUT` only the message counts."""
 
-    status: Status
+    exit: Exit
     message: str
     x: Array
     objectives: Array | None
@@ -38,10 +38,6 @@ class Result:
     snapshot: Snapshot | None = None
     # The estimate for the Lagrangian, as the run ended. It is sparse after the interior step, as Jacobians are.
     hessian: Matrix | None = None
-    # Whether an observer ended the run before it converged.
-    stopped: bool = False
-    # Whether it ended because the objective falls without limit.
-    unbounded: bool = False
     # Whether differences contradict a gradient that the user gave. The message says which.
     has_wrong_gradient: bool = False
     # The error found in the objective at x, and in each output of the nonlinear constraints: 0 if only rounding.
@@ -60,6 +56,18 @@ class Result:
     # Whether the runner ended the run, with status 3. The message names the budget.
     is_out_of_budget: bool = False
     warm_start: WarmStart | None = None
+
+    @property
+    def status(self) -> Status:
+        return self.exit.status
+
+    @property
+    def stopped(self) -> bool:
+        return self.exit is Exit.STOPPED
+
+    @property
+    def unbounded(self) -> bool:
+        return self.exit is Exit.UNBOUNDED
 
     @property
     def multipliers(self) -> Multipliers | None:

@@ -1,9 +1,11 @@
 """The ways a run can end."""
 
-from enum import IntEnum, StrEnum
+from enum import Enum, IntEnum, StrEnum
 
 
 class Status(IntEnum):
+    """FFSQP's info codes. Some stand for several exits."""
+
     SOLVED = 0
     LINEAR_INFEASIBLE = 1
     NONLINEAR_INFEASIBLE = 2
@@ -14,6 +16,38 @@ class Status(IntEnum):
     BAD_INPUT = 7
     NO_MOVEMENT = 8
     EQUALITY_UNMET = 9
+
+
+class Exit(Enum):
+    """Why a run has ended, or why a step cannot go on."""
+
+    SOLVED = "solved"
+    # Phase 1 has come to a point that meets the inequalities.
+    GOAL_REACHED = "goal reached"
+    LINEAR_INFEASIBLE = "linear rows infeasible"
+    NONLINEAR_INFEASIBLE = "inequalities infeasible"
+    ITERATION_LIMIT = "iteration limit"
+    STOPPED = "stopped by an observer"
+    LINE_SEARCH_FAILED = "line search failed"
+    NO_DIRECTION = "no search direction"
+    UNBOUNDED = "unbounded"
+    NO_FEASIBLE_DIRECTION = "no feasible direction"
+    BAD_INPUT = "bad input"
+    NO_MOVEMENT = "no movement"
+    EQUALITY_UNMET = "equality unmet"
+
+    @property
+    def status(self) -> Status:
+        return _SHARED_STATUS[self] if self in _SHARED_STATUS else Status[self.name]
+
+
+_SHARED_STATUS = {
+    Exit.GOAL_REACHED: Status.SOLVED,
+    Exit.STOPPED: Status.ITERATION_LIMIT,
+    Exit.NO_DIRECTION: Status.D0_FAILED,
+    Exit.UNBOUNDED: Status.D0_FAILED,
+    Exit.NO_FEASIBLE_DIRECTION: Status.D1_FAILED,
+}
 
 
 class Grade(StrEnum):
@@ -30,52 +64,50 @@ class Grade(StrEnum):
 
 
 class BadInput(Exception):
-    """The functions contradict what the user said of them. The run ends with `Status.BAD_INPUT` and this text."""
+    """The functions contradict what the user said of them. The run ends with `Exit.BAD_INPUT` and this text."""
 
 
 class Stall(Exception):
-    """A step cannot go on. ``status`` ends the run unless a recovery helps."""
+    """A step cannot go on. The run ends by ``exit`` unless a remedy helps."""
 
-    def __init__(self, status: Status) -> None:
-        self.status = status
+    def __init__(self, exit: Exit | Status) -> None:
+        self.exit = exit if isinstance(exit, Exit) else next(one for one in Exit if one.status is exit)
 
 
 MESSAGES = {
-    Status.SOLVED: "Normal termination: You have obtained a solution !!",
-    Status.LINEAR_INFEASIBLE: (
-        "No point satisfies the bounds and the linear constraints. Check their signs and limits."
-    ),
-    Status.NONLINEAR_INFEASIBLE: (
+    Exit.SOLVED: "Normal termination: You have obtained a solution !!",
+    Exit.LINEAR_INFEASIBLE: ("No point satisfies the bounds and the linear constraints. Check their signs and limits."),
+    Exit.NONLINEAR_INFEASIBLE: (
         "No point was found that satisfies the nonlinear inequalities. Check their signs, or try another x0."
     ),
-    Status.ITERATION_LIMIT: "The iteration limit was reached. Raise it, or start again from this x.",
-    Status.LINE_SEARCH_FAILED: (
+    Exit.ITERATION_LIMIT: "The iteration limit was reached. Raise it, or start again from this x.",
+    Exit.LINE_SEARCH_FAILED: (
         "The line search found no acceptable step. Check the gradients, and that the functions are smooth; "
         "if they are noisy, state the option noise."
     ),
-    Status.D0_FAILED: (
+    Exit.NO_DIRECTION: (
         "The quadratic program for the search direction d0 failed. Check that the problem is bounded, "
         "and scale the variables and functions to be of order 1."
     ),
-    Status.D1_FAILED: (
+    Exit.NO_FEASIBLE_DIRECTION: (
         "The quadratic program for the feasible direction d1 failed. "
         "Scale the variables and functions to be of order 1."
     ),
-    Status.NO_MOVEMENT: (
+    Exit.NO_MOVEMENT: (
         "Two successive iterates are numerically the same. Check the gradients, scale the variables, "
         "or loosen the tolerance."
     ),
-    Status.EQUALITY_UNMET: (
+    Exit.EQUALITY_UNMET: (
         "A nonlinear equality could not be met. Check that it has a solution, loosen its tolerance, or try another x0."
     ),
+    Exit.UNBOUNDED: (
+        "The problem seems to be unbounded: the objective keeps falling, and no bound or constraint stops it. "
+        "Check its sign, and add what is missing."
+    ),
+    Exit.STOPPED: "The callback stopped the run before it converged. Start again from this x to go on.",
 }
-UNBOUNDED = (
-    "The problem seems to be unbounded: the objective keeps falling, and no bound or constraint stops it. "
-    "Check its sign, and add what is missing."
-)
 UNCONFIRMED_KINK = (
     "No step leads lower, but no solution can be confirmed: {}, and the method needs smooth functions. "
     "Write each branch of an abs, max or min as an objective or a constraint of its own."
 )
 AT_KINK = "x is at a kink, where gradients prove nothing, but runs from both sides came back to its level."
-STOPPED_BY_CALLBACK = "The callback stopped the run before it converged. Start again from this x to go on."

@@ -7,14 +7,14 @@ import numpy as np
 
 from fsqp._arrays import EPS, TINY, largest
 from fsqp._numerics.derivatives.differences import FORWARD_STEP
-from fsqp._solver.loop.noise_floor import feigned_reduction, remaining_reduction
+from fsqp._solver.loop.noise_floor import remaining_reduction, spurious_reduction
 from fsqp._solver.model.iterate import NOISE_BOUND, Direction, Iterate
 from fsqp._solver.model.model import Model
 from fsqp._solver.model.no_interior import Inequalities
 
 # Distrust the multipliers when sum(|lambda| * noise(h)) exceeds this part of the objective's scale.
 SUSPECT_NOISE = 1e-3
-# At an interior point, distrust them when the noise in the rows' differences could feign this much stationarity.
+# At an interior point, distrust them when the noise in the rows' differences could alone make this much stationarity.
 SUSPECT_SLOPE = 1e-2
 # x is too coarse for the objective if its last bit changes that by this part of its scale.
 COARSE = 1e-2
@@ -39,21 +39,28 @@ class Certificate(NamedTuple):
     resolution: float = 0.0
     # The error against the equalities' largest multiplier, if a step would gain less than their tolerance is worth.
     degenerate_error: float = math.inf
-    # What a step could still gain, and what the errors of the gradients could feign, in multiples of the noise.
-    reduction_in_noise: float = math.inf
-    feigned_in_noise: float = 0.0
+    # What a step could still gain, and how much of that the gradients' errors explain, in multiples of the noise.
+    reduction_over_noise: float = math.inf
+    spurious_reduction_over_noise: float = 0.0
     # False where the multipliers only balance the noise in the constraints' gradients.
     is_reliable: bool = True
     is_x_too_coarse: bool = False
-    # At a kink, the stationarity is how far above x the runs from both sides ended, over V.
-    is_at_kink: bool = False
+    # At a kink, where gradients prove nothing: how far above x the runs from both sides ended, over V.
+    kink_rise: float | None = None
 
     @property
     def error(self) -> float:
-        return max(self.stationarity, self.complementarity)
+        return max(self.stationarity, self.complementarity) if self.kink_rise is None else self.kink_rise
 
 
-def certify(model: Model, current: Iterate, direction: Direction, scale: float, limit: float = math.inf) -> Certificate:
+def certify(
+    model: Model,
+    current: Iterate,
+    direction: Direction,
+    scale: float,
+    limit: float = math.inf,
+    kink_rise: float | None = None,
+) -> Certificate:
     """``scale`` is the objective's: see `progress.Tracker.objective_scale`.
 
     Most iterates are far from a solution. Where the stationarity alone exceeds ``limit``, nothing else is measured.
@@ -64,7 +71,7 @@ def certify(model: Model, current: Iterate, direction: Direction, scale: float, 
         return Certificate(_violation(model, current), scale)
     slopes = np.abs(direction.gradient)
     stationarity = largest(np.abs(direction.lagrangian_gradient) / np.maximum(slopes, scale / current.scales))
-    if stationarity > limit and current.errors is None:
+    if stationarity > limit and current.errors is None and kink_rise is None:
         return Certificate(math.inf, scale, stationarity)
     certificate = Certificate(
         _violation(model, current),
@@ -74,6 +81,7 @@ def certify(model: Model, current: Iterate, direction: Direction, scale: float, 
         abs(direction.gradient.dot(direction.step)) / scale,
         *direction.user_norms(current),
         resolution=EPS / FORWARD_STEP * abs(current.objective) / scale if model.forward_differenced else 0.0,
+        kink_rise=kink_rise,
     )
     if model.is_sparse:
         return _for_interior_point(model, current, direction, certificate)
@@ -87,8 +95,8 @@ def certify(model: Model, current: Iterate, direction: Direction, scale: float, 
     if current.errors is None:
         return certificate
     return certificate._replace(
-        reduction_in_noise=remaining_reduction(model, current, direction)[0],
-        feigned_in_noise=feigned_reduction(model, current, direction),
+        reduction_over_noise=remaining_reduction(model, current, direction)[0],
+        spurious_reduction_over_noise=spurious_reduction(model, current, direction),
         is_reliable=not _rests_on_noise(model, current, direction, scale),
         is_x_too_coarse=EPS * slopes.dot(np.abs(current.x)) > COARSE * max(scale, abs(current.objective)),
     )
@@ -112,18 +120,18 @@ def _for_interior_point(model: Model, current: Iterate, direction: Direction, ce
     if current.errors is None:
         return certificate
     # Without a QP, the test under noise is whether each slope, and the complementarity, is within its own error.
-    errors, feigned = EPS**0.5 * scale / current.scales, np.zeros(x.size)
+    errors, spurious = EPS**0.5 * scale / current.scales, np.zeros(x.size)
     if model.uses_differences:
         multipliers = direction.nonlinear_multipliers(current)
         errors += current.slope_errors(direction.weights, multipliers)
         # Where rows oppose or repeat each other, their multipliers grow until this can balance any gradient.
-        feigned += current.slope_errors(0 * direction.weights, multipliers)
+        spurious += current.slope_errors(0 * direction.weights, multipliers)
     in_noise = largest(np.abs(direction.lagrangian_gradient) / errors)
     in_noise = max(in_noise, complementarity * scale / (2 * NOISE_BOUND * direction.noise(current) + TINY))
     return certificate._replace(
-        reduction_in_noise=in_noise,
-        feigned_in_noise=1.0,
-        is_reliable=largest(feigned / np.maximum(np.abs(direction.gradient), scale / current.scales)) <= SUSPECT_SLOPE,
+        reduction_over_noise=in_noise,
+        spurious_reduction_over_noise=1.0,
+        is_reliable=largest(spurious / np.maximum(np.abs(direction.gradient), scale / current.scales)) <= SUSPECT_SLOPE,
     )
 
 

@@ -1,22 +1,29 @@
-"""The loop: find a direction, grade the iterate, take a step, and recover when that stalls."""
+"""The loop: find a direction, grade the iterate, take a step, and apply a remedy after a finding or a stall."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 from fsqp._arrays import Array
+from fsqp._log import LOG
 from fsqp._matrices import Matrix
 from fsqp._numerics.evaluation.scaled_region import users_hessian
+from fsqp._numerics.interface.checking import only_checking
 from fsqp._numerics.interface.observer import Observer
 from fsqp._numerics.interface.problem import Method, Options, Trace
-from fsqp._numerics.interface.status import Grade, Stall, Status
+from fsqp._numerics.interface.status import Exit, Grade, Stall
+from fsqp._solver.loop import policy
 from fsqp._solver.loop.certificate import Certificate, certify
+from fsqp._solver.loop.findings import Cause, Finding
 from fsqp._solver.loop.logbook import Logbook
+from fsqp._solver.loop.memory import Memory
+from fsqp._solver.loop.policy import Check, Hessian, Remedy
 from fsqp._solver.loop.progress import Tracker
-from fsqp._solver.loop.recovery import Recovery
 from fsqp._solver.loop.restarts import Restart
 from fsqp._solver.loop.situation import Situation
-from fsqp._solver.loop.solution_checks import SolutionChecks
+from fsqp._solver.loop.stalls import Stalls
 from fsqp._solver.loop.termination import Pace, grade, hopeless_stationarity, is_within_noise
 from fsqp._solver.loop.unbounded import UnboundedTest
 from fsqp._solver.loop.visit import Visit
@@ -27,43 +34,50 @@ from fsqp._solver.model.scaling import with_measured_scales
 from fsqp._solver.steps.choice import first_step, fresh_step
 
 
+class _Remedied(NamedTuple):
+    restart: Restart
+    hessian: Hessian
+
+
 class Driver:
-    """``current`` is always feasible. After `run`, it is the last visit in ``log``."""
+    """The one owner of a run's state. ``current`` is always feasible. After `run`, it is the last visit in ``log``."""
 
     def __init__(self, model: Model, first: Iterate, options: Options, observer: Observer) -> None:
-        self.current = first
+        # A remedy may replace the model.
+        self.model, self.current = model, first
         self.steps = 0
-        self.log = Logbook(model, observer)
+        self.log = Logbook(observer)
         # How the run has ended.
-        self.status: Status | None = None
+        self.exit: Exit | None = None
         self.grade: Grade | None = None
-        self.is_unbounded = False
-        self._model, self._options, self._observer = model, options, observer
+        self._options, self._observer = options, observer
         self._step = first_step(model, observer, first, options)
-        self._tracker = Tracker(first, options)
-        self._recovery = Recovery(model, options, self.log, self._quiet_run)
-        self._checks = SolutionChecks(model, options, first)
-        self._unbounded = UnboundedTest(model, first)
+        self._tracker, self._memory = Tracker(first, options), Memory(first)
+        self._unbounded = UnboundedTest(first)
+        self._stalls: Stalls | None = None
         # Those of the current iterate; None until a QP has been solved there.
         self._direction: Direction | None = None
         self._certificate: Certificate | None = None
+        self._kink_rise: float | None = None
 
     @property
     def users_hessian(self) -> Matrix:
-        return users_hessian(self._step.hessian, self.current.scaling)
+        return users_hessian(self._step.hessian, self.current.factors)
 
     @property
     def is_at_kink(self) -> bool:
-        return self._recovery.kink_error(self.current) is not None
+        return self._kink_rise is not None
 
     def resume(self, hessian: Array, trail: Sequence[Trace]) -> None:
         """Go on from an earlier run, with what is known of its curvature."""
-        self._step = fresh_step(self._model, self._observer, self.current, hessian=hessian)
+        self._step = fresh_step(self.model, self._observer, self.current, hessian=hessian)
         self._tracker.recall(trail)
-        self._checks.recall([one.x for one in trail])
+        path = self._memory.path
+        path.clear()
+        path.extend([*(one.x for one in trail), self.current.user_x])
 
     def run(self) -> None:
-        while self.status is None:
+        while self.exit is None:
             self._direction = self._certificate = None
             try:
                 self._direction = self._step.direction(self.current)
@@ -73,50 +87,89 @@ class Driver:
             match outcome:
                 case Grade():
                     self.grade = outcome
-                    self._end(Status.SOLVED)
-                case Status():
+                    self._end(Exit.SOLVED)
+                case Exit():
                     self._end(outcome)
-                case Restart():
-                    self._restart(outcome)
+                case _Remedied():
+                    self._restart(*outcome)
                 case Iterate():
-                    self._move_to(Restart(outcome, keeps_step=True), by_step=True)
+                    self._move_to(outcome, Hessian.KEPT, by_step=True)
 
-    def _review(self, pace: Pace) -> Grade | Restart | None:
+    def _review(self, pace: Pace) -> Grade | _Remedied | None:
         """The iterate's grade, or where to go on from if a check objects to it. None if it is no solution."""
-        current, direction = self.current, self._direction
+        model, options, current, direction = self.model, self._options, self.current, self._direction
         if direction is None:
             return None
         scale = self._tracker.objective_scale(current, direction, self._step.is_published)
-        limit = hopeless_stationarity(self._options, pace) if self.steps < self._options.max_steps else math.inf
-        certificate = certify(self._model, current, direction, scale, limit)
-        if (error := self._recovery.kink_error(current)) is not None:
-            certificate = certificate._replace(stationarity=error, complementarity=0.0, is_at_kink=True)
-        self._certificate = certificate
-        if is_within_noise(certificate, pace) and (restart := self._recovery.onto_equalities(self._situation())):
-            return restart
-        found = grade(certificate, self._options, self._tracker.progress(current, certificate, pace))
+        limit = hopeless_stationarity(options, pace) if self.steps < options.max_steps else math.inf
+        certificate = self._certificate = certify(model, current, direction, scale, limit, self._kink_rise)
+        if is_within_noise(certificate, pace) and (remedied := self._objection(policy.CHECKS_BEFORE_GRADE, direction)):
+            return remedied
+        found = grade(certificate, options, self._tracker.progress(current, certificate, pace))
         if found in (None, Grade.RULE):
             return found
-        situation = self._situation()
-        return self._recovery.return_to_best(situation) or self._checks.objection(situation) or found
+        LOG.debug(
+            "step %d graded %s: optimality %.3g, objective's scale %.3g", self.steps, found, certificate.error, scale
+        )
+        self._memory.reviews += 1
+        # A run within another, or for a feasible point, only has to end at its lowest point.
+        is_checked = model.has_objective and options.has_recoveries and not model.is_phase_1
+        return self._objection(policy.CHECKS if is_checked else policy.CHECKS[:1], direction) or found
 
-    def _advance(self) -> Iterate | Grade | Status:
+    def _objection(self, checks: Sequence[Check], direction: Direction) -> _Remedied | None:
+        situation = self._situation()
+        for check in checks:
+            if not check.runs.includes(self.model) or (check.is_limited and self._memory.reviews > policy.MAX_REVIEWS):
+                continue
+            # A probe that only checks an answer must not lose it, so a check in which a function raises is skipped.
+            with only_checking():
+                finding = check.find(situation, direction)
+                LOG.debug("check %s: %s", check.find.__name__, finding or "passed")
+                for remedy in policy.REMEDIES[finding.cause] if finding else ():
+                    if finding and (remedied := self._apply(remedy, situation, finding)):
+                        return remedied
+        return None
+
+    def _advance(self) -> Iterate | Grade | Exit:
         assert self._direction is not None
         if not self._may_move():
             found = self._review(Pace.STAGNANT) if self._options.is_tighter_than_usual else None
-            return found if isinstance(found, Grade) else Status.ITERATION_LIMIT
+            return found if isinstance(found, Grade) else self._limit_exit()
         return self._step.advance(self.current, self._direction)
 
-    def _recover(self, stall: Stall) -> Grade | Restart | Status:
-        restart = self._recovery.attempt(self._situation(), stall.status)
-        return restart or self._review(Pace.OUT_OF_RECOVERIES) or self._recovery.failure(self._situation())
+    def _recover(self, stall: Stall) -> Grade | _Remedied | Exit:
+        situation = self._situation()
+        LOG.debug("step %d stalled at f = %.15g: %s", self.steps, self.current.objective, stall.exit.value)
+        if self._stalls is None or self._stalls.is_over(situation):
+            self._stalls = Stalls(situation, stall.exit)
+        stalls = self._stalls
+        while stalls.untried:
+            if remedied := self._apply(stalls.untried.popleft(), situation, Finding(Cause.STALL)):
+                return remedied
+        return self._review(Pace.OUT_OF_RECOVERIES) or stalls.failure(self._situation())
 
-    def _restart(self, restart: Restart) -> None:
-        """Apply what a recovery or a solution check has found. A move counts as an iteration, like any other."""
-        if restart.iterate.is_at_same_point(self.current) or self._may_move():
-            self._move_to(restart, by_step=False)
-        else:
-            self._end(Status.ITERATION_LIMIT)
+    def _apply(self, remedy: Remedy, situation: Situation, finding: Finding) -> _Remedied | None:
+        """Ask a remedy, and take the gradients again under the setup that it calls for."""
+        if not (remedy.runs.includes(self.model) and (restart := remedy.apply(situation, finding))):
+            return None
+        if restart.setup:
+            model = restart.model or self.model
+            if not (again := model.attempt(restart.setup, partial(model.recompute_gradients, restart.iterate))):
+                LOG.debug("remedy %s failed: the gradients are not finite", remedy.apply.__name__)
+                return None
+            restart = restart._replace(iterate=again)
+        LOG.debug("remedy %s: going on at f = %.15g", remedy.apply.__name__, restart.iterate.objective)
+        return _Remedied(restart, remedy.hessian)
+
+    def _restart(self, restart: Restart, hessian: Hessian) -> None:
+        """A move counts as an iteration, like any other."""
+        if not (restart.iterate.is_at_same_point(self.current) or self._may_move()):
+            self._end(self._limit_exit())
+            return
+        self.model = restart.model or self.model
+        self._stalls = None if restart.is_fresh_start else self._stalls
+        self._move_to(restart.iterate, hessian, by_step=False)
+        self._kink_rise = restart.kink_rise
 
     def _may_move(self) -> bool:
         """Announce the iterate that is about to be left. Return False at the limit, or if an observer says stop."""
@@ -124,45 +177,53 @@ class Driver:
         self._announce(is_last=is_at_limit)
         return not (is_at_limit or self.log.stopped)
 
-    def _move_to(self, target: Restart, by_step: bool) -> None:
-        model, old = self._model, self.current
+    def _limit_exit(self) -> Exit:
+        return Exit.STOPPED if self.log.stopped else Exit.ITERATION_LIMIT
+
+    def _move_to(self, target: Iterate, hessian: Hessian, by_step: bool) -> None:
+        model, old, self._kink_rise = self.model, self.current, None
+        if model.is_at_goal(target):
+            self.current, self.exit = target, Exit.GOAL_REACHED
+            return
         if self._certificate and not model.is_phase_1:
             model.derivatives.objective_scale = self._certificate.scale
-        new = self.current = with_measured_scales(model, without_needless_relaxation(model, target.iterate))
-        # A Hessian is of no use in another scaling, or if it was learnt from differences that noise had spoilt.
-        is_outdated = new.scaling is not old.scaling or (new.errors is not None and old.errors is None)
-        if is_outdated or not target.keeps_step:
-            self._step = fresh_step(
-                model, self._observer, new, target.is_scaled or new.scaling is not target.iterate.scaling
-            )
+        new = self.current = with_measured_scales(model, without_needless_relaxation(model, target))
+        is_costly = model.is_sparse or bool(old.errors and new.errors)
+        is_kept = hessian is Hessian.KEPT or (hessian is Hessian.KEPT_IF_COSTLY and is_costly)
+        if not is_kept or new.factors is not old.factors or (new.errors is not None and old.errors is None):
+            is_scaled = hessian is Hessian.SCALED or new.factors is not target.factors
+            self._step = fresh_step(model, self._observer, new, is_scaled)
         self._tracker.moved(old, new, self._certificate if by_step else None)
         if by_step or not new.is_at_same_point(old):
             self.steps += 1
-            self._checks.moved_to(new)
-            self._recovery.moved_to(new)
-            self._unbounded.note(new)
-            if self._unbounded.is_unbounded(old, new):
+            self._memory.moved_to(model, new)
+            self._unbounded.note(model, new)
+            if self._unbounded.is_unbounded(model, old, new):
                 self._direction = self._certificate = None
-                self.is_unbounded = True
-                self._end(Status.D0_FAILED)
+                self._end(Exit.UNBOUNDED)
 
-    def _end(self, status: Status) -> None:
+    def _end(self, exit: Exit) -> None:
         self._announce(is_last=True)
-        if status not in (Status.SOLVED, Status.ITERATION_LIMIT):
-            self.is_unbounded |= self._unbounded.explains_failure(self.current)
-        self.status = Status.D0_FAILED if self.is_unbounded else status
+        is_failure = exit not in (Exit.SOLVED, Exit.ITERATION_LIMIT, Exit.STOPPED)
+        self.exit = (
+            Exit.UNBOUNDED if is_failure and self._unbounded.explains_failure(self.model, self.current) else exit
+        )
+        LOG.debug("the run ends after %d steps: %s", self.steps, self.exit.value)
 
     def _announce(self, is_last: bool) -> None:
         current, window_maximum = self.current, self._step.window_maximum(self.current)
-        self.log.enter(Visit(self.steps, current, self._direction, self._certificate, window_maximum, is_last))
+        visit = Visit(self.steps, current, self._direction, self._certificate, window_maximum, is_last)
+        self.log.enter(self.model, visit)
 
     def _situation(self) -> Situation:
-        return Situation(self.current, self._direction, self._certificate, self.steps, self._step)
+        best = self.log.best.iterate if self.log.steps >= 0 else None
+        state = self.current, self._direction, self._certificate, self.steps, self._step, self._memory
+        return Situation(self.model, self._options, *state, best, self._quiet_run)
 
     def _quiet_run(self, start: Iterate) -> Iterate:
         """Where a plain run from that start ends. No observer is told, and it shares the limit on steps."""
         steps = self._options.max_steps - self.steps
         options = replace(self._options, method=Method.CORRECTED, max_steps=steps, has_recoveries=False)
-        driver = Driver(self._model, start, options, Observer())
+        driver = Driver(self.model, start, options, Observer())
         driver.run()
         return driver.log.best.iterate

@@ -8,8 +8,8 @@ from fsqp._numerics.qp.minimax import solve_minimax
 from fsqp._solver.model.iterate import NOISE_BOUND, Direction, Iterate
 from fsqp._solver.model.model import Model
 
-# The error of each variable's difference can feign a reduction of this many times the noise.
-FEIGNED_PER_VARIABLE = 0.002
+# The error of each variable's difference can make the QP predict a reduction of 0.002 times the noise.
+SPURIOUS_REDUCTION_PER_VARIABLE = 0.002
 # A reduction of this many times the noise is not worth a step either, if d0 predicts no more.
 SLIGHT_REDUCTION = 0.3
 # Rows whose weighted normals are this many times longer than their sum oppose each other.
@@ -52,12 +52,12 @@ def remaining_reduction(model: Model, current: Iterate, direction: Direction) ->
     return -largest(values + current.objective_gradients.dot(best.step)) / (noise + TINY), best.step
 
 
-def feigned_reduction(model: Model, current: Iterate, direction: Direction) -> float:
+def spurious_reduction(model: Model, current: Iterate, direction: Direction) -> float:
     """The remaining reduction, in multiples of the noise, that is no reason for another step."""
-    feigned = FEIGNED_PER_VARIABLE * current.x.size
+    spurious = SPURIOUS_REDUCTION_PER_VARIABLE * current.x.size
     is_slight = abs(direction.lagrangian_gradient.dot(direction.step)) <= SLIGHT_REDUCTION * direction.noise(current)
     # Differences are widened only to get further than this.
-    return max(feigned, SLIGHT_REDUCTION) if is_slight and not model.derivatives.noisy.is_widened else feigned
+    return max(spurious, SLIGHT_REDUCTION) if is_slight and model.derivatives.differencing.wide is None else spurious
 
 
 def short_line(current: Iterate) -> float:

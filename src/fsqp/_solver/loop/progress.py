@@ -46,7 +46,7 @@ class Tracker:
         self._previous_stationarity = certificate.stationarity if certificate else math.inf
         self._lows.append(new.objective if new.violation else min(new.objective, self._lows[-1]))
         self._total_change = max(self._total_change, abs(new.objective - self._start_objective))
-        if (way := largest(np.abs(new.x - self._anchor.user_x / new.scaling) / new.scales)) > STRETCH:
+        if (way := largest(np.abs(new.x - self._anchor.user_x / new.factors) / new.scales)) > STRETCH:
             self._anchor, self._last_change = new, abs(new.objective - self._anchor.objective) / min(way, 1.0)
 
     def objective_scale(self, current: Iterate, direction: Direction, is_published: bool) -> float:
@@ -58,7 +58,7 @@ class Tracker:
         """
         size = abs(current.objective)
         recent = max(self._last_change, abs(current.objective - self._anchor.objective))
-        ways = np.minimum(np.abs(current.x - self._start / current.scaling) + UNSEEN * current.scales, current.scales)
+        ways = np.minimum(np.abs(current.x - self._start / current.factors) + UNSEEN * current.scales, current.scales)
         variation = max(recent, largest(np.abs(direction.gradient) * ways))
         if is_published and self._total_change > NO_CONSTANT * size:
             # The published results include points on a plateau that pass only against the size of f itself.

@@ -8,19 +8,25 @@ import numpy as np
 from fsqp._arrays import Array
 from fsqp._numerics.evaluation.scaled_region import ScaledRegion
 from fsqp._solver.model.iterate import Iterate
+from fsqp._solver.model.model import Model, Setup
 
 # Each fresh starting point lies further out, relative to the variables' scales.
 RADII = (0.05, 0.5, 1.0, 2.0, 4.0, 8.0)
 
 
 class Restart(NamedTuple):
-    """What a recovery or a solution check asks of the driver: another point, or the same one with new gradients."""
+    """What a remedy asks of the driver: to go on from another point, or from the same one with new gradients."""
 
     iterate: Iterate
-    # Otherwise a fresh step, with a fresh Hessian, takes over.
-    keeps_step: bool = False
-    # Whether the scales were just chosen, so that a fresh step's first move is to be one scale long.
-    is_scaled: bool = False
+    # The scaling, the way of differencing and the relaxation under which the gradients are first to be taken again.
+    # If they are then not finite, the model stays as it was, and the remedy has failed.
+    setup: Setup | None = None
+    # The model to which the iterate belongs, if that is a new one.
+    model: Model | None = None
+    # Whether all remedies may be tried afresh at the next stall.
+    is_fresh_start: bool = False
+    # At a kink to which runs from both sides came back: how far above it they ended, over the objective's scale.
+    kink_rise: float | None = None
 
 
 def restart_points(region: ScaledRegion, centre: Array, first: int, end: int) -> Iterator[Array]:

@@ -50,7 +50,7 @@ def grade(certificate: Certificate, options: Options, progress: Progress) -> Gra
     if certificate.is_reliable:
         # The published test, which has no optimality tolerance, waits for a short d0.
         is_close = certificate.complementarity < COMPLEMENTARITY_SHARE * options.optimality_tolerance
-        if certificate.error <= options.tolerance and (is_close or has_settled) and not certificate.is_at_kink:
+        if certificate.error <= options.tolerance and (is_close or has_settled) and certificate.kink_rise is None:
             return Grade.OPTIMAL
         is_last_chance = progress.pace is Pace.OUT_OF_RECOVERIES or (is_short and progress.pace is Pace.STALLED)
         if has_settled and certificate.error <= acceptable_error(options, is_last_chance):
@@ -75,8 +75,8 @@ def hopeless_stationarity(options: Options, pace: Pace) -> float:
 
 def is_within_noise(certificate: Certificate, pace: Pace) -> bool:
     """Whether the decrease that is still predicted could not be told from the noise."""
-    limit = STALLED_REDUCTION if pace >= Pace.STALLED else certificate.feigned_in_noise
-    return certificate.reduction_in_noise <= limit and not certificate.is_x_too_coarse
+    limit = STALLED_REDUCTION if pace >= Pace.STALLED else certificate.spurious_reduction_over_noise
+    return certificate.reduction_over_noise <= limit and not certificate.is_x_too_coarse
 
 
 def _meets_users_rule(certificate: Certificate, options: Options, progress: Progress) -> bool:

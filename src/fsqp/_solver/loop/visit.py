@@ -46,7 +46,7 @@ class Visit:
     def _derivatives(self, model: Model) -> Gradients:
         iterate = self.iterate
         constraints = model.constraints.with_signs(iterate.constraint_gradients)
-        objectives, factors = iterate.objective_gradients, 1 / iterate.scaling
+        objectives, factors = iterate.objective_gradients, 1 / iterate.factors
         return Gradients(
             times_columns(objectives, factors), times_columns(constraints, factors), self._multipliers(model)
         )
@@ -57,7 +57,7 @@ class Visit:
             return None
         n, region = iterate.x.size, model.region
         end = n + region.row_lower.size
-        bounds = direction.multipliers[:n] / iterate.scaling
+        bounds = direction.multipliers[:n] / iterate.factors
         if model.uses_differences:
             # No probe may move a fixed variable, so the slope that its bounds hold back is unknown.
             bounds[region.lower == region.upper] = np.nan

@@ -19,7 +19,7 @@ def find_wrong_gradient(model: Model, iterate: Iterate) -> str | None:
     evaluators = [evaluator for evaluator in model.evaluators if evaluator.source.gradient is not None]
     if not evaluators:
         return None
-    site, scaling = model.site(iterate), model.region.scaling
+    site, scaling = model.site(iterate), model.region.factors
     x, bases = site.x, site.bases
     if model.is_sparse:
         entries = ((one, find_wrong_entry(model, site, one)) for one in evaluators if one.size)

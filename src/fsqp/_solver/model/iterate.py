@@ -12,7 +12,7 @@ from fsqp._numerics.derivatives.noisy_differences import CURVATURE_SIGNAL
 # A value is taken to be within this many times its estimated error of the true one.
 NOISE_BOUND = 3.0
 # A function is right to about this part of |gradient| . |x|, since x itself is rounded.
-ROUNDING = 8 * EPS
+ROUNDING_OF_X = 8 * EPS
 
 
 @dataclass(slots=True)
@@ -37,8 +37,8 @@ class Iterate:
     """A point that meets the bounds, the linear constraints and the nonlinear inequalities."""
 
     x: Array
-    # The user's variables are ``scaling * x``.
-    scaling: Array
+    # The user's variables are ``factors * x``.
+    factors: Array
     # Each variable's scale here, and the distance from the variables' origin. Steps are judged relative to these.
     scales: Array
     size: float
@@ -59,7 +59,7 @@ class Iterate:
 
     @property
     def user_x(self) -> Array:
-        return self.x * self.scaling
+        return self.x * self.factors
 
     @property
     def noise_bound(self) -> float:
@@ -68,7 +68,7 @@ class Iterate:
 
     def rounding(self, gradients: Matrix) -> Array:
         """The error that the rounding of x leaves in the functions with these gradients."""
-        return ROUNDING * abs(gradients).dot(np.abs(self.x))
+        return ROUNDING_OF_X * abs(gradients).dot(np.abs(self.x))
 
     @property
     def leading_gradient(self) -> Array:
@@ -121,7 +121,7 @@ class Direction:
 
     def user_norms(self, iterate: Iterate) -> tuple[float, float]:
         """The norms of the step and of the Lagrangian's gradient, in the user's variables."""
-        return norm(self.step * iterate.scaling), norm(self.lagrangian_gradient / iterate.scaling)
+        return norm(self.step * iterate.factors), norm(self.lagrangian_gradient / iterate.factors)
 
     def noise(self, iterate: Iterate) -> float:
         """The error of the Lagrangian's value."""

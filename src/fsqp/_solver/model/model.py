@@ -1,12 +1,15 @@
 """The problem as the steps see it: signed rows, and iterates made from them."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from fsqp._arrays import TINY, Array, all_finite, largest, norm
+from fsqp._log import LOG
 from fsqp._matrices import Matrix, as_dense, as_sparse, scaled_row_norms, stored
+from fsqp._numerics.derivatives.differencing import Differencing
 from fsqp._numerics.derivatives.feasible_probes import FeasibleProbes
 from fsqp._numerics.derivatives.inward import inward_direction
 from fsqp._numerics.derivatives.noise import HARMLESS
@@ -16,18 +19,22 @@ from fsqp._numerics.derivatives.site import Site
 from fsqp._numerics.evaluation.evaluator import Evaluator, count_calls
 from fsqp._numerics.evaluation.rows import Rows
 from fsqp._numerics.evaluation.scaled_region import ScaledRegion
+from fsqp._numerics.evaluation.scaling import Scaling
 from fsqp._numerics.interface.calls import Function
-from fsqp._numerics.interface.region import ROUNDING
+from fsqp._numerics.interface.problem import Options
+from fsqp._numerics.interface.region import ROW_ROUNDING
 from fsqp._numerics.interface.snapshot import Counts
 from fsqp._solver.model.iterate import NOISE_BOUND, Errors, Iterate
 from fsqp._solver.model.relaxation import Relaxation
 
 
-class GoalReached(Exception):
-    """Phase 1 has come to a point that meets the inequalities."""
+class Setup(NamedTuple):
+    """All that a remedy may change in a model."""
 
-    def __init__(self, x: Array) -> None:
-        self.x = x
+    scaling: Scaling
+    differencing: Differencing
+    relaxation: Relaxation | None
+    may_rise: bool
 
 
 class Limits(NamedTuple):
@@ -59,7 +66,6 @@ class Model:
     tolerance: float = 0.0
     # False where only a feasible point is asked for.
     has_objective: bool = True
-    # In phase 1, a point whose objectives are all at most 0 ends the search before its gradients are paid for.
     is_phase_1: bool = False
     # Set where some inequalities leave no interior. Their rows in ``constraints`` are then the relaxed ones.
     relaxation: Relaxation | None = None
@@ -74,6 +80,14 @@ class Model:
     def is_sparse(self) -> bool:
         """Whether the linear rows and the Jacobians are sparse, as the interior step needs. One gradient is dense."""
         return self.derivatives.is_sparse
+
+    @property
+    def goal(self) -> float:
+        """An objective that is low enough. A point that reaches it ends the run, so it gets no gradients."""
+        return 0.0 if self.is_phase_1 else -np.inf
+
+    def is_at_goal(self, iterate: Iterate) -> bool:
+        return iterate.objective <= self.goal
 
     @property
     def equalities(self) -> int:
@@ -93,12 +107,13 @@ class Model:
         """The evaluators whose gradients are forward differences."""
         if self.derivatives.is_noisy:
             return []
-        return [one for one in self.evaluators if one.source.gradient is None and not one.central]
+        is_central = self.derivatives.differencing.is_central_for
+        return [one for one in self.evaluators if one.source.gradient is None and not is_central(one)]
 
     @property
     def constraint_evaluations(self) -> int:
         """The calls of the busiest constraint, with its probes."""
-        return max((one.calls + one.probe_calls for one in self.constraints.evaluators), default=0)
+        return max((one.tally.calls + one.tally.probe_calls for one in self.constraints.evaluators), default=0)
 
     def counts(self) -> Counts:
         return count_calls(self.objectives.evaluators[0], self.constraints.evaluators)
@@ -126,18 +141,61 @@ class Model:
         none = Rows([], rows.take[:0], rows.sign[:0], rows.offset[:0])
         return Model(self.region, rows, none, 0, self.derivatives, is_phase_1=True)
 
+    def as_dense(self, options: Options) -> "Model":
+        """A new model of the same problem for the dense steps. It shares only the counts and the cached values."""
+        region = self.region.with_matrix(as_dense)
+        evaluators = {one: one.within(region) for one in self.evaluators}
+        derivatives = Derivatives(region, options.least_difference_step, options.noise)
+        derivatives.adopt(self.derivatives.differencing)
+        relaxation = self.relaxation
+        return replace(
+            self,
+            region=region,
+            objectives=self.objectives.of_evaluators(evaluators),
+            constraints=self.constraints.of_evaluators(evaluators),
+            derivatives=derivatives,
+            relaxation=relaxation and relaxation._replace(original=relaxation.original.of_evaluators(evaluators)),
+        )
+
+    @property
+    def setup(self) -> Setup:
+        return Setup(self.region.scaling, self.derivatives.differencing, self.relaxation, self.may_rise)
+
+    def adopt(self, setup: Setup) -> None:
+        old, new = self.region.scaling, setup.scaling
+        if new.factors is not old.factors:
+            LOG.debug("scaling changed: the variables are divided by %s", new.factors)
+        self.region.adopt(new)
+        self.derivatives.adopt(setup.differencing)
+        self.may_rise = setup.may_rise
+        if setup.relaxation is not self.relaxation:
+            amounts = setup.relaxation.amounts if setup.relaxation else np.zeros(self.inequalities)
+            LOG.debug("inequalities relaxed by %s", amounts)
+            self.constraints = self._users_rows.lowered(np.append(amounts, np.zeros(self.equalities)))
+            self.relaxation = setup.relaxation
+
+    def attempt(self, setup: Setup, make: Callable[[], Iterate | None]) -> Iterate | None:
+        """The iterate that ``make`` gives under this setup. The model keeps the setup only if there is one."""
+        before, made = self.setup, None
+        try:
+            self.adopt(setup)
+            made = make()
+        finally:
+            if made is None:
+                self.adopt(before)
+        return made
+
+    def relaxed(self, amounts: Array) -> Setup:
+        """The setup in which each inequality may exceed its limit by this much."""
+        return self.setup._replace(relaxation=Relaxation(amounts, self._users_rows) if amounts.any() else None)
+
     def relax(self, amounts: Array) -> None:
         """Allow each inequality to exceed its limit by this much, unless it may already exceed it by more."""
-        if self.relaxation:
-            amounts = np.maximum(amounts, self.relaxation.amounts)
-            self.withdraw_relaxation()
-        if amounts.any():
-            self.relaxation = Relaxation(amounts, self.constraints)
-            self.constraints = self.constraints.lowered(np.append(amounts, np.zeros(self.equalities)))
+        self.adopt(self.relaxed(np.maximum(amounts, self.relaxation.amounts) if self.relaxation else amounts))
 
-    def withdraw_relaxation(self) -> None:
-        if self.relaxation:
-            self.constraints, self.relaxation = self.relaxation.original, None
+    @property
+    def _users_rows(self) -> Rows:
+        return self.relaxation.original if self.relaxation else self.constraints
 
     def iterate(
         self,
@@ -157,9 +215,9 @@ class Model:
             self.objectives.signed(objective_outputs),
         )
         objective = largest(objectives)
-        if self.is_phase_1 and -np.inf < objective <= 0:
-            raise GoalReached(x)
-        if not (all_finite(constraints) and all_finite(objectives)):
+        if is_at_goal := -np.inf < objective <= self.goal:
+            gradients = np.zeros((objectives.size, x.size)), np.zeros((constraints.size, x.size))
+        elif not (all_finite(constraints) and all_finite(objectives)):
             return None
         objective_gradients, constraint_gradients = gradients or self.gradients(
             x, objective_outputs, constraint_outputs
@@ -167,21 +225,22 @@ class Model:
         if not (all_finite(stored(objective_gradients)) and all_finite(stored(constraint_gradients))):
             return None
         violation = beyond_noise = self.violation(constraints)
-        errors = self._errors(x, objective_outputs, constraint_outputs) if self.derivatives.is_noisy else None
+        is_noisy = self.derivatives.is_noisy and not is_at_goal
+        errors = self._errors(x, objective_outputs, constraint_outputs) if is_noisy else None
         if errors:
             beyond_noise = self.violation(np.maximum(np.abs(constraints) - NOISE_BOUND * errors.constraints, 0.0))
         elif self.is_sparse and violation:
             # Summed over thousands of rows, rounding alone can exceed the tolerance.
-            rounding = ROUNDING * (abs(constraint_gradients) @ np.abs(x))
+            rounding = ROW_ROUNDING * (abs(constraint_gradients) @ np.abs(x))
             beyond_noise = self.violation(np.maximum(np.abs(constraints) - rounding, 0.0))
         scales = self.region.scales(x)
         if self.relaxation and self.uses_differences and not (gradients or self.is_sparse):
             constraint_gradients = self.relaxation.made_dependent(constraint_gradients, x, scales, errors)
         return Iterate(
             x,
-            self.region.scaling,
+            self.region.factors,
             scales,
-            norm(x - self.region.origin),
+            norm(x - self.region.scaling.origin),
             objective_outputs,
             constraint_outputs,
             objectives,
@@ -194,7 +253,7 @@ class Model:
             errors,
         )
 
-    def again(self, current: Iterate, gradients: tuple[Matrix, Matrix] | None = None) -> Iterate | None:
+    def recompute_gradients(self, current: Iterate, gradients: tuple[Matrix, Matrix] | None = None) -> Iterate | None:
         """The same point with new gradients, after a change to the scaling or the differences."""
         x = self.region.from_user(current.user_x)
         return self.iterate(x, (current.constraint_outputs, current.objective_outputs), None, gradients)

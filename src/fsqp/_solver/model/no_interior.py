@@ -3,7 +3,7 @@
 import numpy as np
 
 from fsqp._arrays import TINY, Array, row_norms
-from fsqp._solver.model.iterate import ROUNDING, Iterate
+from fsqp._solver.model.iterate import ROUNDING_OF_X, Iterate
 from fsqp._solver.model.model import Model
 from fsqp._solver.model.relaxation import normal_accuracy, rows_without_room
 
@@ -63,7 +63,7 @@ class Inequalities:
         lengths = row_norms(normals)
         # Rows whose sum is 0 are as far inside as the others are outside.
         outside = ((self.values + self.uncertainties()) / lengths).max(where=lengths > 0, initial=0.0) * lengths
-        margins = allowances if has_stalled else self.uncertainties() + ROUNDING * lengths + outside
+        margins = allowances if has_stalled else self.uncertainties() + ROUNDING_OF_X * lengths + outside
         is_active = (self.values >= -model.inequalities * margins) & (has_stalled | (lengths > 0))
         if model.relaxation:
             is_active &= model.relaxation.amounts < 0.1 * allowances
@@ -85,5 +85,5 @@ def without_needless_relaxation(model: Model, current: Iterate) -> Iterate:
     amounts = model.relaxation.amounts
     if not (current.constraints[: model.inequalities] <= -ROOM * amounts).all():
         return current
-    model.withdraw_relaxation()
-    return model.again(current, (current.objective_gradients, current.constraint_gradients)) or current
+    model.adopt(model.setup._replace(relaxation=None))
+    return model.recompute_gradients(current, (current.objective_gradients, current.constraint_gradients)) or current

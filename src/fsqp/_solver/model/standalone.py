@@ -3,6 +3,7 @@
 import numpy as np
 
 from fsqp._arrays import Array
+from fsqp._numerics.derivatives.differencing import Differencing
 from fsqp._numerics.derivatives.provider import Derivatives
 from fsqp._numerics.evaluation.evaluator import Evaluator
 from fsqp._numerics.evaluation.rows import Rows
@@ -23,9 +24,7 @@ def forward_gradient(
     )
     base, *outputs = (one.values(x) for one in (evaluator, *evaluators))
     constraints, inequalities = Rows.of_constraints(evaluators, guards or [])
-    objectives, derivatives = (
-        Rows.of_objective(evaluator, absolute=False),
-        Derivatives(region, least_step, is_auditing=False),
-    )
+    objectives, derivatives = Rows.of_objective(evaluator, absolute=False), Derivatives(region, least_step)
+    derivatives.adopt(Differencing(is_audited=False))
     model = Model(region, objectives, constraints, inequalities, derivatives, keep_feasible=guards is not None)
     return model.gradients(x, base, np.concatenate([x[:0], *outputs]))[0][0]

@@ -6,11 +6,10 @@ from fsqp._arrays import Array, largest
 from fsqp._matrices import Matrix, is_sparse
 from fsqp._numerics.evaluation.evaluator import Evaluator, count_calls
 from fsqp._numerics.evaluation.rows import Rows
-from fsqp._numerics.evaluation.scaled_region import ScaledRegion
 from fsqp._numerics.interface.checking import only_checking
 from fsqp._numerics.interface.problem import Method, Options
 from fsqp._numerics.interface.result import Result
-from fsqp._numerics.interface.status import AT_KINK, MESSAGES, STOPPED_BY_CALLBACK, UNBOUNDED, UNCONFIRMED_KINK, Status
+from fsqp._numerics.interface.status import AT_KINK, MESSAGES, UNCONFIRMED_KINK, Exit
 from fsqp._solver.loop.driver import Driver
 from fsqp._solver.model.gradient_check import find_wrong_gradient
 from fsqp._solver.model.iterate import Iterate
@@ -19,58 +18,46 @@ from fsqp._solver.model.model import Model
 from fsqp._solver.start.domain import require_sizes
 from fsqp._solver.start.linear_rows import LinearRows
 
-_SIGNS_OF_A_WRONG_GRADIENT = (Status.LINE_SEARCH_FAILED, Status.NO_MOVEMENT, Status.EQUALITY_UNMET)
+_SIGNS_OF_A_WRONG_GRADIENT = (Exit.LINE_SEARCH_FAILED, Exit.NO_MOVEMENT, Exit.EQUALITY_UNMET)
 
 
 class Results:
     def __init__(
-        self,
-        region: ScaledRegion,
-        objective: Evaluator,
-        evaluators: list[Evaluator],
-        linear: LinearRows | None,
-        options: Options,
+        self, objective: Evaluator, evaluators: list[Evaluator], linear: LinearRows | None, options: Options
     ) -> None:
-        self._region, self._objective, self._evaluators, self._linear, self._options = (
-            region,
-            objective,
-            evaluators,
-            linear,
-            options,
-        )
+        self._region, self._objective, self._evaluators = objective.region, objective, evaluators
+        self._linear, self._options = linear, options
 
     def linear_conflict(self, x: Array) -> Result:
-        result = self._infeasible(Status.LINEAR_INFEASIBLE, x)
+        result = self._infeasible(Exit.LINEAR_INFEASIBLE, x)
         result.conflict = None if is_sparse(self._region.matrix) else self._region.conflict(x)
         return self._naming_fixed(result, self._region.violation(x))
 
     def nonlinear_infeasible(self, model: Model, x: Array) -> Result:
-        result = self._infeasible(Status.NONLINEAR_INFEASIBLE, x)
+        result = self._infeasible(Exit.NONLINEAR_INFEASIBLE, x)
         return self._naming_fixed(result, largest(model.constraints.signed(result.constraints)[: model.inequalities]))
 
-    def _infeasible(self, status: Status, x: Array) -> Result:
+    def _infeasible(self, exit: Exit, x: Array) -> Result:
         # A lone NaN has not told how many outputs there are.
         require_sizes(self._evaluators, x)
         constraints = np.concatenate([evaluator.values(x) for evaluator in self._evaluators] or [x[:0]])
         objectives = None if self._options.keep_feasible else self._objective.values(x)
-        return self._at(self._region.to_user(x), status, MESSAGES[status], objectives, constraints)
+        return self._at(self._region.to_user(x), exit, MESSAGES[exit], objectives, constraints)
 
-    def of_run(self, driver: Driver, model: Model) -> Result:
-        status = driver.status
-        assert status is not None
-        stopped = driver.log.stopped and status is Status.ITERATION_LIMIT
-        wants_best = self._options.method is Method.CORRECTED or status is Status.EQUALITY_UNMET
+    def of_run(self, driver: Driver) -> Result:
+        model, exit = driver.model, driver.exit
+        assert exit is not None
+        wants_best = self._options.method is Method.CORRECTED or exit is Exit.EQUALITY_UNMET
         # A run that was stopped returns the point that its callback saw, unless the search may have risen to it.
-        wants_best &= not stopped or model.objectives.size > 1
-        wants_best &= status is not Status.SOLVED and not driver.is_unbounded
+        wants_best &= exit is not Exit.STOPPED or model.objectives.size > 1
+        wants_best &= exit not in (Exit.SOLVED, Exit.UNBOUNDED)
         visit = driver.log.best if wants_best else driver.log.last
-        message, has_wrong_gradient = _diagnosis(status, model, visit.iterate)
-        message = STOPPED_BY_CALLBACK if stopped else UNBOUNDED if driver.is_unbounded else message
+        message, has_wrong_gradient = _diagnosis(exit, model, visit.iterate)
         snapshot = visit.snapshot(model, with_derivatives=True, with_counts=False)
-        result = self._at(snapshot.x, status, message, snapshot.objectives, snapshot.constraints)
+        result = self._at(snapshot.x, exit, message, snapshot.objectives, snapshot.constraints)
         snapshot.linear, snapshot.counts = result.linear, result.counts
         result.steps, result.snapshot, result.hessian = driver.steps, snapshot, driver.users_hessian
-        result.stopped, result.unbounded, result.has_wrong_gradient = stopped, driver.is_unbounded, has_wrong_gradient
+        result.has_wrong_gradient = has_wrong_gradient
         result.grade, result.is_at_kink = driver.grade, driver.is_at_kink
         result.optimality = float(visit.certificate.error) if visit.certificate else np.nan
         notes = [AT_KINK] if result.is_at_kink else []
@@ -78,7 +65,7 @@ class Results:
         result.relaxation = _relaxed_amounts(model, result.constraints.size)
         result.note = " ".join(notes)
         result.message = " ".join([result.message, *notes])
-        return self._naming_fixed(result, visit.iterate.violation) if status is Status.EQUALITY_UNMET else result
+        return self._naming_fixed(result, visit.iterate.violation) if exit is Exit.EQUALITY_UNMET else result
 
     def _naming_fixed(self, result: Result, violation: float) -> Result:
         """No other start can help where the bounds allow only one point."""
@@ -88,25 +75,25 @@ class Results:
             )
         return result
 
-    def _at(self, x: Array, status: Status, message: str, objectives: Array | None, constraints: Array) -> Result:
+    def _at(self, x: Array, exit: Exit, message: str, objectives: Array | None, constraints: Array) -> Result:
         region = self._region
         linear = self._linear.verified_values(x) if self._linear else region.row_values(region.from_user(x))
         sizes, counts = (
             [evaluator.part_sizes for evaluator in self._evaluators],
             count_calls(self._objective, self._evaluators),
         )
-        return Result(status, message, x, objectives, constraints, linear, sizes, counts)
+        return Result(exit, message, x, objectives, constraints, linear, sizes, counts)
 
 
-def _diagnosis(status: Status, model: Model, iterate: Iterate) -> tuple[str, bool]:
+def _diagnosis(exit: Exit, model: Model, iterate: Iterate) -> tuple[str, bool]:
     """The message, and whether it names a wrong gradient. A probe that raises only leaves the cause unnamed."""
-    if status in _SIGNS_OF_A_WRONG_GRADIENT:
-        if status is not Status.EQUALITY_UNMET and (kink := find_kink(model, iterate)):
+    if exit in _SIGNS_OF_A_WRONG_GRADIENT:
+        if exit is not Exit.EQUALITY_UNMET and (kink := find_kink(model, iterate)):
             return UNCONFIRMED_KINK.format(kink), False
         with only_checking():
             if finding := find_wrong_gradient(model, iterate):
-                return f"{MESSAGES[status]} {finding}", True
-    return MESSAGES[status], False
+                return f"{MESSAGES[exit]} {finding}", True
+    return MESSAGES[exit], False
 
 
 def _note_noise(result: Result, model: Model, iterate: Iterate) -> list[str]:

@@ -1,11 +1,12 @@
 """One run: the linear phase, phase 1, the first iterate and the loop."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from fsqp._arrays import Array, Indices, all_finite
-from fsqp._matrices import as_dense, as_sparse, nonzeros
+from fsqp._matrices import Matrix, as_dense, as_sparse, nonzeros
 from fsqp._numerics.derivatives.provider import Derivatives
 from fsqp._numerics.evaluation.evaluator import Evaluator
 from fsqp._numerics.evaluation.rows import Rows
@@ -24,7 +25,7 @@ from fsqp._solver.model.scaling import guess_scales, scale_by_narrow_boxes
 from fsqp._solver.phases.choice import is_better_dense, may_hand_over, starts_sparse
 from fsqp._solver.phases.results import Results
 from fsqp._solver.start.domain import require_finite, sized_start
-from fsqp._solver.start.feasibility import PhaseOne
+from fsqp._solver.start.feasibility import PhaseOne, PhaseOneResult
 from fsqp._solver.start.first_iterate import first_iterate
 from fsqp._solver.start.linear_phase import enter_region
 from fsqp._solver.start.linear_rows import LinearRows
@@ -49,7 +50,7 @@ class _Zero:
 def _count_phase_1(evaluators: list[Evaluator]) -> None:
     """All calls so far, except the one at the feasible point, which is counted with the objective's call there."""
     for evaluator in evaluators:
-        evaluator.phase_1_calls = evaluator.calls + evaluator.probe_calls - 1
+        evaluator.tally.phase_1_calls = evaluator.tally.calls + evaluator.tally.probe_calls - 1
 
 
 class Run:
@@ -57,6 +58,7 @@ class Run:
         self._problem, self._options, self._runner, self._observer = problem, options, runner, observer
         self._first_feasible: Array | None = None
         self._driver: Driver | None = None
+        self._by_source: dict[int, Evaluator] = {}
         self._start = problem.x0 if problem.resume_at is None else problem.resume_at
 
     @property
@@ -69,17 +71,26 @@ class Run:
         if linear:
             problem = replace(problem, region=linear.region, linear=None)
         self._observer.begin(problem)
-        region = ScaledRegion(problem.region, problem.x0 if problem.typical is None else problem.typical)
-        evaluators = [Evaluator(constraint.source, runner, region) for constraint in problem.constraints]
+        if starts_sparse(problem, options):
+            objective, evaluators = self._evaluators(problem, as_sparse)
+            if result := self._sparse(problem, objective, evaluators, Results(objective, evaluators, linear, options)):
+                return result
+        if complaint := size_complaint(problem.x0.size, problem.region.row_lower.size):
+            raise BadInput(complaint)
+        objective, evaluators = self._evaluators(problem, as_dense)
+        return self._dense(problem, objective, evaluators, Results(objective, evaluators, linear, options))
+
+    def _evaluators(self, problem: Problem, convert: Callable[[Matrix], Matrix]) -> tuple[Evaluator, list[Evaluator]]:
+        """Those of the objective and of the constraints, in a new region. They keep the counts of any earlier ones."""
+        hints = problem.x0 if problem.typical is None else problem.typical
+        region, made = ScaledRegion(problem.region, hints).with_matrix(convert), self._by_source
+        for source in problem.sources:
+            earlier = made.get(id(source))
+            made[id(source)] = earlier.within(region) if earlier else Evaluator(source, self._runner, region)
+        evaluators = [made[id(constraint.source)] for constraint in problem.constraints]
         if problem.objective is None:
-            objective = Evaluator(Source(_Zero(False), _Zero(True)), SerialRunner(), region)
-        else:
-            shared = (evaluator for evaluator in evaluators if evaluator.source is problem.objective)
-            objective = next(shared, None) or Evaluator(problem.objective, runner, region)
-        results = Results(region, objective, evaluators, linear, options)
-        if starts_sparse(problem, options) and (result := self._sparse(problem, objective, evaluators, results)):
-            return result
-        return self._dense(problem, objective, evaluators, results)
+            return Evaluator(Source(_Zero(False), _Zero(True)), SerialRunner(), region), evaluators
+        return made[id(problem.objective)], evaluators
 
     def _sparse(
         self, problem: Problem, objective: Evaluator, evaluators: list[Evaluator], results: Results
@@ -90,16 +101,15 @@ class Run:
         from fsqp._solver.steps.interior.phase_one import meet_linear_rows
 
         region, options, n = objective.region, self._options, problem.x0.size
-        region.matrix = as_sparse(region.matrix)
         for evaluator in (objective, *evaluators):
             evaluator.size_complaint = sparse_size_complaint
         rows, entries = region.row_lower.size, nonzeros(region.matrix)
         if is_better_dense(options, n, rows, entries):
             return None
         if problem.typical is not None:
-            region.rescale(np.abs(problem.typical))
+            region.adopt(region.scaling.times(np.abs(problem.typical)))
         if any(one.source.gradient is None for one in (objective, *evaluators)):
-            scale_by_narrow_boxes(region, region.from_user(problem.x0))
+            region.adopt(scale_by_narrow_boxes(region, region.from_user(problem.x0)))
         derivatives = SparseDerivatives(region, options.least_difference_step, options.noise)
         x, found = meet_linear_rows(self._model(problem, [], derivatives, region), region.from_user(self._start))
         if not found:
@@ -125,15 +135,11 @@ class Run:
             return None
         model.may_turn_dense = may_hand_over(options, n, rows)
         self._reach(first.user_x)
-        return results.of_run(self._descend(model, first), model)
+        return results.of_run(self._descend(model, first))
 
     def _dense(self, problem: Problem, objective: Evaluator, evaluators: list[Evaluator], results: Results) -> Result:
         region, options = objective.region, self._options
-        if complaint := size_complaint(problem.x0.size, region.row_lower.size):
-            raise BadInput(complaint)
-        region.reset(problem.region)
-        region.matrix = as_dense(region.matrix)
-        guess_scales(region, problem.x0, problem.typical, options.method)
+        region.adopt(guess_scales(region, problem.x0, problem.typical, options.method))
         x = enter_region(region, self._start)
         if x is None:
             return results.linear_conflict(region.clip(region.from_user(self._start)))
@@ -146,28 +152,26 @@ class Run:
             if not found:
                 require_finite(evaluators, x)
                 return results.nonlinear_infeasible(model, x)
-            # Where phase 1 had to sharpen its differences says nothing about phase 2.
-            for evaluator in evaluators:
-                evaluator.central = evaluator.source.central
-        # Differences that no step will use need checking only if they show a solution.
-        derivatives.is_auditing = options.max_steps > 0
+        # Where phase 1 had to sharpen its differences says nothing about phase 2. Differences that no step will use
+        # need checking only if they show a solution.
+        derivatives.adopt(derivatives.differencing._replace(is_central=False, is_audited=options.max_steps > 0))
         self._reach(feasible := region.to_user(x))
         first = first_iterate(model, objective, x, problem, options.method)
         if first.user_x.tobytes() != feasible.tobytes():
             self._reach(first.user_x)
-        return results.of_run(self._descend(model, first), model)
+        return results.of_run(self._descend(model, first))
 
-    def _phase_1(self, model: Model, objective: Evaluator, x: Array) -> tuple[Array, bool]:
+    def _phase_1(self, model: Model, objective: Evaluator, x: Array) -> PhaseOneResult:
         """The published search can overshoot to where the objective has no value. Newton's steps stay nearer."""
         region, method, start = model.region, self._options.method, model.region.to_user(x)
         x, found = PhaseOne(model, method, self._observer).find_feasible(x)
         if not found or method is Method.CORRECTED:
-            return x, found
+            return PhaseOneResult(x, found)
         self._first_feasible = region.to_user(x)
         if all_finite(objective.values(x)):
-            return x, True
+            return PhaseOneResult(x, True)
         nearer, found = PhaseOne(model, Method.CORRECTED, self._observer).find_feasible(region.from_user(start))
-        return nearer if found else region.from_user(self._first_feasible), True
+        return PhaseOneResult(nearer if found else region.from_user(self._first_feasible), True)
 
     def _model(
         self, problem: Problem, evaluators: list[Evaluator], derivatives: Derivatives, region: ScaledRegion
@@ -194,7 +198,7 @@ class Run:
         observer = InUsersVariables(self._observer, model.region)
         driver = self._driver = Driver(model, first, options, observer)
         if problem.trail and not model.is_sparse:
-            scaling = first.scaling
+            scaling = first.factors
             trail = [
                 Trace(x / scaling, as_dense(slopes) * scaling, as_dense(rows) * scaling, f)
                 for x, slopes, rows, f in problem.trail

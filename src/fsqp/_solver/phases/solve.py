@@ -13,7 +13,7 @@ from fsqp._numerics.interface.observer import Observer
 from fsqp._numerics.interface.problem import Options, Problem
 from fsqp._numerics.interface.result import Result
 from fsqp._numerics.interface.snapshot import Counts
-from fsqp._numerics.interface.status import BadInput, Status
+from fsqp._numerics.interface.status import BadInput, Exit
 from fsqp._solver.phases.run import Run
 
 # A note on an exception shows only the ends of a longer x.
@@ -27,7 +27,7 @@ def solve(problem: Problem, options: Options, runner: Runner, observer: Observer
         with np.errstate(all="ignore"):
             return run.finish()
     except BadInput as complaint:
-        return Result(Status.BAD_INPUT, str(complaint), problem.x0, None, problem.x0[:0], problem.x0[:0], [], Counts())
+        return Result(Exit.BAD_INPUT, str(complaint), problem.x0, None, problem.x0[:0], problem.x0[:0], [], Counts())
     except BaseException as error:
         original = _as_raised(error)
         _attach_iterate(original, run.last_feasible)

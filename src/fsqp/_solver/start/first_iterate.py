@@ -25,7 +25,7 @@ def first_iterate(model: Model, objective: Evaluator, x: Array, problem: Problem
     if model.inequalities:
         rows = Inequalities(model, first)
         if rows.relax_if_no_room(rows.allowances()):
-            return model.again(first) or first
+            return model.recompute_gradients(first) or first
     return first
 
 

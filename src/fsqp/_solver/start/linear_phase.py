@@ -12,7 +12,7 @@ def enter_region(region: ScaledRegion, x0: Array) -> Array | None:
     """The nearest such point to the user's x0. If none is found, the scaling may be to blame, and is changed."""
     x = region.admit(region.from_user(x0))
     if x is None and region.has_rows:
-        region.rescale(_balancing_factors(region.matrix))
+        region.adopt(region.scaling.times(_balancing_factors(region.matrix)))
         x = region.admit(region.from_user(x0))
         if x is None and (vertex := _by_simplex(region)) is not None:
             x = region.admit(vertex)

@@ -25,10 +25,12 @@ LONGEST_DETOUR = 5.0
 
 
 def approach(search: Model, first: Iterate | None, report: Callable[[Iterate], None] | None = None) -> Iterate | None:
-    """Lower the objectives of ``search`` towards 0. Return the last iterate, unless `GoalReached` is raised."""
+    """Lower the objectives of ``search`` towards 0. Return the last iterate, which is at the goal if all went well."""
     current, aim = first, FIRST_AIM
     for attempt in range(MAX_STEPS):
-        if current is None or (step := _step(search, current, aim, 2.0**attempt * EPS)) is None:
+        if current is None or search.is_at_goal(current):
+            break
+        if (step := _step(search, current, aim, 2.0**attempt * EPS)) is None:
             break
         longest = min(1.0, LONGEST_STEP * (1 + current.size) / (norm(step) + TINY))
         violation = _violation(current.objectives)
@@ -45,7 +47,7 @@ def approach(search: Model, first: Iterate | None, report: Callable[[Iterate], N
         if (reached := search.iterate(trial)) is None:
             break
         current = reached
-        if report:
+        if report and not search.is_at_goal(current):
             report(current)
     return current
 

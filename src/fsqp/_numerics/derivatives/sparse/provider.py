@@ -86,7 +86,9 @@ class SparseDerivatives(Derivatives):
     def _differenced(self, site: Site, evaluator: Evaluator) -> Matrix:
         x = site.x
         steps = (
-            self.noisy.steps(self.central_steps(x)) if self.is_noisy else self.differences.steps(x, evaluator.central)
+            self.noisy.steps(self.central_steps(x))
+            if self.is_noisy
+            else self.differences.steps(x, self.differencing.is_central_for(evaluator))
         )
         matrix = self._columns(site, evaluator, site.probe, steps, np.ones(x.size, dtype=bool))[0]
         for part in SHORTER:

@@ -2,13 +2,11 @@
 
 import numpy as np
 
-from fsqp._arrays import EPS, TINY, Array, largest, norm, row_norms
-from fsqp._solver.model.iterate import Direction, Iterate
+from fsqp._arrays import TINY, Array, largest, norm, row_norms
+from fsqp._solver.model.iterate import ROUNDING_OF_X, Direction, Iterate
 
 # A penalty is at least this many times its multiplier, and falls halfway towards that at each step (Powell).
 PENALTY_MARGIN = 1.1
-# The functions are taken to be right to this part of their terms.
-ROUNDING = 8 * EPS
 # A step that the merit refuses is still good if the Lagrangian falls by this part of its predicted reduction,
 LAGRANGIAN_ARMIJO = 0.1
 # and the way back to the equalities is within this part of the step's length.
@@ -77,7 +75,7 @@ class Merit:
         """How much the merit can change by rounding and noise alone."""
         size = np.abs(current.x)
         terms = abs(self.value) + np.abs(direction.gradient).dot(size)
-        rounding = ROUNDING * (terms + self.penalty(np.abs(current.constraint_gradients).dot(size)))
+        rounding = ROUNDING_OF_X * (terms + self.penalty(np.abs(current.constraint_gradients).dot(size)))
         if current.errors is None:
             return rounding
         return rounding + 2 * (direction.noise(current) + self.penalty(current.errors.constraints))

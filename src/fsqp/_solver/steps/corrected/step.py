@@ -6,7 +6,7 @@ from typing import NoReturn
 
 from fsqp._arrays import Array, largest, norm
 from fsqp._numerics.interface.observer import Observer
-from fsqp._numerics.interface.status import Stall, Status
+from fsqp._numerics.interface.status import Exit, Stall
 from fsqp._numerics.qp.minimax import Solution, solve_minimax
 from fsqp._solver.model.iterate import Direction, Iterate
 from fsqp._solver.model.model import Limits, Model
@@ -87,13 +87,13 @@ class CorrectedStep:
                 limits.lower[-count:] = limits.upper[-count:] = 0.0
                 found = self._solve(current, current.objectives, limits.lower, limits.upper)
         if found is None:
-            raise Stall(Status.D0_FAILED)
+            raise Stall(Exit.NO_DIRECTION)
         self._solution = found
         return Direction.at(current, limits.matrix, found[0], found[1], found[2])
 
     def advance(self, current: Iterate, direction: Direction) -> Iterate:
         if self._short_steps >= MAX_SHORT_STEPS:
-            self._stall(Status.LINE_SEARCH_FAILED)
+            self._stall(Exit.LINE_SEARCH_FAILED)
         model, merit, observer = self._model, self._merit, self._observer
         if observer.wants_details:
             observer.detail("d0", direction.step)
@@ -109,7 +109,7 @@ class CorrectedStep:
             point, cut = correction.feasible_point(move, length), INFEASIBLE_CUT
             if point is not None and self._funnel.admits(current, model.violation(point.constraints)):
                 if point.x.tobytes() == current.x.tobytes():
-                    self._stall(Status.NO_MOVEMENT if length == 1 else Status.LINE_SEARCH_FAILED)
+                    self._stall(Exit.NO_MOVEMENT if length == 1 else Exit.LINE_SEARCH_FAILED)
                 outputs = model.objectives.outputs(point.x)
                 objectives = model.objectives.signed(outputs)
                 objective = largest(objectives)
@@ -141,7 +141,7 @@ class CorrectedStep:
             if model.is_below_resolution(current, length * direction.step):
                 break
             move, last_gap = length * direction.step, math.inf
-        self._stall(Status.LINE_SEARCH_FAILED)
+        self._stall(Exit.LINE_SEARCH_FAILED)
 
     def _allowed_rise(self) -> float:
         merit = self._merit
@@ -180,10 +180,10 @@ class CorrectedStep:
             if not rise <= ARMIJO * predicted:
                 return False
         elif not rise <= (noise if self._model.equalities else 0.0):
-            self._stall(Status.LINE_SEARCH_FAILED)
+            self._stall(Exit.LINE_SEARCH_FAILED)
         self._idle_steps = self._idle_steps + 1 if rise > -noise or length <= IDLE_LENGTH else 0
         if self._idle_steps > MAX_IDLE_STEPS:
-            self._stall(Status.LINE_SEARCH_FAILED)
+            self._stall(Exit.LINE_SEARCH_FAILED)
         return True
 
     def _second_order(
@@ -217,6 +217,6 @@ class CorrectedStep:
         self._observer.detail("trial objectives", outputs)
         self._observer.detail("trial constraints", point.outputs)
 
-    def _stall(self, status: Status) -> NoReturn:
+    def _stall(self, exit: Exit) -> NoReturn:
         self._idle_steps = self._short_steps = 0
-        raise Stall(status)
+        raise Stall(exit)

@@ -7,7 +7,7 @@ import numpy as np
 
 from fsqp._arrays import EPS, Array, largest
 from fsqp._numerics.interface.observer import Observer
-from fsqp._numerics.interface.status import Stall, Status
+from fsqp._numerics.interface.status import Exit, Stall
 from fsqp._numerics.qp.minimax import Solution, solve_minimax
 from fsqp._solver.model.iterate import Direction, Iterate
 from fsqp._solver.model.model import Model
@@ -68,7 +68,7 @@ class PublishedStep(ABC):
 
     def direction(self, current: Iterate) -> Direction:
         if self.penalties.size and largest(self.penalties) > self._penalty_limit:
-            raise Stall(Status.EQUALITY_UNMET)
+            raise Stall(Exit.EQUALITY_UNMET)
         limits = self.model.linearise(current)
         matrix, lower, upper = limits.matrix, limits.lower, limits.upper
         found = solve_minimax(
@@ -82,7 +82,7 @@ class PublishedStep(ABC):
             exact=True,
         )
         if found is None:
-            raise Stall(Status.D0_FAILED)
+            raise Stall(Exit.NO_DIRECTION)
         self._solution = found
         step, multipliers, weights = found
         multipliers = multipliers.copy()
@@ -92,7 +92,7 @@ class PublishedStep(ABC):
     def advance(self, current: Iterate, direction: Direction) -> Iterate:
         assert self._solution is not None
         if self._stagnation.is_stagnant:
-            raise Stall(Status.LINE_SEARCH_FAILED)
+            raise Stall(Exit.LINE_SEARCH_FAILED)
         self.observer.detail("d0", direction.step)
         self._trial_test.begin(current, self._solution, self.penalties)
         for x, length in self.trials(current, direction):
@@ -100,12 +100,12 @@ class PublishedStep(ABC):
                 self.last_length = length
                 self._update(current, new, direction)
                 if not self._funnel.admits(current, new.violation):
-                    raise Stall(Status.EQUALITY_UNMET)
+                    raise Stall(Exit.EQUALITY_UNMET)
                 self._stagnation.note(
                     self.merit(current) - self.merit(new), -self.slope(current, direction.step), direction
                 )
                 return new
-        raise Stall(Status.LINE_SEARCH_FAILED)
+        raise Stall(Exit.LINE_SEARCH_FAILED)
 
     def arc_search(self, current: Iterate, step: Array, reference: float) -> Iterator[tuple[Array, float]]:
         assert self._solution is not None

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from fsqp._arrays import Array, norm
-from fsqp._numerics.interface.status import Stall, Status
+from fsqp._numerics.interface.status import Exit, Stall
 from fsqp._numerics.qp.minimax import Solution, solve_minimax
 from fsqp._solver.model.iterate import Direction, Iterate
 from fsqp._solver.steps.published.base import PublishedStep
@@ -44,5 +44,5 @@ class MonotoneStep(PublishedStep):
             exact=True,
         )
         if self._d1_solution is None:
-            raise Stall(Status.D1_FAILED)
+            raise Stall(Exit.NO_FEASIBLE_DIRECTION)
         return self._d1_solution[0]

@@ -7,7 +7,7 @@ import numpy as np
 
 from fsqp._arrays import Array
 from fsqp._numerics.interface.observer import Observer
-from fsqp._numerics.interface.status import Stall, Status
+from fsqp._numerics.interface.status import Exit, Stall
 from fsqp._numerics.qp.minimax import Solution, solve_minimax
 from fsqp._solver.model.iterate import Direction, Iterate
 from fsqp._solver.model.model import Model
@@ -62,7 +62,7 @@ class NonmonotoneStep(PublishedStep):
             exact=True,
         )
         if self._d1_solution is None:
-            raise Stall(Status.D1_FAILED)
+            raise Stall(Exit.NO_FEASIBLE_DIRECTION)
         d1 = self._d1_solution[0]
         turn = d1 - d0
 

@@ -25,7 +25,7 @@ class GivenHessian:
     def at(self, iterate: Iterate, factors: Array) -> Curvature | None:
         curvature = self._called(iterate, factors)
         last, self._last = self._last, iterate
-        if curvature and last and last is not iterate and np.array_equal(last.scaling, iterate.scaling):
+        if curvature and last and last is not iterate and np.array_equal(last.factors, iterate.factors):
             self._misses = self._misses + 1 if self._has_missed(curvature.matrix, last, iterate, factors) else 0
         return curvature if self._misses < MAX_MISSES else None
 
@@ -57,5 +57,5 @@ class GivenHessian:
             matrices.append(as_sparse(matrix))
         total: Matrix = sum(matrices[1:], matrices[0])
         total = with_entries(total, np.where(np.isfinite(total.data), total.data, 0.0))
-        is_scaled = (iterate.scaling != 1).any()
-        return Curvature.of(times_rows(times_columns(total, iterate.scaling), iterate.scaling) if is_scaled else total)
+        is_scaled = (iterate.factors != 1).any()
+        return Curvature.of(times_rows(times_columns(total, iterate.factors), iterate.factors) if is_scaled else total)

@@ -53,7 +53,7 @@ def _is_cheaper(part: Part, n: int) -> bool:
     for evaluator in part.evaluators:
         colouring = part.model.derivatives.patterns.colouring(evaluator)
         cost = 0 if evaluator.source.gradient else colouring.count if colouring else n
-        if cost > MANY_PROBES and evaluator.probe_calls < SEARCH_COST * cost:
+        if cost > MANY_PROBES and evaluator.tally.probe_calls < SEARCH_COST * cost:
             return True
     return False
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from fsqp._arrays import Array, Mask, norm
+from fsqp._solver.loop.checks.unexplored import Unexplored
 from fsqp._solver.loop.sampler import Sample, Sampler
-from fsqp._solver.loop.unexplored import Unexplored
 from fsqp._solver.model.iterate import Direction
 
 # A probe goes this part of the scales,
@@ -40,6 +40,7 @@ class NegativeCurvatureSearch:
         self._scale, self._worthwhile = scale, max(worthwhile, sampler.noise)
         self._least_fall = sampler.noise if follows_slight_falls else self._worthwhile
         self.lower: Sample | None = None
+        self.noise = sampler.noise
 
     def search(self, unknown: Unexplored, is_unscaled: Mask, is_thorough: bool) -> None:
         """Set ``lower`` if the function falls somewhere among these directions."""

@@ -1,0 +1,104 @@
+"""The checks in their order, and the one table from a finding or a stall to its remedies, the mildest first."""
+
+from collections.abc import Callable
+from enum import Enum, Flag, auto
+from typing import NamedTuple
+
+from fsqp._solver.loop import remedies
+from fsqp._solver.loop.checks import derivatives, ending, lower_point
+from fsqp._solver.loop.findings import Cause, Finding
+from fsqp._solver.loop.restarts import Restart
+from fsqp._solver.loop.situation import Situation
+from fsqp._solver.model.iterate import Direction
+from fsqp._solver.model.model import Model
+
+
+class Runs(Flag):
+    """What needs dense QPs is for dense runs only."""
+
+    DENSE = auto()
+    SPARSE = auto()
+    ALL = DENSE | SPARSE
+
+    def includes(self, model: Model) -> bool:
+        return (Runs.SPARSE if model.is_sparse else Runs.DENSE) in self
+
+
+class Hessian(Enum):
+    """What becomes of the step's Hessian. One from another scaling, or from before noise was found, is never kept."""
+
+    FRESH = auto()
+    # A fresh one with which the first step is one scale long.
+    SCALED = auto()
+    KEPT = auto()
+    # It takes many steps to learn under noise, and the interior step would lose its multipliers with it.
+    KEPT_IF_COSTLY = auto()
+
+
+class Check(NamedTuple):
+    find: Callable[[Situation, Direction], Finding | None]
+    runs: Runs = Runs.ALL
+    # Whether it could object at the same point for ever, so that it is asked there only `MAX_REVIEWS` times.
+    is_limited: bool = False
+
+
+class Remedy(NamedTuple):
+    apply: Callable[[Situation, Finding], Restart | None]
+    runs: Runs = Runs.ALL
+    hessian: Hessian = Hessian.FRESH
+
+
+MAX_REVIEWS = 3
+
+# For a point that is within the noise in all but its violation.
+CHECKS_BEFORE_GRADE = [Check(ending.near_equalities, Runs.DENSE)]
+
+CHECKS = [
+    Check(ending.above_best),
+    Check(derivatives.patterns),
+    Check(derivatives.audit, Runs.DENSE, is_limited=True),
+    Check(derivatives.noise, Runs.SPARSE, is_limited=True),
+    Check(derivatives.long_scales, is_limited=True),
+    Check(derivatives.scales_short_for_noise, Runs.DENSE, is_limited=True),
+    Check(derivatives.noise, Runs.DENSE, is_limited=True),
+    Check(derivatives.uncertain_slopes, Runs.DENSE, is_limited=True),
+    Check(derivatives.false_zeros, Runs.DENSE, is_limited=True),
+    Check(derivatives.truncation, Runs.DENSE),
+    Check(lower_point.along_best_step, Runs.DENSE),
+    Check(lower_point.off_bounds, Runs.DENSE),
+    Check(lower_point.along_valley, Runs.DENSE),
+    Check(lower_point.negative_curvature),
+    Check(lower_point.along_variables, Runs.DENSE),
+]
+
+REMEDIES = {
+    # Each of these is tried once, until the run has made progress.
+    Cause.STALL: [
+        Remedy(remedies.return_to_best, Runs.DENSE),
+        Remedy(remedies.leave_published_step),
+        Remedy(remedies.relax_rows_without_room, Runs.DENSE),
+        Remedy(remedies.complete_patterns),
+        Remedy(remedies.tighten_relaxation, Runs.DENSE),
+        Remedy(remedies.measure_scales, Runs.SPARSE),
+        Remedy(remedies.central_differences, hessian=Hessian.KEPT),
+        Remedy(remedies.fresh_hessian, Runs.DENSE),
+        Remedy(remedies.measure_scales, Runs.DENSE, Hessian.SCALED),
+        Remedy(remedies.measure_noise),
+        Remedy(remedies.shorten_differences),
+        Remedy(remedies.fresh_hessian, Runs.SPARSE),
+        Remedy(remedies.guess_scales_again, Runs.DENSE, Hessian.SCALED),
+        Remedy(remedies.jump_for_equalities, Runs.DENSE),
+        Remedy(remedies.restart_beside_kink, Runs.DENSE),
+        Remedy(remedies.leave_interior_step, Runs.SPARSE),
+    ],
+    Cause.NEAR_EQUALITIES: [Remedy(remedies.onto_equalities, hessian=Hessian.KEPT)],
+    Cause.ABOVE_BEST: [Remedy(remedies.return_to_best)],
+    Cause.PATTERN_IN_DOUBT: [Remedy(remedies.complete_patterns, hessian=Hessian.KEPT_IF_COSTLY)],
+    Cause.UNAUDITED: [Remedy(remedies.audit_differences, hessian=Hessian.KEPT_IF_COSTLY)],
+    Cause.SCALES_IN_DOUBT: [Remedy(remedies.measure_scales, hessian=Hessian.KEPT_IF_COSTLY)],
+    Cause.SCALES_SHORT_FOR_NOISE: [Remedy(remedies.lengthen_scales, hessian=Hessian.KEPT_IF_COSTLY)],
+    Cause.NOISE_IN_DOUBT: [Remedy(remedies.measure_noise, hessian=Hessian.KEPT_IF_COSTLY)],
+    Cause.UNCERTAIN_SLOPES: [Remedy(remedies.widen_differences, hessian=Hessian.KEPT_IF_COSTLY)],
+    Cause.TRUNCATION: [Remedy(remedies.central_differences, hessian=Hessian.KEPT)],
+    Cause.LOWER_POINT: [Remedy(remedies.move_to_lower_point)],
+}
