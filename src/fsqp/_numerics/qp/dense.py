@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterator
 
-import daqp
 import numpy as np
 
 from fsqp._arrays import TINY, Array, all_finite, norm, row_norms
 from fsqp._numerics.qp.active_set import solve_by_pivoting
+from fsqp._numerics.qp.engines import DAQP_INEXACT, run_daqp
 from fsqp._numerics.qp.interior import solve_by_interior
 from fsqp._numerics.qp.polish import ABSOLUTE_ACCURACY, RELATIVE_ACCURACY, excess, polish
 
@@ -19,8 +19,6 @@ WARM_SIZE = 10
 TOLERANCES = (1e-14, 1e-12, 1e-10, 1e-8)
 # An answer that is right to this part of its length is not worth a second, slower method.
 CLOSE = 1e-4
-# DAQP's flag for an answer that may break rows which it does not hold active.
-_INEXACT = 4
 
 
 def solve_qp(
@@ -63,12 +61,12 @@ def _daqp(
     guess: Array | None = None,
 ) -> tuple[Array, Array] | None:
     # DAQP's thresholds are absolute, so those that only suit problems of order 1 are turned off.
-    step, _, flag, info = daqp.solve(
+    step, multipliers, flag, _ = run_daqp(
         hessian,
         gradient,
         matrix,
-        upper,
         lower,
+        upper,
         dual_start=guess,
         primal_tol=tolerance,
         dual_tol=TINY,
@@ -79,9 +77,11 @@ def _daqp(
         eq_reduction=-1,
         iter_limit=100 + 10 * lower.size,
     )
-    if flag == _INEXACT and excess(step, matrix, lower, upper) > max(10 * tolerance, RELATIVE_ACCURACY * norm(step)):
+    if flag == DAQP_INEXACT and excess(step, matrix, lower, upper) > max(
+        10 * tolerance, RELATIVE_ACCURACY * norm(step)
+    ):
         return None
-    return (step, info["lam"]) if flag > 0 else None
+    return (step, multipliers) if flag > 0 else None
 
 
 def _is_accurate(step: Array, multipliers: Array, matrix: Array, lower: Array, upper: Array) -> bool:
