@@ -1,6 +1,6 @@
 function [named, extra] = fsqp_toolbox_arguments(solver, spec, given)
     % The arguments GIVEN as a struct with a field for each that SOLVER has, and the further ones for its functions.
-    % SPEC is the solver's part of the table. reading.py sorts the arguments of a Python call the same way.
+    % SPEC is the solver's part of the table. binding.py sorts the arguments of a Python call the same way.
     names = spec.forms{1}(~strcmp(spec.forms{1}, '...'));
     named = cell2struct(cell(size(names)), names, 2);
     extra = {};

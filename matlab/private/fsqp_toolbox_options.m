@@ -1,9 +1,11 @@
-function [given, watchers, nan_on, hessian] = fsqp_toolbox_options(solver, options, lookup)
-    % The options that Python reads, and those that act in this session: the output functions, nan_on and HessianFcn.
+function [given, watchers, nan_on, hessian, products] = fsqp_toolbox_options(solver, options, lookup)
+    % The options that Python reads, and those that act in this session: the output functions, nan_on, HessianFcn
+    % and the PRODUCTS, a struct with those of HessianMultiplyFcn and JacobianMultiplyFcn that are set.
     given = struct();
     watchers = {};
     nan_on = [];
     hessian = [];
+    products = struct();
     if isa(options, 'fsqp_optimoptions')
         options = fsqp_given(options);
     elseif isempty(options)
@@ -22,6 +24,10 @@ function [given, watchers, nan_on, hessian] = fsqp_toolbox_options(solver, optio
             nan_on = value;
         elseif any(strcmpi(fields{k}, {'HessianFcn', 'HessFcn'}))
             hessian = value;
+        elseif any(strcmpi(fields{k}, {'HessianMultiplyFcn', 'HessMult'}))
+            products.HessianMultiplyFcn = value;
+        elseif any(strcmpi(fields{k}, {'JacobianMultiplyFcn', 'JacobMult'}))
+            products.JacobianMultiplyFcn = value;
         else
             given.(fields{k}) = plain(value);
         end

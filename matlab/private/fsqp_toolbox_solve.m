@@ -3,7 +3,14 @@ function results = fsqp_toolbox_solve(solver, given, lookup, search)
     % SEARCH is [], or a struct that describes a search from many starts and those starts.
     solvers = fsqp_toolbox_table();
     [named, extra] = fsqp_toolbox_arguments(solver, solvers.(solver), given);
-    [options, watchers, nan_on, hessian] = fsqp_toolbox_options(solver, named.options, lookup);
+    [options, watchers, nan_on, hessian, products] = fsqp_toolbox_options(solver, named.options, lookup);
+    if isfield(solvers.(solver), 'products') && isfield(products, solvers.(solver).products{1})
+        option = solvers.(solver).products{1};
+        if isfield(named, 'fun')
+            named.fun = fsqp_toolbox_function(named.fun, 'fun', lookup, numel(extra), []);
+        end
+        named = fsqp_toolbox_products(solver, named, option, fsqp_function(products.(option), option, lookup));
+    end
     % What this session needs to answer the child's messages.
     call = struct('name', solver, 'shape', [0, 0], 'extra', {extra}, 'watchers', {{watchers, {}}}, ...
                   'functions', {{}}, 'inputs', {{}}, 'goes_on_after_errors', ~isempty(search));

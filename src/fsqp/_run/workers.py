@@ -44,6 +44,16 @@ def read_workers(workers: Any) -> Workers | None:
     return count if count > 1 else None
 
 
+def stop_highs_threads() -> None:
+    """To be called before a fork, whose copy of HiGHS would wait for ever for threads that it does not have.
+
+    HiGHS starts them again when it needs them. The earlier call may have been the user's own, of either copy.
+    """
+    for name in ("scipy.optimize._highspy._core", "highspy._core"):
+        if highs := getattr(sys.modules.get(name), "_Highs", None):
+            highs.resetGlobalScheduler(True)
+
+
 class _Task:
     """Runs one job. It is pickled with cloudpickle, so lambdas and closures work on any executor."""
 
@@ -94,11 +104,16 @@ class WorkerRunner(SerialRunner):
         self._workers, self._prepare, self._only_waits = workers, prepare, only_waits
         self._task = _Task(functions)
         self._own: Executor | None = None
+        self._has_run = False
 
     def run(self, jobs: Sequence[Job]) -> Iterator[tuple[int, list[Array]]]:
         if len(jobs) < 2:
             return super().run(jobs)
         self._prepare()
+        # The first jobs make a pool fork, be it ours or the user's.
+        if not self._has_run:
+            self._has_run = True
+            stop_highs_threads()
         orders = [[(call.function.label, call.x, call.rows) for call in job] for job in jobs]
         if isinstance(self._workers, Executor):
             return _gather([self._workers.submit(self._task, order) for order in orders])

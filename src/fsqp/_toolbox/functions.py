@@ -7,11 +7,11 @@ from typing import Self
 
 import numpy as np
 
-from fsqp._arrays import Array, Indices
+from fsqp._arrays import Array, Indices, all_finite
 from fsqp._functions.failures import never_forgiven
 from fsqp._functions.numbers import describe_call, wrong_size
-from fsqp._matrices import Matrix, as_dense, is_sparse, stacked
-from fsqp._solver import Channel, Source, join_parts
+from fsqp._matrices import Matrix, as_dense, is_sparse, stacked, stored
+from fsqp._solver import COMPLEX, FAILED, Channel, Source, is_marked, join_parts
 from fsqp._toolbox.matrices import entry_count, require_size, size_text
 
 # The arguments that are functions. The first half of their outputs are values, and the rest gradients.
@@ -30,6 +30,8 @@ class UserFunction:
         self.label, self.names = label, ("H",) if label == HESSIAN else OUTPUTS[label]
         self.parts = max(len(self.names) // 2, 1)
         self.has_gradients = False
+        # The option FunValCheck.
+        self.must_be_finite = False
         # How many outputs to ask for when only the values are wanted.
         self.value_count = self.parts
         # The arguments that come between x and the user's further ones.
@@ -90,6 +92,8 @@ class Reading:
         user = self.user
         if not self._is_gradient and len(outputs) > self.count:
             user.spare = x.tobytes(), outputs
+        if user.must_be_finite:
+            self._check_finite(outputs[: user.value_count], x)
         if (missing := _lone_nan(outputs[: user.value_count])) is not None:
             return missing
         if user.convert:
@@ -113,6 +117,13 @@ class Reading:
         call = describe_call(self.label, x)
         whole = "[c; ceq] from " * (self.user.parts > 1 and not self._is_gradient)
         return call if row is None else f"{'column' if self._is_gradient else 'entry'} {row + 1} of {whole}{call}"
+
+    def _check_finite(self, values: Outputs, x: Array) -> None:
+        """An error that nan_on has forgiven is no value of the function's."""
+        for entries in map(stored, values):
+            if not (all_finite(entries) or is_marked(entries, FAILED).any()):
+                kind = "a complex value" if is_marked(entries, COMPLEX).any() else "NaN or Inf"
+                raise never_forgiven(ValueError(f"FunValCheck: {describe_call(self.user.label, x)} returned {kind}"))
 
     def _check_pattern(self, n: int) -> None:
         pattern, rows = self.user.pattern, sum(self.user.part_sizes)

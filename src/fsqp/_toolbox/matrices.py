@@ -4,7 +4,7 @@ import numpy as np
 
 from fsqp._arrays import Array
 from fsqp._functions.failures import never_forgiven
-from fsqp._matrices import Matrix, as_dense, is_sparse, nonzeros
+from fsqp._matrices import Matrix, as_sparse, is_sparse, nonzeros, times_columns, times_rows
 from fsqp._solver import nonzeros_complaint, sparse_size_complaint
 
 
@@ -17,12 +17,22 @@ def row_maxima(matrix: Matrix) -> Array:
     """The largest absolute value in each row."""
     if not entry_count(matrix):
         return np.zeros(matrix.shape[0])
-    return as_dense(abs(matrix).max(axis=1)).ravel()
+    if not is_sparse(matrix):
+        return np.abs(matrix).max(axis=1)
+    entries, maxima = matrix.tocoo(copy=False), np.zeros(matrix.shape[0])
+    np.maximum.at(maxima, entries.row, np.abs(entries.data))
+    return maxima
+
+
+def row_minima(matrix: Matrix) -> Array:
+    """The least absolute value in each row that is not 0, or Inf if there is none."""
+    entries, minima = as_sparse(matrix).tocoo(copy=False), np.full(matrix.shape[0], np.inf)
+    np.minimum.at(minima, entries.row, np.where(entries.data == 0, np.inf, np.abs(entries.data)))
+    return minima
 
 
 def scaled(matrix: Matrix, rows: Array, columns: Array) -> Matrix:
-    product = matrix * rows[:, None] * columns
-    return product.tocsr() if is_sparse(product) else product
+    return times_columns(times_rows(as_sparse(matrix) if is_sparse(matrix) else matrix, rows), columns)
 
 
 def require_size(name: str, matrices: list[Matrix]) -> None:

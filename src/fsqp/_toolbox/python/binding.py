@@ -13,6 +13,7 @@ from fsqp._functions.numbers import as_reals
 from fsqp._toolbox.functions import HESSIAN, OUTPUTS
 from fsqp._toolbox.options import given_options, is_empty, optimoptions
 from fsqp._toolbox.python.callables import Callers
+from fsqp._toolbox.python.products import with_products
 from fsqp._toolbox.reading.arguments import Arguments
 from fsqp._toolbox.reading.request import Request
 from fsqp._toolbox.results.answer import results_of
@@ -71,6 +72,7 @@ def request_of(
 ) -> Request:
     """Names of functions are looked up from ``frame``."""
     options = given_options(given.get("options"), warn) | given_options(optimoptions(spec.name, **keywords), warn)
+    given = with_products(spec, given, options, frame)
     arguments = Arguments(spec, given, warn)
     callers = Callers(arguments.shape, extra, frame)
     data = {"fun": (_data(given.get("xdata")),)} if "xdata" in spec.arguments else {}

@@ -11,13 +11,11 @@ from fsqp._arrays import Array, all_finite
 from fsqp._functions.numbers import matrix_argument
 from fsqp._matrices import Matrix, as_dense, stacked, stored
 from fsqp._solver import Region, size_complaint
-from fsqp._toolbox.matrices import entry_count, require_size, row_maxima, size_text
+from fsqp._toolbox.matrices import entry_count, require_size, size_text
 from fsqp._toolbox.options import is_empty
 from fsqp._toolbox.table import SOLVERS, Solver
 
 _NONE = np.empty(0)
-# What a row may be off by, relative to the size of its terms, however tight the tolerance.
-_ROUNDING = 1e-11
 _VECTORS = ("f", "lb", "ub")
 
 
@@ -50,10 +48,10 @@ class Arguments:
         row_lower = np.concatenate((np.full(self.b.size, -np.inf), self.beq))
         return Region(self.lower, self.upper, (matrix, row_lower, np.concatenate((self.b, self.beq))))
 
-    def require_dense_size(self) -> None:
+    def require_dense_size(self, advice: str) -> None:
         """For an engine that holds dense matrices of its own."""
         if complaint := size_complaint(self.n, self.b.size + self.beq.size):
-            raise ValueError(f"{self._sized_by}: {complaint}")
+            raise ValueError(f"{self._sized_by}: {complaint}. {advice}")
 
     def starting_at(self, x0: Array) -> Self:
         other = copy.copy(self)
@@ -73,22 +71,6 @@ class Arguments:
         """The most by which x breaks a bound or a row."""
         parts = self.lower - x, x - self.upper, self.A @ x - self.b, np.abs(self.Aeq @ x - self.beq)
         return float(np.concatenate(parts).max(initial=0.0)) + 0.0
-
-    def hold_at(self, x: Array, tolerance: float, growth: float = 1.0) -> bool:
-        """Whether the bounds hold exactly, and the rows to the tolerance, which shrinks with a row of small numbers.
-
-        For a row of large numbers it grows by the factor ``growth`` at most.
-        """
-        if not (all_finite(x) and (self.lower <= x).all() and (x <= self.upper).all()):
-            return False
-        # What an entry of x that should be 0 may be off by, relative to the tolerance.
-        least = 1e-3 * max(np.abs(x).max(), 1e-3)
-        for matrix, excess in ((self.A, self.A @ x - self.b), (self.Aeq, np.abs(self.Aeq @ x - self.beq))):
-            terms, sizes = abs(matrix) @ np.abs(x), row_maxima(matrix)
-            allowed = tolerance * np.where(sizes > 0, np.minimum(terms + least * sizes, growth), 1.0)
-            if (excess > allowed + _ROUNDING * terms).any():
-                return False
-        return True
 
     def crossed_bounds(self) -> str | None:
         """A sentence about the first pair that leaves no room, if one does."""

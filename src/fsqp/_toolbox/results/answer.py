@@ -11,6 +11,7 @@ from fsqp._toolbox.structs import Struct
 from fsqp._toolbox.table import Outcome
 
 STOPPED_MESSAGE = "An output function stopped the run before it converged."
+BELOW_LIMIT_MESSAGE = "The objective fell below ObjectiveLimit at a feasible point. A bound may be missing."
 # The fields of output and optimValues are NaN where an engine has no such number, except for these.
 _UNUSED: dict[str, Any] = {
     "iteration": 0,

@@ -19,8 +19,8 @@ class Reporter:
         self._minimised, *heading = request.arguments.spec.words("minimised")
         self._heading = " ".join(heading)
         self.has_watchers = bool(request.watchers)
-        # Gives the solver's fields from those of the engine that it has handed its work to.
-        self.translate: Callable[[Array, dict[str, Any]], dict[str, Any]] = lambda x, known: known
+        # Gives the solver's x and fields from those of the engine that it has handed its work to.
+        self.translate: Callable[[Array, dict[str, Any]], tuple[Array, dict[str, Any]]] = lambda *both: both
         self.step_size = 0.0
         self._last: tuple[Array, dict[str, Any]] | None = None
         self._has_begun = False
@@ -37,10 +37,11 @@ class Reporter:
 
     def iterate(self, x: Array, known: dict[str, Any]) -> bool:
         """Whether an output function wants to stop."""
+        x, known = self.translate(x, known)
         last_x, last = self._last or (x, known)
         step = x - last_x
         self.step_size = norm(step)
-        known = self.translate(x, known) | {"stepsize": self.step_size, "searchdirection": step}
+        known = known | {"stepsize": self.step_size, "searchdirection": step}
         if self.has_watchers and "gradient" in last:
             known["directionalderivative"] = float(last["gradient"] @ step)
         if self._prints:

@@ -13,6 +13,8 @@ from fsqp._toolbox.table import Outcome
 def solve(request: Request) -> Answer:
     arguments = request.arguments
     choices = Choices(request.options, arguments)
+    for function in request.functions.values():
+        function.must_be_finite = choices.switch("FunValCheck")
     if message := arguments.crossed_bounds():
         answer = Answer(Outcome.INFEASIBLE, message, arguments.x0)
         if arguments.x0.size:

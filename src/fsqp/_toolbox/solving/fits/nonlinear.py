@@ -42,12 +42,12 @@ def solve(request: Request, choices: Choices, reporter: Reporter) -> Answer:
 def _by_our_solver(
     request: Request, choices: Choices, reporter: Reporter, residuals: Residuals, earlier: Answer | None = None
 ) -> Answer:
-    def translate(x: Array, known: dict[str, Any]) -> dict[str, Any]:
+    def translate(x: Array, known: dict[str, Any]) -> tuple[Array, dict[str, Any]]:
         shown = {"residual": residuals(x)} if reporter.has_watchers else {}
-        return known | shown | dict.fromkeys(("resnorm", "fval"), 2 * known["fval"])
+        return x, known | shown | dict.fromkeys(("resnorm", "fval"), 2 * known["fval"])
 
     arguments = request.arguments.for_fmincon(request.arguments.x0)
-    arguments.require_dense_size()
+    arguments.require_dense_size("With only bounds, a sparse fit may be larger")
     choices.has_objective_gradient = residuals.has_jacobian
     task = Task(arguments, choices, residuals.as_objective(), request.functions.get("nonlcon"))
     task.resume_at, reporter.translate = earlier.x if earlier else None, translate

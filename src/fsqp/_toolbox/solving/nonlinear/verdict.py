@@ -1,7 +1,7 @@
 """From the solver's status and grade to an outcome and its message. The flag is positive only with a grade."""
 
 from fsqp._solver import Grade, Result, Status
-from fsqp._toolbox.results.answer import STOPPED_MESSAGE
+from fsqp._toolbox.results.answer import BELOW_LIMIT_MESSAGE, STOPPED_MESSAGE
 from fsqp._toolbox.solving.nonlinear.monitor import Stop
 from fsqp._toolbox.solving.nonlinear.task import Task
 from fsqp._toolbox.table import Outcome
@@ -19,7 +19,7 @@ def _verdict(task: Task, result: Result, stop: Stop | None) -> tuple[Outcome, st
     status = result.status
     is_short_of_tolerances = task.choices.options.is_tighter_than_usual and result.grade is not Grade.OPTIMAL
     if stop is Stop.OBJECTIVE_LIMIT:
-        return Outcome.UNBOUNDED, "The objective fell below ObjectiveLimit at a feasible point. A bound may be missing."
+        return Outcome.UNBOUNDED, BELOW_LIMIT_MESSAGE
     if result.unbounded:
         return Outcome.UNBOUNDED if task.is_single else Outcome.UNFINISHED, result.message
     if stop is Stop.OUTPUT_FUNCTION and (is_short_of_tolerances or not result.grade):

@@ -1,21 +1,25 @@
 """lsqlin. C'C would square the condition of the problem, so the engines get C in other forms."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Self
 
 import numpy as np
 
 from fsqp._arrays import EPS, Array, all_finite
-from fsqp._matrices import Matrix, as_dense, as_sparse, is_sparse, stacked
+from fsqp._matrices import Matrix, as_dense, as_sparse, is_sparse, nonzeros, stacked
 from fsqp._toolbox.matrices import row_maxima
 from fsqp._toolbox.reading.choices import Choices
 from fsqp._toolbox.reading.request import Request
 from fsqp._toolbox.results.answer import Answer
 from fsqp._toolbox.results.reporter import Reporter
 from fsqp._toolbox.solving.programs import convex
-from fsqp._toolbox.solving.programs.direct import in_one_step
-from fsqp._toolbox.solving.programs.program import Point, Program, inverse_power
-from fsqp._toolbox.solving.programs.quadratic import Objective, best_of
+from fsqp._toolbox.solving.programs.direct import answer_of, in_one_step, limits_of
+from fsqp._toolbox.solving.programs.interruption import interruptibly, is_small
+from fsqp._toolbox.solving.programs.program import Limits, Point, Program, Sums
+from fsqp._toolbox.solving.programs.refinement import minimum
+from fsqp._toolbox.solving.programs.scaling import Scaling, equilibrated, inverse_power
 
 # Up to this many entries a sparse problem is treated as a dense one, which is more accurate.
 _SMALL = 200_000
@@ -25,41 +29,69 @@ _RIDGE = 1e-9
 _ILL_CONDITIONED = 1e5
 
 
+@dataclass(frozen=True)
+class _Fit(Program):
+    """Minimise |Cx - d|^2 / 2. H holds only the diagonal of C'C, which is all that the scaling reads."""
+
+    C: Matrix
+    d: Array
+
+    @cached_property
+    def _sums(self) -> Sums:
+        return Sums(self.C)
+
+    def gradient(self, x: Array) -> Array:
+        return (self.C @ x - self.d) @ self.C
+
+    def gradient_rounding(self, x: Array) -> Array:
+        return self._sums.rounding(x, self.d) @ self._sums.sizes
+
+    def value(self, x: Array) -> float:
+        return float(np.sum((self.C @ x - self.d) ** 2)) / 2
+
+    def centred_at(self, x: Array) -> Self:
+        return replace(super().centred_at(x), d=self.d - self.C @ x)
+
+
 def solve(request: Request, choices: Choices, reporter: Reporter) -> Answer:
     arguments = request.arguments
     C, d = arguments.rows("C", "d")
     if not all_finite(d):
         raise ValueError("d must be finite")
-    program, steps = Program.of(arguments, None, -(d @ C)), choices.options.max_steps
-    is_small = arguments.n * (arguments.n + d.size + program.right.size) <= _SMALL
-    is_dense = is_small or not is_sparse(C)
-    squares = np.ones(d.size) @ (C * C)
-    if is_dense:
-        C, program = as_dense(C), replace(program, H=np.diag(squares), rows=as_dense(program.rows))
+    plain, squares = Program.of(arguments, None, -(d @ C)), np.ones(d.size) @ (C * C)
+    if not is_sparse(C) or arguments.n * (arguments.n + d.size + plain.right.size) <= _SMALL:
+        arguments.require_dense_size("Give C as a sparse matrix, if most of its entries are 0")
+        C, H, rows = as_dense(C), np.diag(squares), as_dense(plain.rows)
     else:
         from scipy.sparse import diags_array
 
-        program = replace(program, H=diags_array(squares, format="csr"))
+        H, rows = diags_array(squares, format="csr"), plain.rows
+    fit = _Fit(H, plain.f, rows, plain.right, plain.inequalities, plain.lower, plain.upper, C, d)
 
-    def objective(x: Array) -> Objective:
-        residual = C @ x - d
-        resnorm, terms = float(residual @ residual), (abs(C) @ np.abs(x) + np.abs(d)) @ abs(C)
-        return Objective(resnorm, residual @ C, terms, {"resnorm": resnorm, "residual": residual})
+    def find() -> Answer:
+        tolerance = max(choices.options.equality_tolerance, 1e-12)
+        job = partial(minimum, fit, _candidates, limits_of(choices), tolerance, may_be_unbounded=False)
+        finding = interruptibly(job, is_small(fit) and nonzeros(C) <= _SMALL)
+        residual = C @ finding.point.x - d
+        return answer_of(finding, arguments, fit, resnorm=float(residual @ residual), residual=residual)
 
-    def points() -> Iterator[Point]:
-        if not is_dense:
-            yield from _with_residuals(C, d, program, steps)
-            return
-        if not program.right.size:
-            yield from _within_bounds(C, d, program, steps)
-        for form in (_rotated, _with_residuals):
-            for point in form(C, d, program, steps):
-                yield _on_active_set(C, d, program, point)
-                if form is _with_residuals:
-                    yield point
+    return in_one_step(find, request, reporter)
 
-    # The program holds only the diagonal of C'C, which is all that its scaling reads.
-    return in_one_step(lambda: best_of(points(), arguments, program, objective, choices), request, reporter)
+
+def _candidates(fit: Program, units: Scaling, size: float | None, limits: Limits) -> Iterator[Point | None]:
+    """An `Engine`. Each form of the problem has other variables, and so finds its own scaling."""
+    assert isinstance(fit, _Fit)
+    C, d = fit.C, fit.d
+    if is_sparse(C):
+        yield from _with_residuals(C, d, fit, limits)
+        return
+    if not fit.right.size:
+        yield from _within_bounds(C, d, fit, limits.iterations)
+    for form in (_rotated, _with_residuals):
+        for point in form(C, d, fit, limits):
+            yield point and _on_active_set(C, d, fit, point)
+            if point and form is _with_residuals:
+                yield point
 
 
 def _within_bounds(C: Array, d: Array, program: Program, steps: int) -> Iterator[Point]:
@@ -76,7 +108,7 @@ def _within_bounds(C: Array, d: Array, program: Program, steps: int) -> Iterator
     yield program.cleaned(Point(x, program.right, found.nit, "BVLS"))
 
 
-def _rotated(C: Array, d: Array, program: Program, steps: int) -> Iterator[Point]:
+def _rotated(C: Array, d: Array, program: Program, limits: Limits) -> Iterator[Point | None]:
     """With C = QR and z = Rx, the objective is the distance of z from Q'd. The bounds become rows."""
     n, norms = C.shape[1], np.linalg.norm(C, axis=0)
     norms[norms == 0] = 1.0
@@ -87,14 +119,18 @@ def _rotated(C: Array, d: Array, program: Program, steps: int) -> Iterator[Point
     right, count = np.concatenate((-program.lower[low], program.upper[high], program.right)), low.size + high.size
     free = np.full(n, np.inf)
     rotated = Program(np.eye(n), -factor[:n, n], rows, right, count + program.inequalities, -free, free)
-    for point in convex.candidates(rotated, steps) if right.size else [Point(factor[:n, n], right, 0, "QR")]:
+    unconstrained = [Point(factor[:n, n], right, 0, "QR"), None]
+    for point in convex.candidates(rotated, equilibrated(rotated), None, limits) if right.size else unconstrained:
+        if point is None:
+            yield None
+            continue
         x = inverse @ point.x
         at_lower, at_upper = low[point.y[: low.size] > 0], high[point.y[low.size : count] > 0]
         x[at_lower], x[at_upper] = program.lower[at_lower], program.upper[at_upper]
         yield program.cleaned(point._replace(x=x, y=point.y[count:]))
 
 
-def _with_residuals(C: Matrix, d: Array, program: Program, steps: int) -> Iterator[Point]:
+def _with_residuals(C: Matrix, d: Array, program: Program, limits: Limits) -> Iterator[Point | None]:
     """Minimise r'r/2 with the further rows Cx - r = d. This form is as sparse as C is."""
     from scipy.sparse import block_diag, csr_array, eye_array, hstack
 
@@ -110,8 +146,8 @@ def _with_residuals(C: Matrix, d: Array, program: Program, steps: int) -> Iterat
     H, free = block_diag([csr_array((n, n)), eye_array(m)], format="csr"), np.full(m, np.inf)
     lower, upper = np.concatenate((program.lower * sizes, -free)), np.concatenate((program.upper * sizes, free))
     lifted = Program(H, np.zeros(n + m), rows, np.concatenate((program.right, d)), program.inequalities, lower, upper)
-    for point in convex.candidates(lifted, steps):
-        yield program.cleaned(point._replace(x=point.x[:n] / sizes, y=point.y[:count]))
+    for point in convex.candidates(lifted, equilibrated(lifted), None, limits):
+        yield point and program.cleaned(point._replace(x=point.x[:n] / sizes, y=point.y[:count]))
 
 
 def _on_active_set(C: Array, d: Array, program: Program, point: Point) -> Point:
