@@ -1,6 +1,7 @@
 """Probes for differences, side by side: on processes or threads of our own, or on the user's executor."""
 
 import os
+import pickle
 import queue
 import signal
 import sys
@@ -13,6 +14,7 @@ from typing import Any
 from fsqp._arrays import Array, Indices
 from fsqp._functions.python_files import loaded_modules
 from fsqp._processes import as_worker, end_with
+from fsqp._run.cache import forget_cached
 from fsqp._run.remote_errors import PackedError, survives_pickling
 from fsqp._solver import Call, Function, Job, SerialRunner, run_calls
 
@@ -67,7 +69,7 @@ class _Task:
             with as_worker():
                 return run_calls([Call(self._functions[label], x, rows) for label, x, rows in order])
         except BaseException as error:
-            if self.is_remote and not survives_pickling(error):
+            if self.is_remote and not (survives_pickling(error) and _keeps_attributes(error)):
                 return PackedError(error)
             raise
 
@@ -85,10 +87,17 @@ class _Task:
         return _unpickled_task, (self._pickled,)
 
 
+def _keeps_attributes(error: BaseException) -> bool:
+    """A class with its own ``__reduce__`` may drop the mark which says that the error is the function's."""
+    return vars(pickle.loads(pickle.dumps(error))).keys() == vars(error).keys()
+
+
 @lru_cache(maxsize=4)
 def _unpickled_task(pickled: bytes) -> _Task:
     import cloudpickle
 
+    # A long-lived worker must not answer from an earlier run's simulations.
+    forget_cached()
     task = _Task(cloudpickle.loads(pickled)[0])
     task._pickled, task.is_remote = pickled, True
     return task

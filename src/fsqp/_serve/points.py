@@ -16,13 +16,13 @@ from fsqp._toolbox.functions import HESSIAN, Outputs, Reading, UserFunction
 class Points(Observer):
     """Has a batch of calls made in one message. The latest iterate travels with the next batch."""
 
-    def __init__(self, caller: Caller, n: int) -> None:
+    def __init__(self, caller: Caller) -> None:
         self._caller = caller
         self._iterate: list[float] = []
         # The inputs that the session holds for each function, by its number.
         self._inputs: dict[int, tuple[Matrix, ...]] = {}
-        # The functions made with deal, which give all their outputs or none.
-        self._dealt: set[int] = set()
+        # For a function made with deal, which gives all its outputs or none: how many those are.
+        self._dealt: dict[int, int] = {}
 
     def feasible(self, x: Array, generated: bool) -> None:
         self._iterate = x.tolist()
@@ -44,12 +44,15 @@ class Points(Observer):
                 self._caller.ask("inputs", user.number, encode(user.inputs))
                 self._inputs[user.number] = user.inputs
             users[user.label] = user
-            count = len(user.names) if user.number in self._dealt else count
+            count = self._dealt.get(user.number, count)
             asked.append(Evaluation(user.label, x, count, 0 if user.label == HESSIAN else user.parts))
         message = request([is_only_checking(), *self._iterate], asked, lambda label: users[label].number)
         self._iterate = []
         try:
-            return Reply(self._caller.exchange(message), asked).outputs()
+            found = Reply(self._caller.exchange(message), asked).outputs()
+            return [
+                outputs[: max(count, len(user.names))] for outputs, (user, _, count) in zip(found, calls, strict=True)
+            ]
         except CallFailed as failure:
             self._mend(failure, users[failure.evaluation.label])
         return self.outputs(calls)
@@ -61,9 +64,11 @@ class Points(Observer):
             raise ValueError(f"{describe_call(user.label, failure.evaluation.x)} failed: {failure}") from None
         if failure.kind == "unset":
             raise user.lacks_outputs(count, f", but it did not set {user.names[failure.output]}") from None
-        if not (failure.kind == "deal" and user.has_gradients and count < len(user.names)):
+        # The Hessian may follow the gradient of fun.
+        most = len(user.names) + (user.label == "fun")
+        if not (failure.kind == "deal" and user.has_gradients and count < most):
             raise user.lacks_outputs(count) from None
-        self._dealt.add(user.number)
+        self._dealt[user.number] = max(count + 1, len(user.names))
 
 
 class RemoteFunction(UserFunction):

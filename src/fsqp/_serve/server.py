@@ -3,6 +3,9 @@
 import contextlib
 import io
 import sys
+from typing import Any
+
+import numpy as np
 
 from fsqp._arrays import Array
 from fsqp._gateway.arguments import Arguments
@@ -74,7 +77,13 @@ def _solve(caller: Caller, request: list[Array]) -> FullOutput:
     switches = ("check_gradients", "progress", "trust_journal")
     check_gradients, progress, trusts = (bool(given.pop(name).any()) for name in switches)
     journal_path = callers_path(folder, wire.text(journal, "surrogateescape")) if journal.size else None
-    settings = Settings(journal=journal_path, progress=progress, noise=given.pop("noise"), trust_journal=trusts)
+    budgets = {name: given.pop(name, None) for name in ("maxfev", "maxtime")}
+    # Each is text, with one name a line.
+    texts = {name: given.pop(name, np.empty(0)) for name in ("variable_names", "constraint_names")}
+    others: dict[str, Any] = budgets | {name: wire.text(text).split("\n") for name, text in texts.items() if text.size}
+    settings = Settings(
+        journal=journal_path, progress=progress, noise=given.pop("noise"), trust_journal=trusts, **others
+    )
     extras = Extras(caller.callback if is_given[-1] else None, check_gradients, caller)
 
     def function(label: str, is_gradient: bool) -> RemoteFunction | None:

@@ -44,7 +44,7 @@ def _request(caller: Caller, folder: Array, call: dict[str, Any]) -> Request:
     if isinstance(options.get("journal"), str):
         options["journal"] = callers_path(folder, options["journal"])
     arguments = Arguments(SOLVERS[call["solver"]], call["arguments"], warn)
-    points = Points(caller, arguments.n)
+    points = Points(caller)
     functions = {label: RemoteFunction(label, k + 1, points) for k, label in enumerate(call["functions"])}
     watchers = [lambda *inputs: _watch(caller, _OF_THE_SOLVER, inputs)] * bool(call["watchers"].flat[0])
     return Request(arguments, options, functions, watchers, warn, Functions(), points)

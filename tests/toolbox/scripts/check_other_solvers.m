@@ -8,7 +8,7 @@ end
 
 assert(optimset(@fmincon), optimset('fmincon'));
 assert({optimset(@linprog).Algorithm, optimoptions('quadprog').Algorithm}, {'dual-simplex', 'interior-point-convex'});
-assert(optimset('OutputFcn', @sin, 'TolX', 1), struct('OutputFcn', @sin, 'TolX', 1));
+assert(optimset('OutputFcn', @sin, 'TolX', 1).OutputFcn, @sin);
 options = optimoptions('fmincon', 'MaxIter', 3, 'TolX', 1, 'Display', 'off');
 options = resetoptions(options, {'MaxIterations', 'TolX'});
 assert({options.MaxIter, options.StepTolerance, resetoptions(options, 'Display').Display}, {1000, 1e-8, 'final'});

@@ -15,3 +15,8 @@ near(full(J), 2 * C, 1e-12);
 [~, ~, flag] = intlinprog([-2; -3], 1:2, [2 2], 5, [], [], [0; 0], [], ...
                           optimoptions('intlinprog', 'Display', 'off', 'ObjectiveCutOff', -6.5));
 assert(flag == -2);
+% With a Hessian as the third output of fun, deal gives three outputs or none.
+options = optimoptions('fmincon', 'Display', 'off', 'SpecifyObjectiveGradient', true, 'HessianFcn', 'objective');
+near(fmincon(@(x) deal(x' * x, 2 * x, 2 * eye(2)), [3; 4], [], [], [], [], [1; -1], [], [], options), [1; 0], 1e-7);
+options = optimset('Display', 'off', 'GradObj', 'on', 'Hessian', 'on');
+near(fmincon(@(x) deal(x' * x, 2 * x, 2 * eye(2)), [3; 4], [], [], [], [], [1; -1], [], [], options), [1; 0], 1e-7);

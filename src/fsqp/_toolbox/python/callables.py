@@ -75,12 +75,15 @@ class _Callable(UserFunction):
         result = self._call(shaped(x, self._x_shape), *map(copy.copy, self.inputs), *self._extra)
         wanted = 2 * self.parts if self.has_gradients else self.value_count
         if wanted == 1:
-            return [matrix_result(result[0] if self._has_unused_gradient(result) else result, self.label, x)]
+            value = result[0] if self._has_unused_gradient(result) else result
+            return [matrix_result(value, self.label, x, is_gradient=self.label == HESSIAN)]
         # A list of plain numbers is more likely one vector, and to read it as [c, ceq] would change the problem.
         is_several = isinstance(result, tuple) or (isinstance(result, list) and not all(map(np.isscalar, result)))
         if not is_several or len(result) not in (wanted, len(self.names), 3 if self.parts == 1 else wanted):
             raise self.lacks_outputs(wanted)
-        return [x[:0] if one is None else matrix_result(one, self.label, x) for one in result[:wanted]]
+        values = self.parts if self.has_gradients else max(self.parts, wanted - 1)
+        outputs = enumerate(result[:wanted])
+        return [x[:0] if one is None else matrix_result(one, self.label, x, k >= values) for k, one in outputs]
 
     def _has_unused_gradient(self, result: Any) -> bool:
         """Otherwise a pair is two values."""
@@ -108,4 +111,5 @@ class _FileWithInputs(UserFunction):
         from fsqp._octave.batches import call_alone
 
         point = np.atleast_1d(shaped(x, (self._like and self._like.x_shape) or self._x_shape))
-        return call_alone(self._workspace, self.label, point, (*self.inputs, *self._extra), count)
+        values = 0 if self.label == HESSIAN else self.parts
+        return call_alone(self._workspace, self.label, point, (*self.inputs, *self._extra), count, values)

@@ -10,7 +10,8 @@ from fsqp._arrays import Array
 from fsqp._functions.failures import never_forgiven
 from fsqp._functions.names import MFile
 from fsqp._matrices import is_sparse
-from fsqp._octave.batches import Batches, Wish
+from fsqp._octave.batches import Batches
+from fsqp._octave.calls import Evaluation
 from fsqp._octave.errors import OctaveError
 from fsqp._solver import Call
 from fsqp._toolbox.functions import Outputs, Reading, UserFunction
@@ -28,8 +29,11 @@ class _Probes:
         shape, *others = {cast(FileFunction, one.user).x_shape for one in kinds}
         if shape is None or others or any(one.count > one.user.parts for one in kinds):
             return [call.function(call.x, None, None) for call in calls]
-        wishes = [Wish(one.user.label, call.x, one.count) for one, call in zip(readings, calls, strict=True)]
-        found = self.batches.outputs(wishes, shape)
+        asked = [
+            Evaluation(one.user.label, call.x, one.count, one.user.parts)
+            for one, call in zip(readings, calls, strict=True)
+        ]
+        found = self.batches.outputs(asked, shape)
         return [one.read(outputs, call.x) for one, outputs, call in zip(readings, found, calls, strict=True)]
 
 
@@ -45,7 +49,7 @@ class FileFunction(UserFunction):
 
     def _ask(self, x: Array, shape: tuple[int, ...], count: int) -> Sequence[Array]:
         try:
-            return self._batches.outputs([Wish(self.label, x, count)], shape)[0]
+            return self._batches.outputs([Evaluation(self.label, x, count, self.parts)], shape)[0]
         except OctaveError as error:
             if f"{self._name[:-2]}: function called with too many outputs" in str(error):
                 raise self.lacks_outputs(count) from None
