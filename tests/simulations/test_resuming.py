@@ -179,6 +179,25 @@ def test_the_first_releases_run_with_gradients():
     assert fun.calls <= 0.4 * fsqp.minimize(rosenbrock, **given).nfev
 
 
+def test_the_second_releases_run_under_noise(capsys):
+    def solve(**options):
+        fun, ball = Counted(lambda x: float(f"{rosen(x) + 1:.6g}")), {"type": "ineq", "fun": lambda x: 1.5 - x @ x}
+        return fsqp.minimize(fun, [0.1] * 3, constraints=ball, **options), fun.calls
+
+    shutil.copyfile(SAMPLES / "version-1-noisy.jsonl", JOURNAL)
+    result, calls = solve(journal=JOURNAL)
+    assert (result.success, result.history[0].fun) == (True, pytest.approx(1.1026, abs=1e-5))
+    assert calls < 0.7 * solve()[1]
+    assert NOTICE in capsys.readouterr().out
+
+
+def test_an_old_journal_with_no_point_to_go_on_from_says_so(capsys):
+    header, *records = (SAMPLES / "version-1-noisy.jsonl").read_text().splitlines(keepends=True)
+    JOURNAL.write_text("".join([header, *(line for line in records[100:200] if '"fun"' in line)]))
+    in_ball(x0=[0.1] * 3, trust_journal=True, maxiter=1)
+    assert "so the run starts again" in capsys.readouterr().out
+
+
 def test_the_flag_that_the_first_release_ignored():
     def inside(x):
         assert x @ x <= 1
