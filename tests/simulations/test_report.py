@@ -37,7 +37,7 @@ def solve(radius=4.0, floor=0.0, level=1.0, **options):
     return fsqp.minimize(cost, [1, 0.5, 1, 1], bounds=bounds, constraints=constraints, **names | options)
 
 
-@pytest.mark.parametrize("sparse", [False])
+@pytest.mark.parametrize("sparse", [False, True])
 def test_the_costs_are_what_a_change_of_the_limit_brings(sparse):
     result = solve(sparse=sparse)
     rows = rows_of(fsqp.report(result))

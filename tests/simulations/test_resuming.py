@@ -51,7 +51,6 @@ def test_a_journal_from_another_processor(capsys):
     assert JOURNAL.read_bytes().startswith(sample.read_bytes())
 
 
-@pytest.mark.xfail(reason="snapshots do not hold the gradients of outputs yet")
 def test_nine_tenths_done_spares_most_of_the_work_in_a_family(capsys):
     shares = []
     for seed in range(18):
@@ -77,7 +76,6 @@ def test_nine_tenths_done_spares_most_of_the_work_in_a_family(capsys):
 
 
 @pytest.mark.parametrize("jac", ["2-point", "3-point"])
-@pytest.mark.xfail(reason="snapshots do not hold the gradients of outputs yet")
 def test_the_curvature_is_kept(jac):
     def fun(x):
         return 1 + np.logspace(0, 3, 8) @ np.cumsum(x - 1) ** 2
@@ -136,7 +134,6 @@ def test_a_search_for_a_feasible_point_goes_on(capsys):
 
 
 @pytest.mark.parametrize("is_shared", [False, True])
-@pytest.mark.xfail(reason="snapshots do not hold the gradients of outputs yet")
 def test_sources_with_parts_or_two_uses(is_shared, capsys):
     def solve(x0, **settings):
         def outputs(x):

@@ -40,7 +40,7 @@ def notes(result: Result, variables: Group, rows: Rows) -> str:
         linear, bounded = (indices.tolist() for indices in result.conflict)
         parts = [*map(rows.name, linear), *(f"the bounds on {variables.name(i)}" for i in bounded)]
         text += f" At odds: {', '.join(parts)}."
-    elif result.status in (Status.NONLINEAR_INFEASIBLE, Status.EQUALITY_UNMET) or not result.is_feasible:
+    elif result.status is Status.EQUALITY_UNMET or not result.is_feasible:
         text += _unmet(result, rows)
     return text
 
@@ -97,8 +97,7 @@ def facts(result: Result, problem: Problem, variables: Group, rows: Rows) -> dic
         # sum_j |dc/dx_j| size_j for each row c, or NaN. It has the row's own unit, even where the limit is 0.
         "constr_terms": terms,
         "constr_names": [tuple(group) for group in rows.groups],
-        "is_feasible": result.is_feasible
-        and result.status not in (Status.LINEAR_INFEASIBLE, Status.NONLINEAR_INFEASIBLE),
+        "is_feasible": result.is_feasible,
         "warm_start": warm and _as_plain(warm),
     }
 

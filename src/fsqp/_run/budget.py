@@ -28,10 +28,11 @@ class Budget:
         """
         new = {hash(point.tobytes()) for point in points} - self._points
         if new and (used := len(self._points)):
+            advice = f"ended the run, after {used} points. Raise it, or start again from this x."
             if used > self.maxfev or used + len(new) > self.maxfev + overrun:
-                raise BudgetSpent(f"The budget {self._option} = {self.maxfev:.0f} ended the run, after {used} points.")
+                raise BudgetSpent(f"The budget {self._option} = {self.maxfev:.0f} {advice}")
             if time.monotonic() - self._start >= self.maxtime:
-                raise BudgetSpent(f"The budget maxtime = {self.maxtime:g} s ended the run, after {used} points.")
+                raise BudgetSpent(f"The budget maxtime = {self.maxtime:g} s {advice}")
         self._points |= new
 
 

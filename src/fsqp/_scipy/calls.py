@@ -30,6 +30,7 @@ def minimize(
     tol: float | None = None,
     callback: Callable[..., Any] | None = None,
     *,
+    warm_start: Any = None,
     options: Mapping[str, Any] | None = None,
     **keywords: Any,
 ) -> OptimizeResult:
@@ -121,7 +122,7 @@ def minimize(
         A failed run returns its best feasible point. With status 2, ``x`` comes nearest to the limits that x0 broke
         while it keeps the others.
     """
-    settings = {"tol": tol, **keywords, **(options or {})}
+    settings = {"tol": tol, "warm_start": warm_start, **keywords, **(options or {})}
     return _solve(fun, x0, args, jac, bounds, constraints, callback, None, settings, sys._getframe(1))
 
 
@@ -136,6 +137,7 @@ def minimax(
     callback: Callable[..., Any] | None = None,
     *,
     absolute: bool = False,
+    warm_start: Any = None,
     options: Mapping[str, Any] | None = None,
     **keywords: Any,
 ) -> OptimizeResult:
@@ -149,7 +151,7 @@ def minimax(
     is their Jacobian. ``weights`` are their multipliers: nonzero for the active objectives, and negative
     where ``absolute`` makes the negative side active.
     """
-    settings = {"tol": tol, **keywords, **(options or {})}
+    settings = {"tol": tol, "warm_start": warm_start, **keywords, **(options or {})}
     absolute = bool(settings.pop("absolute", absolute))
     return _solve(fun, x0, args, jac, bounds, constraints, callback, absolute, settings, sys._getframe(1))
 

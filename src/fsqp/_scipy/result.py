@@ -56,7 +56,7 @@ def final(
         grade=str(result.grade or ""),
         optimality=result.optimality,
         nit=result.steps,
-        nfev=result.counts.objective_evaluations if snapshot else result.counts.evaluations,
+        nfev=result.counts.objective_evaluations if result.is_feasible else result.counts.evaluations,
         njev=result.counts.objective_gradients,
         maxcv=max(largest(np.maximum(values - upper, lower - values)), 0.0) if values.size else 0.0,
         # The signs are SLSQP's: grad f is the sum of the multipliers times the constraints' gradients.

@@ -107,7 +107,7 @@ def _constraints(axes: "Axes", run: Design) -> None:
 def _lay_out(axes: "Axes", groups: list[Group], first: int) -> Array:
     """Label the horizontal axis, and return each row's place on it."""
     count = sum(group.size for group in groups)
-    places, end = first + np.arange(count), first + count
+    places, end = first + np.arange(float(count)), first + count
     if not any(group.is_named for group in groups):
         axes.set(xlim=(first - 0.5, end - 0.5), xlabel="constraint")
         return places

@@ -98,6 +98,10 @@ class Evaluator:
         """What has been evaluated at x so far, with NaN for the rest."""
         return self._known.get(self.region.to_user(x).tobytes(), np.full(self.size or 0, np.nan))
 
+    def recent_points(self) -> list[Array]:
+        """The last few at which it was called, in the solver's variables. Probes are not among them."""
+        return [self.region.from_user(np.frombuffer(key)) for key in self._known]
+
     def gradients(self, x: Array) -> Matrix:
         """The user's own gradients, one a row; dense or sparse, as they came."""
         gradient, rows = self.source.gradient, self.source.rows
@@ -138,9 +142,12 @@ class Evaluator:
     def describe(self, x: Array, output: int, gradient: bool = False) -> str:
         function = (gradient and self.source.gradient) or self.source.function
         x = self.region.to_user(x)
-        if self.source.rows is None:
-            return function.describe(x, None if self.size in (1, None) else output)
-        return function.describe(x, int(self.source.rows[output]))
+        row = (
+            (None if self.size in (1, None) else output) if self.source.rows is None else int(self.source.rows[output])
+        )
+        names = self.source.names or ""
+        name = names if isinstance(names, str) else names[output] if len(names) == self.size else ""
+        return f"{name} ({function.describe(x, row)})" if name else function.describe(x, row)
 
     def probed(self, values: Array, x: Array) -> Array:
         """Take in what the runner gave at a probe."""

@@ -54,6 +54,9 @@ class Rows:
     def first(self, count: int) -> "Rows":
         return Rows(self.evaluators, self.take[:count], self.sign[:count], self.offset[:count])
 
+    def chosen(self, rows: Indices) -> "Rows":
+        return Rows(self.evaluators, self.take[rows], self.sign[rows], self.offset[rows])
+
     def times(self, sign: Array) -> "Rows":
         return Rows(self.evaluators, self.take, self.sign * sign, self.offset)
 
@@ -94,6 +97,14 @@ class Rows:
     def with_signs(self, gradients: Matrix) -> Matrix:
         """Each gradient times the sign of its row."""
         return times_rows(gradients, self.sign)
+
+    def by_output(self, gradients: Matrix, count: int) -> Matrix:
+        """From one gradient for each row to one for each of the ``count`` outputs. An output in no row gets 0."""
+        if not self.size:
+            return np.zeros((count, gradients.shape[1]))
+        rows, is_used = np.zeros(count, dtype=np.intp), np.zeros(count)
+        rows[self.take], is_used[self.take] = np.arange(self.size), 1.0
+        return times_rows(gradients[rows], is_used)
 
     def output_multipliers(self, multipliers: Array, count: int) -> Array:
         """The multiplier of each of the ``count`` outputs, from those of the rows."""

@@ -53,8 +53,6 @@ class Result:
     is_feasible: bool = True
     # With status 2: whether x comes nearest to the inequalities among the points that keep those that the start met.
     is_nearest: bool = False
-    # Whether the runner ended the run, with status 3. The message names the budget.
-    is_out_of_budget: bool = False
     warm_start: WarmStart | None = None
 
     @property
@@ -64,6 +62,11 @@ class Result:
     @property
     def stopped(self) -> bool:
         return self.exit is Exit.STOPPED
+
+    @property
+    def is_out_of_budget(self) -> bool:
+        """The message then names the budget."""
+        return self.exit is Exit.OUT_OF_BUDGET
 
     @property
     def unbounded(self) -> bool:

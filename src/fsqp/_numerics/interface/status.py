@@ -28,6 +28,7 @@ class Exit(Enum):
     NONLINEAR_INFEASIBLE = "inequalities infeasible"
     ITERATION_LIMIT = "iteration limit"
     STOPPED = "stopped by an observer"
+    OUT_OF_BUDGET = "out of budget"
     LINE_SEARCH_FAILED = "line search failed"
     NO_DIRECTION = "no search direction"
     UNBOUNDED = "unbounded"
@@ -44,6 +45,7 @@ class Exit(Enum):
 _SHARED_STATUS = {
     Exit.GOAL_REACHED: Status.SOLVED,
     Exit.STOPPED: Status.ITERATION_LIMIT,
+    Exit.OUT_OF_BUDGET: Status.ITERATION_LIMIT,
     Exit.NO_DIRECTION: Status.D0_FAILED,
     Exit.UNBOUNDED: Status.D0_FAILED,
     Exit.NO_FEASIBLE_DIRECTION: Status.D1_FAILED,
@@ -106,6 +108,9 @@ MESSAGES = {
     ),
     Exit.STOPPED: "The callback stopped the run before it converged. Start again from this x to go on.",
 }
+NEAREST = (
+    "No point was found that satisfies the nonlinear inequalities. x comes nearest while it keeps those that x0 met."
+)
 UNCONFIRMED_KINK = (
     "No step leads lower, but no solution can be confirmed: {}, and the method needs smooth functions. "
     "Write each branch of an abs, max or min as an objective or a constraint of its own."

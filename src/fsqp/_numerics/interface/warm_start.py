@@ -13,14 +13,14 @@ class WarmStart(NamedTuple):
 
     # Where the earlier run ended.
     x: Array
-    # The numbers of objectives, of linear rows, and of the nonlinear constraints' outputs. 0 objectives if unknown.
-    sizes: tuple[int, int, int]
+    # The numbers of objectives, of linear rows, and of the nonlinear constraints' outputs. None fits any.
+    sizes: tuple[int | None, int, int] | None
     multipliers: Multipliers | None = None
     # The dense steps' estimate for the Lagrangian.
     hessian: Array | None = None
     # The gradients of the nonlinear constraints' outputs at x.
     jacobian: Matrix | None = None
-    # The length that a move in each variable was relative to.
+    # What the variables were divided by.
     scales: Array | None = None
     # Nonzero where a differenced function's Jacobian may be, by the function's label.
     patterns: Mapping[str, Matrix] = {}

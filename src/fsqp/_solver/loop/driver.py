@@ -31,7 +31,7 @@ from fsqp._solver.model.iterate import Direction, Iterate
 from fsqp._solver.model.model import Model
 from fsqp._solver.model.no_interior import without_needless_relaxation
 from fsqp._solver.model.scaling import with_measured_scales
-from fsqp._solver.steps.choice import first_step, fresh_step
+from fsqp._solver.steps.choice import Step, first_step, fresh_step
 
 
 class _Remedied(NamedTuple):
@@ -59,6 +59,10 @@ class Driver:
         self._direction: Direction | None = None
         self._certificate: Certificate | None = None
         self._kink_rise: float | None = None
+
+    @property
+    def step(self) -> Step:
+        return self._step
 
     @property
     def users_hessian(self) -> Matrix:
@@ -94,6 +98,11 @@ class Driver:
                     self._restart(*outcome)
                 case Iterate():
                     self._move_to(outcome, Hessian.KEPT, by_step=True)
+
+    def end_out_of_budget(self) -> None:
+        """After `run` was broken off by `BudgetSpent`."""
+        self._announce(is_last=True)
+        self.exit = Exit.OUT_OF_BUDGET
 
     def _review(self, pace: Pace) -> Grade | _Remedied | None:
         """The iterate's grade, or where to go on from if a check objects to it. None if it is no solution."""

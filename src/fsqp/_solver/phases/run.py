@@ -11,11 +11,13 @@ from fsqp._numerics.derivatives.provider import Derivatives
 from fsqp._numerics.evaluation.evaluator import Evaluator
 from fsqp._numerics.evaluation.rows import Rows
 from fsqp._numerics.evaluation.scaled_region import InUsersVariables, ScaledRegion
+from fsqp._numerics.interface.budget import BudgetSpent
 from fsqp._numerics.interface.calls import Runner, SerialRunner
 from fsqp._numerics.interface.limits import size_complaint, sparse_size_complaint
-from fsqp._numerics.interface.observer import Observer
+from fsqp._numerics.interface.observer import Observer, Observers
 from fsqp._numerics.interface.problem import Method, Options, Problem, Source, Trace
 from fsqp._numerics.interface.result import Result
+from fsqp._numerics.interface.snapshot import Snapshot
 from fsqp._numerics.interface.status import BadInput
 from fsqp._solver.loop.driver import Driver
 from fsqp._solver.model.gradient_check import find_wrong_gradient
@@ -23,13 +25,15 @@ from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.model.model import Model
 from fsqp._solver.model.scaling import guess_scales, scale_by_narrow_boxes
 from fsqp._solver.phases.choice import is_better_dense, may_hand_over, starts_sparse
-from fsqp._solver.phases.results import Results
+from fsqp._solver.phases.results import Results, add_gradients_of_outputs, values_if_allowed
 from fsqp._solver.start.domain import require_finite, sized_start
 from fsqp._solver.start.feasibility import PhaseOne, PhaseOneResult
 from fsqp._solver.start.first_iterate import first_iterate
 from fsqp._solver.start.linear_phase import enter_region
 from fsqp._solver.start.linear_rows import LinearRows
+from fsqp._solver.start.nearest import LeastInfeasible
 from fsqp._solver.start.resume import recalled_hessian
+from fsqp._solver.start.warm import adopt_patterns, onto_limits, record, require_size
 
 
 class _Zero:
@@ -47,6 +51,18 @@ class _Zero:
         return self.label
 
 
+class _ForUsers(InUsersVariables):
+    """Also gives a snapshot's gradients in the form in which the user's functions would."""
+
+    def __init__(self, observer: Observer, model: Model) -> None:
+        super().__init__(observer, model.region)
+        self._model = model
+
+    def iteration(self, snapshot: Snapshot) -> bool:
+        add_gradients_of_outputs(self._model, snapshot)
+        return super().iteration(snapshot)
+
+
 def _count_phase_1(evaluators: list[Evaluator]) -> None:
     """All calls so far, except the one at the feasible point, which is counted with the objective's call there."""
     for evaluator in evaluators:
@@ -58,27 +74,69 @@ class Run:
         self._problem, self._options, self._runner, self._observer = problem, options, runner, observer
         self._first_feasible: Array | None = None
         self._driver: Driver | None = None
+        self._results: Results | None = None
+        self._phase_one: PhaseOne | None = None
         self._by_source: dict[int, Evaluator] = {}
         self._start = problem.x0 if problem.resume_at is None else problem.resume_at
+        self._least_infeasible = LeastInfeasible(self._start)
 
     @property
     def last_feasible(self) -> Array | None:
         return self._driver.current.user_x if self._driver else self._first_feasible
 
     def finish(self) -> Result:
+        warm = self._problem.warm_start
+        require_size(warm, "variables", self._start.size)
+        try:
+            result = self._both_phases()
+        except BudgetSpent as budget:
+            result = self._best_so_far()
+            result.message = f"{budget} {result.message}".strip()
+        result.warm_start = record(result, self._driver.model if self._driver else None)
+        return result
+
+    def _both_phases(self) -> Result:
         problem, options, runner = self._problem, self._options, self._runner
         linear = problem.linear and LinearRows(problem.linear, runner, problem.region, problem.x0, options.noise)
         if linear:
             problem = replace(problem, region=linear.region, linear=None)
         self._observer.begin(problem)
+        if warm := problem.warm_start:
+            require_size(warm, "linear rows", problem.region.row_lower.size)
+            if problem.typical is None and warm.scales is not None:
+                problem = replace(problem, typical=warm.scales)
         if starts_sparse(problem, options):
             objective, evaluators = self._evaluators(problem, as_sparse)
-            if result := self._sparse(problem, objective, evaluators, Results(objective, evaluators, linear, options)):
+            self._results = Results(objective, evaluators, linear, options)
+            if result := self._sparse(problem, objective, evaluators, self._results):
                 return result
         if complaint := size_complaint(problem.x0.size, problem.region.row_lower.size):
             raise BadInput(complaint)
         objective, evaluators = self._evaluators(problem, as_dense)
-        return self._dense(problem, objective, evaluators, Results(objective, evaluators, linear, options))
+        self._results = Results(objective, evaluators, linear, options)
+        return self._dense(problem, objective, evaluators, self._results)
+
+    def _best_so_far(self) -> Result:
+        if self._results and self._driver:
+            self._driver.end_out_of_budget()
+            return self._results.of_run(self._driver)
+        if self._results and self._first_feasible is not None:
+            return self._results.before_first_iterate(self._first_feasible, is_feasible=True)
+        if self._results:
+            evaluators = [self._by_source[id(one.source)] for one in self._problem.constraints]
+            _count_phase_1(evaluators)
+            nearest = self._phase_one.nearest.x if self._phase_one else self._least_infeasible.x
+            return self._results.before_first_iterate(nearest, is_feasible=False)
+        # The rows that were declared linear were still being read.
+        problem = self._problem
+        assert problem.linear
+        objective, evaluators = self._evaluators(problem, as_dense)
+        x = problem.region.clip(problem.x0)
+        result = Results(objective, evaluators, None, self._options).before_first_iterate(x, is_feasible=False)
+        result.linear = values_if_allowed(
+            Evaluator(problem.linear.constraint.source, self._runner, objective.region), x
+        )
+        return result
 
     def _evaluators(self, problem: Problem, convert: Callable[[Matrix], Matrix]) -> tuple[Evaluator, list[Evaluator]]:
         """Those of the objective and of the constraints, in a new region. They keep the counts of any earlier ones."""
@@ -114,20 +172,21 @@ class Run:
         x, found = meet_linear_rows(self._model(problem, [], derivatives, region), region.from_user(self._start))
         if not found:
             return None if may_hand_over(options, n, rows) else results.linear_conflict(x)
-        x = sized_start(evaluators, x, region)
+        x = self._sized(evaluators, x, region)
         model = self._model(problem, evaluators, derivatives, region)
         rows += model.constraints.size
         if model.inequalities:
             was_feasible = model.meets_inequalities(x)
-            x, found = find_interior(model, x, self._observer)
+            x, found = find_interior(model, x, Observers(self._least_infeasible, self._observer))
             if not was_feasible:
                 _count_phase_1(evaluators)
         if not found and not may_hand_over(options, n, rows):
             require_finite(evaluators, x)
-            return results.nonlinear_infeasible(model, x)
+            return results.nonlinear_infeasible(model, x, is_nearest=True)
         if not found:
             return None
         self._first_feasible = region.to_user(x)
+        self._meet_objective(objective, x)
         first = first_interior_iterate(model, objective, x, problem)
         rows += model.objectives.size
         entries += nonzeros(first.objective_gradients) + nonzeros(first.constraint_gradients)
@@ -143,7 +202,7 @@ class Run:
         x = enter_region(region, self._start)
         if x is None:
             return results.linear_conflict(region.clip(region.from_user(self._start)))
-        x = sized_start(evaluators, x, region)
+        x = self._sized(evaluators, x, region)
         derivatives = Derivatives(region, options.least_difference_step, options.noise)
         model = self._model(problem, evaluators, derivatives, region)
         if not model.meets_inequalities(x):
@@ -151,26 +210,45 @@ class Run:
             _count_phase_1(evaluators)
             if not found:
                 require_finite(evaluators, x)
-                return results.nonlinear_infeasible(model, x)
+                return results.nonlinear_infeasible(model, x, is_nearest=options.method is Method.CORRECTED)
         # Where phase 1 had to sharpen its differences says nothing about phase 2. Differences that no step will use
         # need checking only if they show a solution.
         derivatives.adopt(derivatives.differencing._replace(is_central=False, is_audited=options.max_steps > 0))
         self._reach(feasible := region.to_user(x))
+        self._meet_objective(objective, x)
         first = first_iterate(model, objective, x, problem, options.method)
         if first.user_x.tobytes() != feasible.tobytes():
             self._reach(first.user_x)
         return results.of_run(self._descend(model, first))
 
+    def _sized(self, evaluators: list[Evaluator], x: Array, region: ScaledRegion) -> Array:
+        """The first point at which the constraints tell their sizes."""
+        self._least_infeasible.x = region.to_user(x)
+        x = sized_start(evaluators, x, region)
+        if warm := self._problem.warm_start:
+            require_size(warm, "nonlinear rows", sum(evaluator.size or 0 for evaluator in evaluators))
+            adopt_patterns(evaluators, warm)
+        return x
+
+    def _meet_objective(self, objective: Evaluator, x: Array) -> None:
+        """Compare its size with that of a warm start, before its gradient is paid for."""
+        if (warm := self._problem.warm_start) and objective.values(x).size == objective.size:
+            require_size(warm, "objectives", objective.size)
+            adopt_patterns([objective], warm)
+
     def _phase_1(self, model: Model, objective: Evaluator, x: Array) -> PhaseOneResult:
         """The published search can overshoot to where the objective has no value. Newton's steps stay nearer."""
         region, method, start = model.region, self._options.method, model.region.to_user(x)
-        x, found = PhaseOne(model, method, self._observer).find_feasible(x)
+        if (warm := self._problem.warm_start) and (inside := onto_limits(model, x, warm)) is not None:
+            return PhaseOneResult(inside, True)
+        self._phase_one = PhaseOne(model, x, method, self._observer)
+        x, found = self._phase_one.find_feasible()
         if not found or method is Method.CORRECTED:
             return PhaseOneResult(x, found)
         self._first_feasible = region.to_user(x)
         if all_finite(objective.values(x)):
             return PhaseOneResult(x, True)
-        nearer, found = PhaseOne(model, Method.CORRECTED, self._observer).find_feasible(region.from_user(start))
+        nearer, found = PhaseOne(model, region.from_user(start), Method.CORRECTED, self._observer).find_feasible()
         return PhaseOneResult(nearer if found else region.from_user(self._first_feasible), True)
 
     def _model(
@@ -195,7 +273,7 @@ class Run:
             model.measure_noise(first)
             if finding := find_wrong_gradient(model, first):
                 raise BadInput(finding)
-        observer = InUsersVariables(self._observer, model.region)
+        observer = _ForUsers(self._observer, model)
         driver = self._driver = Driver(model, first, options, observer)
         if problem.trail and not model.is_sparse:
             scaling = first.factors
@@ -204,5 +282,8 @@ class Run:
                 for x, slopes, rows, f in problem.trail
             ]
             driver.resume(recalled_hessian(model, first, trail), problem.trail)
+        elif (warm := problem.warm_start) and warm.hessian is not None and not model.is_sparse:
+            hessian = warm.hessian * first.factors * first.factors[:, None]
+            driver.resume(hessian, [Trace(first.user_x, first.x, first.x, first.objective)])
         driver.run()
         return driver
