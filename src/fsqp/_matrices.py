@@ -35,8 +35,20 @@ def nonzeros(matrix: Matrix) -> int:
 
 
 def with_entries(matrix: Matrix, entries: Array) -> Matrix:
-    """A sparse matrix with the same pattern and these stored entries."""
-    return type(matrix)((entries, matrix.indices, matrix.indptr), matrix.shape)
+    """A sparse matrix that shares the pattern, with these stored entries.
+
+    SciPy's constructor would check the pattern again, which takes longer than a product with the matrix.
+    """
+    new = object.__new__(type(matrix))
+    vars(new).update(vars(matrix), data=entries)
+    return new
+
+
+def have_same_pattern(one: Matrix, other: Matrix) -> bool:
+    """For two sparse matrices of one shape: whether they store the same entries in the same order."""
+    return all(
+        a is b or a.tobytes() == b.tobytes() for a, b in ((one.indptr, other.indptr), (one.indices, other.indices))
+    )
 
 
 def stacked(matrices: Sequence[Matrix]) -> Matrix:
@@ -62,7 +74,9 @@ def times_columns(matrix: Matrix, factors: Array) -> Matrix:
 
 def scaled_row_norms(matrix: Matrix, scales: Array) -> Array:
     """The norms of the rows of ``matrix * scales``."""
-    return np.sqrt(matrix.power(2) @ scales**2) if is_sparse(matrix) else row_norms(matrix * scales)
+    return (
+        np.sqrt(with_entries(matrix, matrix.data**2) @ scales**2) if is_sparse(matrix) else row_norms(matrix * scales)
+    )
 
 
 def dense_row(matrix: Matrix, row: int) -> Array:

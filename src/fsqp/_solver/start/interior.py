@@ -1,7 +1,5 @@
 """The start of a sparse run: both feasibility phases, and the first iterate."""
 
-import numpy as np
-
 from fsqp._arrays import Array, largest
 from fsqp._numerics.evaluation.evaluator import Evaluator
 from fsqp._numerics.interface.observer import Observer
@@ -10,11 +8,11 @@ from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.model.model import Model
 from fsqp._solver.model.scaling import with_measured_scales
 from fsqp._solver.start.first_iterate import fault_at, iterate_at
-from fsqp._solver.steps.interior.phase_one import meet_inequalities
+from fsqp._solver.steps.interior.phase_one import FirstPoint, meet_inequalities
 
 
-def find_interior(model: Model, x: Array, observer: Observer) -> tuple[Array, bool]:
-    """A point strictly inside the nonlinear inequalities and True, or the least infeasible point found and False.
+def find_interior(model: Model, x: Array, observer: Observer) -> FirstPoint:
+    """A point strictly inside the nonlinear inequalities, or the nearest that keeps those which x meets.
 
     Rows that can be met but leave no room are relaxed.
     """
@@ -23,12 +21,10 @@ def find_interior(model: Model, x: Array, observer: Observer) -> tuple[Array, bo
         if (violation := largest(rows[: model.inequalities])) > 0:
             observer.infeasible(model.region.to_user(point), violation, model.constraint_evaluations)
 
-    x, tight = meet_inequalities(model, x, report)
-    if tight is not None and tight.size:
-        amounts = np.zeros(model.inequalities)
-        amounts[tight] = np.maximum(model.tolerance / 2, 2 * model.constraints.values(x)[tight])
-        model.relax(amounts)
-    return x, tight is not None
+    found = meet_inequalities(model, x, report)
+    if found.relaxations is not None and found.relaxations.any():
+        model.relax(found.relaxations)
+    return found
 
 
 def first_interior_iterate(model: Model, objective: Evaluator, x: Array, problem: Problem) -> Iterate:

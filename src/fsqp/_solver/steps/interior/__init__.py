@@ -4,7 +4,7 @@
 | --- | --- |
 | `step` | the inertia correction and the line search |
 | `barrier`, `progress` | the barrier term and its parameter; telling that the steps get nowhere |
-| `form` | the scaled problem, with its slacks and a minimax problem's level |
+| `form`, `objective_scale` | the scaled problem, with its slacks and a minimax problem's level |
 | `newton`, `kkt` | the Newton step and its feasible trial points; the linear system |
 | `multipliers`, `filter` | the dual variables; which trial points are accepted |
 | `phase_one`, `restoration`, `penalty` | the first point; a way back to the equalities; the search that both use |

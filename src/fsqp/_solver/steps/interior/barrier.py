@@ -1,42 +1,70 @@
-"""The barrier term, and the rule that lowers its parameter (Fiacco and McCormick's, as in Wächter and Biegler)."""
+"""The barrier term, and the rule for its parameter mu: Fiacco and McCormick's, with a wait and a way back up."""
+
+import math
+from typing import NamedTuple
 
 import numpy as np
 
-from fsqp._arrays import EPS, Array
+from fsqp._arrays import EPS, Array, largest
+from fsqp._log import LOG
 from fsqp._solver.steps.interior.multipliers import Multipliers
 from fsqp._solver.steps.interior.newton import Linearisation
 
-# The parameter starts at this, or lower if the summed complementarity would exceed FIRST_GAP times the objective.
+# mu starts at this, unless that is too large for the objective.
 FIRST_PARAMETER = 0.1
-FIRST_GAP = 10.0
-# A barrier problem is solved when its errors are within this multiple of the parameter.
-TOLERANCE = 10.0
-# A first slack below this may have no room to grow, so its logarithm is weighted by slack / 1e-4. That keeps its
-# multiplier below 1e4 times the parameter.
-NARROW = 1e-4
+# The summed complementarity, mu times the number of slacks, is at most this many times the objective's size.
+MAX_GAP_OVER_OBJECTIVE = 10.0
+# A barrier problem is solved when its errors are within this multiple of mu.
+SOLVED_ERROR_OVER_PARAMETER = 10.0
+# mu waits after a step that the limits cut to less than this length,
+WAIT_BELOW_LENGTH = 0.3
+# and after one that needed a shift of the Hessian, unless it predicted a change of less than this part of mu.
+WAIT_ABOVE_SLOPE = 1e-3
+# It waits at most so many times at one value. Along a ring of minima every step needs a shift.
+MAX_WAITS = 15
+# mu rises tenfold after a step that the limits cut to less than this length,
+RISE_BELOW_LENGTH = 0.1
+# if it predicted a change of more than this many times the summed complementarity.
+RISE_ABOVE_SLOPE = 3.0
+# A first slack below this may have no room to grow, so its logarithm is weighted by slack / 1e-6. That keeps its
+# multiplier below 1e6 mu. Unequal weights slow the steps down, so the limit is higher only for a relaxed row.
+NARROW_SLACK, NARROW_RELAXED_SLACK = 1e-6, 1e-4
 # Large multipliers leave large errors, so the stationarity counts relative to a mean multiplier above this.
 LARGE_MULTIPLIER = 100.0
 # Differenced gradients may allow no better stationarity than this, relative to the objective. Below it, the
-# stationarity need only be within TOLERANCE times the summed complementarity.
+# stationarity need only be within 10 times the summed complementarity.
 ROUGH_STATIONARITY = 1e-6
 
 
+class LastStep(NamedTuple):
+    """What the step that led to this point says about mu."""
+
+    # The part of the Newton step that the limits allowed.
+    length: float = 1.0
+    # The size of the change in the barrier function that the whole step predicted; 0 if that is within its noise.
+    change: float = 0.0
+    was_shifted: bool = False
+
+
+def largest_parameter(slacks: int, size: float) -> float:
+    """With thousands of slacks, a larger one would outweigh the objective, and drive the steps far uphill."""
+    return MAX_GAP_OVER_OBJECTIVE * size / max(slacks, 1)
+
+
 def first_parameter(slacks: int, size: float) -> float:
-    """With thousands of slacks, a larger one would outweigh the objective, and drive the first steps far uphill."""
-    return min(FIRST_PARAMETER, FIRST_GAP * size / max(slacks, 1))
+    return min(FIRST_PARAMETER, largest_parameter(slacks, size))
 
 
 class Barrier:
     """``-parameter * sum(weights * log(slacks))``."""
 
     def __init__(self, here: Linearisation, parameter: float) -> None:
-        self.parameter = parameter
-        least = here.form.tolerances[here.form.owners]
-        self._weights = np.minimum(1.0, np.maximum(here.point.slacks, least) / NARROW)
-
-    @property
-    def coefficients(self) -> Array:
-        return self.parameter * self._weights
+        form = here.form
+        narrow = np.where(form.is_relaxed, NARROW_RELAXED_SLACK, NARROW_SLACK)
+        self._weights = np.minimum(1.0, np.maximum(here.point.slacks, form.tolerances[form.owners]) / narrow)
+        # mu stays below half of each value whose barrier problem was solved, so it cannot cycle.
+        self._ceiling = math.inf
+        self._set(parameter)
 
     def value(self, slacks: Array) -> float:
         return -float(self.coefficients @ np.log(slacks))
@@ -50,22 +78,46 @@ class Barrier:
     ) -> float:
         """The barrier problem's optimality error.
 
-        ``size`` is max(1, |objective|), and ``noise`` the error in the slopes. Both are scaled as the objective is.
+        ``size`` is the objective's, and ``noise`` the error in the slopes. Both are scaled as the objective is.
         """
         form, point = here.form, here.point
         residual = np.abs(multipliers.stationarity(here, gradient))
         residual[: form.n] = np.maximum(residual[: form.n] - noise, 0.0)
-        relative = (residual / np.maximum(np.abs(gradient), size / here.scales)).max()
-        is_stationary = relative <= min(ROUGH_STATIONARITY, TOLERANCE * self.coefficients.sum() / size)
-        stationarity = 0.0 if is_stationary else residual.max() / max(1.0, multipliers.mean() / LARGE_MULTIPLIER)
+        relative = largest(residual / np.maximum(np.abs(gradient), size / here.scales))
+        is_stationary = relative <= min(ROUGH_STATIONARITY, SOLVED_ERROR_OVER_PARAMETER * self._gap / size)
+        stationarity = 0.0 if is_stationary else largest(residual) / max(1.0, multipliers.mean() / LARGE_MULTIPLIER)
         violations = np.abs(point.residuals) - here.rounding[form.size + form.equalities]
         complementarity = np.abs(multipliers.duals * point.slacks - self.targets(here, multipliers))
         return max(stationarity, violations[~form.is_linear_equality].max(initial=0), complementarity.max(initial=0))
 
-    def lower(self, error: float, size: float) -> bool:
-        """If the barrier problem is solved, mu becomes mu^1.5, but no more than mu / 5 and no less than mu / 100."""
-        mu = self.parameter
-        if error > TOLERANCE * mu or self.coefficients.sum() <= EPS * size:
+    def rise(self, last: LastStep, size: float) -> bool:
+        """Raise mu if the iterate is far from the central path. There each step would run into one more limit."""
+        most = min(self._ceiling, largest_parameter(self._weights.size, size))
+        if not (
+            last.length < RISE_BELOW_LENGTH and last.change > RISE_ABOVE_SLOPE * self._gap and self.parameter < most
+        ):
             return False
-        self.parameter = max(min(mu / 5, mu**1.5), mu / 100)
+        self._set(min(10 * self.parameter, most))
+        LOG.debug("barrier parameter raised to %.3g after a step of length %.3g", self.parameter, last.length)
         return True
+
+    def lower(self, error: float, last: LastStep, size: float) -> bool:
+        """If the barrier problem is solved, mu becomes mu^1.5, but no more than mu / 5 and no less than mu / 100.
+
+        A small error does not show that it is solved near a saddle, or where the rows are nearly dependent.
+        """
+        mu = self.parameter
+        if error > SOLVED_ERROR_OVER_PARAMETER * mu or self._gap <= EPS * size:
+            return False
+        is_in_doubt = last.length < WAIT_BELOW_LENGTH or (last.was_shifted and last.change > WAIT_ABOVE_SLOPE * mu)
+        if is_in_doubt and self._waits < MAX_WAITS:
+            self._waits += 1
+            LOG.debug("barrier parameter waits at %.3g: the last step was cut or shifted", mu)
+            return False
+        self._ceiling = mu / 2
+        self._set(max(min(mu / 5, mu**1.5), mu / 100))
+        return True
+
+    def _set(self, parameter: float) -> None:
+        self.parameter, self.coefficients = parameter, parameter * self._weights
+        self._gap, self._waits = float(self.coefficients.sum()), 0

@@ -10,15 +10,20 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from fsqp._arrays import EPS, Array, Mask, all_finite
-from fsqp._matrices import Matrix, scaled_row_norms, stacked
+from fsqp._arrays import EPS, TINY_ROOT, Array, Mask, all_finite
+from fsqp._matrices import Matrix, as_sparse, have_same_pattern, scaled_row_norms, stacked, with_entries
 from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.model.model import Model
 
 # A value is known to this part of the sum of its terms' magnitudes.
-ROUNDING = 4 * EPS
-# A nonlinear row is divided by its gradient's norm, but by no less than this: the gradient may vanish by chance.
-LEAST_ROW_NORM = 1e-3
+VALUE_ROUNDING = 4 * EPS
+# A nonlinear row is divided by its gradient's norm, but by no less than this part of its value: the gradient may vanish
+# by chance.
+LEAST_NORM_OVER_VALUE = 1e-3
+# A nonlinear equality gets a new scale when its own is this many times too small or too large.
+MAX_ROW_DRIFT = 1e3
+# Degenerate equalities may keep a violation of this part of the tolerance.
+KEPT_RESIDUAL = 0.1
 
 
 @dataclass(slots=True)
@@ -33,22 +38,30 @@ class Point:
     signed: list[Array]
 
 
-def row_scales(matrix: sparse.csr_array, least_norm: float) -> Array:
+def _row_scales(matrix: sparse.csr_array, values: Array | float = 0.0) -> Array:
     """About 1 / norm for each row. They are powers of 2, so scaling cannot move a point across a limit."""
-    norms = scaled_row_norms(matrix, np.ones(matrix.shape[1]))
-    return np.exp2(-np.round(np.log2(np.where(norms > 0, np.maximum(norms, least_norm), 1.0))))
+    norms = np.maximum(scaled_row_norms(matrix, np.ones(matrix.shape[1])), LEAST_NORM_OVER_VALUE * np.abs(values))
+    return np.exp2(-np.round(np.log2(np.where(norms > TINY_ROOT, norms, 1.0))))
 
 
 class StandardForm:
-    """Given no Jacobian, it has the linear rows only. Given no ``objective_scale``, it never calls the objectives."""
+    """It is scaled at x, where the signed nonlinear rows have these ``values`` and this ``jacobian``.
+
+    Without those it has the linear rows only. Without an ``objective_scale`` it never calls the objectives.
+    """
 
     def __init__(
-        self, model: Model, jacobian: sparse.csr_array | None = None, objective_scale: float | None = None
+        self,
+        model: Model,
+        x: Array,
+        values: Array | float = 0.0,
+        jacobian: sparse.csr_array | None = None,
+        objective_scale: float | None = None,
     ) -> None:
         region = model.region
         self.model, self.objective_scale = model, objective_scale
         self.n, self.tolerance = region.lower.size, model.tolerance
-        self.matrix = sparse.csr_array(region.matrix)
+        self.matrix = as_sparse(region.matrix)
         count = 0 if jacobian is None else model.constraints.size
         levels = model.objectives.size if objective_scale and model.objectives.size > 1 else 0
         self.size = self.n + bool(levels)
@@ -59,8 +72,8 @@ class StandardForm:
         self.has_nonlinear, self.is_minimax = count > 0, levels > 0
         self.scales = np.concatenate(
             (
-                row_scales(self.matrix, 0.0),
-                np.ones(0) if jacobian is None else row_scales(jacobian, LEAST_ROW_NORM),
+                _row_scales(self.matrix),
+                np.ones(0) if jacobian is None else _row_scales(jacobian, values),
                 np.full(levels, objective_scale or 1.0),
             )
         )
@@ -84,28 +97,75 @@ class StandardForm:
         self.is_bound = self.owners < self.size
         self.is_linear = ~self.is_bound & (self.owners < self.size + self.linear.stop)
         self.is_level = self.owners >= self.size + self.levels.start
+        is_relaxed = np.zeros(self.size + self.scales.size, dtype=bool)
+        if count and model.relaxation:
+            is_relaxed[self.size :][self.nonlinear][: model.inequalities] = model.relaxation.amounts > 0
+        # The slacks of the nonlinear rows that were relaxed for lack of an interior.
+        self.is_relaxed = is_relaxed[self.owners]
         # The rows that have a limit to both sides: their own, another of the same output, or for lack of an interior.
-        self.is_two_sided = np.isfinite(row_lower) & np.isfinite(row_upper)
+        self.is_two_sided = (np.isfinite(row_lower) & np.isfinite(row_upper)) | is_relaxed[self.size :]
         if count:
             outputs = model.constraints.take
             self.is_two_sided[self.nonlinear] |= np.bincount(outputs)[outputs] > 1
-            if model.relaxation:
-                self.is_two_sided[self.nonlinear][: model.inequalities] |= model.relaxation.amounts > 0
-        # The equality tolerance for each value, as it is scaled.
-        self.tolerances = self.tolerance * np.concatenate((np.ones(self.size), self.scales))
+        sizes = np.full(self.size + self.scales.size, np.inf)
+        sizes[self.size :][self.linear] = scaled_row_norms(self.matrix, region.scales(x))
+        if count:
+            sizes[self.size :][self.nonlinear] = np.maximum(
+                scaled_row_norms(jacobian, region.scales(x)), np.abs(values)
+            )
+        sizes[self.size :] *= self.scales
+        self.tolerances = self.tolerances_for(np.where(sizes > 0, sizes, np.inf))
+        self.no_rows = sparse.csr_array((0, self.n))
+        # The last blocks of the Jacobian, and the matrix and its transpose that they made.
+        self._stacked: tuple[list[Matrix], Matrix, Matrix] | None = None
+
+    def tolerances_for(self, sizes: Array) -> Array:
+        """The user's tolerance for each scaled value. For a row whose size is below 1 it is relative to that size."""
+        return self.tolerance * np.minimum(np.concatenate((np.ones(self.size), self.scales)), sizes)
 
     def admit(self, x: Array) -> None:
         """Fit the linear rows to x, which phase 1 left just outside those that have no room.
 
-        An inequality without a positive slack is relaxed by half the tolerance, and an equality keeps its residual.
+        An inequality without a positive slack is widened, and an equality keeps its residual.
         """
         values = np.zeros(self.size + self.scales.size)
         values[self.size :][self.linear] = self.scales[self.linear] * (self.matrix @ x)
         slacks = self.slacks(values)
-        relaxed = self.is_linear & (slacks <= 0)
-        least = np.maximum(-2 * slacks, ROUNDING * np.maximum(np.abs(self.limits), 1.0))
-        self.limits += np.where(relaxed, self.sides * np.maximum(self.tolerances[self.owners] / 2, least), 0.0)
+        self.widen(self.is_linear & (slacks <= 0), slacks)
         self.targets = np.where(self.is_linear_equality, values[self.size + self.equalities], self.targets)
+
+    def widen(self, chosen: Mask, slacks: Array) -> None:
+        """Move the chosen limits out by half the tolerance, or by as much as makes their slacks positive."""
+        least = np.maximum(-2 * slacks, VALUE_ROUNDING * np.maximum(np.abs(self.limits), 1.0))
+        self.limits += np.where(chosen, self.sides * np.maximum(self.tolerances[self.owners] / 2, least), 0.0)
+
+    def rescale_equalities(self, current: Iterate) -> Array | None:
+        """Renew the scales of the nonlinear equalities if one is far off. Return the factor for each equality."""
+        if self.is_linear_equality.all():
+            return None
+        rows = self.equalities[~self.is_linear_equality]
+        own = _row_scales(current.constraint_gradients, current.constraints)[rows - self.nonlinear.start]
+        ratios = np.ones(self.equalities.size)
+        ratios[~self.is_linear_equality] = own / self.scales[rows]
+        if max(ratios.max(), 1 / ratios.min()) < MAX_ROW_DRIFT:
+            return None
+        self.scales[self.equalities] *= ratios
+        self.tolerances[self.size + self.equalities] *= ratios
+        self.targets = self.targets * ratios
+        return ratios
+
+    def keep_small_residuals(self, point: Point, violation: float) -> bool:
+        """Aim the nonlinear equalities at their present values, if those are well within the tolerance.
+
+        The multipliers of degenerate equalities grow without limit as their violation falls to 0, and Newton's steps
+        do not converge. The nearby problem with other targets is regular. ``violation`` is the sum in the user's units.
+        """
+        values, rows = point.values[self.size + self.equalities], ~self.is_linear_equality
+        is_small = np.abs(values) <= KEPT_RESIDUAL * self.tolerances[self.size + self.equalities]
+        if violation > KEPT_RESIDUAL * self.tolerance or not is_small[rows].all():
+            return False
+        self.targets = np.where(rows, values, self.targets)
+        return True
 
     def drop_nonlinear_equalities(self) -> None:
         """Leave those rows without limits."""
@@ -161,21 +221,25 @@ class StandardForm:
         outputs, signed = point.outputs, point.signed
         return self.model.iterate(point.v[: self.n], (outputs[0], outputs[1]), (signed[0], signed[1]))
 
-    def jacobian(self, constraints: sparse.csr_array | None, objectives: Matrix | None = None) -> sparse.csr_array:
-        """That of the scaled rows, from the model's gradients."""
+    def jacobian(self, constraints: Matrix | None, objectives: Matrix | None) -> tuple[Matrix, Matrix]:
+        """That of the scaled rows, from the model's gradients, and its transpose.
+
+        The pattern seldom changes, and to build a sparse matrix takes far longer than to give one new entries.
+        """
         blocks: list[Matrix] = [self.matrix, constraints] if self.has_nonlinear else [self.matrix]
         if self.is_minimax:
-            blocks.append(sparse.csr_array(objectives))
-        matrix = stacked([block for block in blocks if block.shape[0]] or blocks[:1])
-        data = matrix.data * np.repeat(self.scales, np.diff(matrix.indptr))
-        indices, starts = matrix.indices, matrix.indptr
+            blocks.append(as_sparse(objectives))
+        if self._stacked is None or not all(map(have_same_pattern, blocks, self._stacked[0])):
+            matrix = stacked([block for block in blocks if block.shape[0]] or blocks[:1])
+            indices, starts = matrix.indices, matrix.indptr
+            if self.is_minimax:
+                indices = np.insert(indices, starts[self.levels.start + 1 :], self.n)
+                starts = starts + np.maximum(np.arange(starts.size) - self.levels.start, 0)
+            pattern = sparse.csr_array((np.ones(indices.size), indices, starts), (self.scales.size, self.size))
+            self._stacked = blocks, pattern, pattern.T
+        _, pattern, transposed = self._stacked
+        lengths = np.concatenate([np.diff(block.indptr) for block in blocks])
+        data = np.concatenate([block.data for block in blocks]) * np.repeat(self.scales, lengths)
         if self.is_minimax:
-            ends = starts[self.levels.start + 1 :]
-            data, indices = np.insert(data, ends, -1.0), np.insert(indices, ends, self.n)
-            starts = starts + np.maximum(np.arange(starts.size) - self.levels.start, 0)
-        return sparse.csr_array((data, indices, starts), (self.scales.size, self.size))
-
-    def rounding(self, point: Point, jacobian: sparse.csr_array) -> Array:
-        """The error that rounding leaves in each value."""
-        magnitudes = sparse.csr_array((np.abs(jacobian.data), jacobian.indices, jacobian.indptr), jacobian.shape)
-        return ROUNDING * np.concatenate((np.abs(point.v), magnitudes @ np.abs(point.v)))
+            data = np.insert(data, lengths.cumsum()[self.levels], -1.0)
+        return with_entries(pattern, data), with_entries(transposed, data)

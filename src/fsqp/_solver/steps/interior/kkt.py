@@ -13,16 +13,17 @@ import qdldl
 from scipy import sparse
 
 from fsqp._arrays import TINY, Array, Indices, Mask, norm
+from fsqp._matrices import have_same_pattern, with_entries
 from fsqp._solver.steps.interior.hessians.curvature import Curvature
 
 # Each diagonal entry of the equilibrated matrix moves away from 0 by this much. A pivot of that size costs
 # eps / 1e-10 = 1e-6 of relative accuracy, which refinement recovers.
 REGULARISATION = 1e-10
-# It is raised a hundredfold, up to this, while a solve with the factors leaves a residual above STABLE.
+# It is raised a hundredfold, up to this, while a solve with the factors leaves a residual above MAX_FACTOR_ERROR.
 MOST_REGULARISATION = 1e-4
-STABLE = 1e-3
+MAX_FACTOR_ERROR = 1e-3
 # Refinement ends once the equilibrated residual is this part of the right-hand side.
-REFINED = 1e-11
+REFINED_RESIDUAL = 1e-11
 # It makes at most so many solves. Each removes about one eigenvalue that is smaller than the regularisation.
 MAX_SOLVES = 8
 
@@ -38,26 +39,24 @@ class KktSystem:
         # row * size + column for each entry of the lower triangle, in order.
         self._keys = np.arange(self._size, dtype=np.int64) * (self._size + 1)
         self._level, self._test = REGULARISATION, np.cos(np.arange(self._size))
-        self._analyse()
+        # For each block, the last matrix and where its entries are stored.
+        self._maps: dict[int, tuple[sparse.csr_array, Indices]] = {}
 
-    def load(self, curvature: Curvature, jacobian: sparse.csr_array) -> None:
-        """Take H and J. The Hessian may leave out the last variables."""
+    def load(self, curvature: Curvature, jacobian: sparse.csr_array, factor: float = 1.0) -> None:
+        """Take H = factor * curvature, and J. The Hessian may leave out the last variables."""
         self._level = max(self._level / 10, REGULARISATION)
-        blocks = {0: curvature.matrix, self._n: jacobian}
-        while any(self._slots(first, block) is None for first, block in blocks.items()):
-            keys = np.concatenate([self._keys, *(self._keys_of(first, block) for first, block in blocks.items())])
-            keys.sort(kind="stable")
-            self._keys = keys[np.diff(keys, prepend=-1) > 0]
-            self._analyse()
-        count = self._keys.size
-        self._upper.data[:] = 0.0
-        for first, block in blocks.items():
-            self._upper.data += np.bincount(self._maps[first][2], block.data, count + 1)[:count]
+        blocks = [(self._n, jacobian), *((0, matrix) for matrix in curvature.matrices)]
+        if not (self._maps and all(self._place(number, *block) for number, block in enumerate(blocks))):
+            self._extend_pattern(blocks)
+        places = np.concatenate([self._maps[number][1] for number in range(len(blocks))])
+        entries = np.concatenate([jacobian.data, *(factor * matrix.data for matrix in curvature.matrices)])
+        self._upper.data[:] = np.bincount(places, entries, self._keys.size + 1)[:-1]
+        self._whole.data = self._upper.data[self._mirror]
         self._hessian_diagonal = self._upper.data[self._diagonal[: self._n]]
-        self._squares = sparse.csr_array((jacobian.data**2, jacobian.indices, jacobian.indptr), jacobian.shape)
+        self._squares = with_entries(jacobian, jacobian.data**2)
         self._signs = curvature.signs
         self._columns = np.zeros((self._signs.size, self._size))
-        self._columns[:, : curvature.vectors.shape[1]] = curvature.vectors
+        self._columns[:, : curvature.vectors.shape[1]] = factor**0.5 * curvature.vectors
         self._columns *= self._is_free
 
     def factorise(self, primal: Array, dual: Array, sizes: Array) -> bool:
@@ -71,9 +70,10 @@ class KktSystem:
         rows = self._squares @ (is_free / columns)
         rows[rows + dual < TINY] = 1.0
         self._weights = np.concatenate((columns, rows + dual)) ** -0.5
+        diagonal = self._whole.data[self._whole_diagonal] = np.concatenate((top, -dual))
         while True:
             self._regularisation = self._level * np.concatenate((sizes**-2.0, -rows))
-            self._upper.data[self._diagonal] = np.concatenate((top, -dual)) + self._regularisation
+            self._upper.data[self._diagonal] = diagonal + self._regularisation
             if self._factorise_stably():
                 break
             if self._level >= MOST_REGULARISATION:
@@ -101,7 +101,7 @@ class KktSystem:
         right = np.concatenate((top, bottom)) * self._is_free
         solution = self._solve_regularised(right)
         residual = weights * (right - self._times(solution))
-        goal, error = REFINED * norm(weights * right), norm(residual)
+        goal, error = REFINED_RESIDUAL * norm(weights * right), norm(residual)
         earlier: list[tuple[Array, Array]] = []
         while error > goal and len(earlier) < MAX_SOLVES:
             move = self._solve_regularised(residual / weights)
@@ -130,12 +130,12 @@ class KktSystem:
                 return False
         else:
             self._solver.update(self._upper, upper=True)
-        right = self._symmetric_product(self._test * self._weights)
-        error = self._symmetric_product(self._solver.solve(right)) - right
-        return norm(self._weights * error) <= STABLE * norm(self._weights * right)
+        right = self._regularised_times(self._test * self._weights)
+        error = self._regularised_times(self._solver.solve(right)) - right
+        return norm(self._weights * error) <= MAX_FACTOR_ERROR * norm(self._weights * right)
 
-    def _symmetric_product(self, vector: Array) -> Array:
-        return self._upper @ vector + self._lower @ vector - self._upper.data[self._diagonal] * vector
+    def _regularised_times(self, vector: Array) -> Array:
+        return self._whole @ vector + self._regularisation * vector
 
     def _solve_regularised(self, right: Array) -> Array:
         solution = self._solver.solve(right)
@@ -145,20 +145,30 @@ class KktSystem:
 
     def _times(self, vector: Array) -> Array:
         """The product with the matrix as it is without regularisation."""
-        product = self._symmetric_product(vector) - self._regularisation * vector
+        product = self._whole @ vector
         if self._signs.size:
             product += (self._signs * (self._columns @ vector)) @ self._columns
         return product
 
-    def _analyse(self) -> None:
-        """Start again with a new pattern. The next factorisation finds its ordering."""
+    def _extend_pattern(self, blocks: list[tuple[int, sparse.csr_array]]) -> None:
+        """Add the entries of these blocks, each with its first row. The next factorisation finds a new ordering."""
         size = self._size
+        keys = np.concatenate([self._keys, *(self._keys_of(*block) for block in blocks)])
+        keys.sort(kind="stable")
+        self._keys = keys[np.diff(keys, prepend=-1) > 0]
         starts = np.searchsorted(self._keys, np.arange(size + 1, dtype=np.int64) * size)
-        self._upper = sparse.csc_array((np.zeros(self._keys.size), self._keys % size, starts), (size, size))
-        self._lower = self._upper.T
+        numbers = np.arange(1.0, self._keys.size + 1)
+        self._upper = sparse.csc_array(
+            (numbers, (self._keys % size).astype(np.int32), starts.astype(np.int32)), (size, size)
+        )
         self._diagonal = starts[1:] - 1
-        self._maps: dict[int, tuple[Indices, Indices, Indices]] = {}
-        self._solver = None
+        # Products use both triangles, without the regularisation. ``_mirror`` tells where each of their entries is.
+        self._whole = self._upper.T.maximum(self._upper.tocsr())
+        self._mirror = self._whole.data.astype(np.intp) - 1
+        self._whole_diagonal = self._whole.indptr[:-1] + np.diff(starts) - 1
+        self._maps, self._solver = {}, None
+        for number, block in enumerate(blocks):
+            self._place(number, *block)
 
     def _keys_of(self, first_row: int, block: sparse.csr_array) -> Indices:
         """The key of each entry, or -1 for one that is above the diagonal or belongs to a fixed variable."""
@@ -166,15 +176,14 @@ class KktSystem:
         is_kept = (block.indices <= rows) & self._is_free[rows] & self._is_free[block.indices]
         return np.where(is_kept, rows * self._size + block.indices, -1)
 
-    def _slots(self, first_row: int, block: sparse.csr_array) -> Indices | None:
-        """Where each entry is stored, or None if one has no place yet. Unwanted entries go one past the end."""
-        known = self._maps.get(first_row)
-        if known and np.array_equal(known[0], block.indptr) and np.array_equal(known[1], block.indices):
-            return known[2]
+    def _place(self, number: int, first_row: int, block: sparse.csr_array) -> bool:
+        """Find where each entry is stored, or return False if one has no place. Unwanted ones go one past the end."""
+        if number in self._maps and have_same_pattern(self._maps[number][0], block):
+            return True
         keys = self._keys_of(first_row, block)
-        slots = np.searchsorted(self._keys, keys)
-        if ((self._keys[slots] != keys) & (keys >= 0)).any():
-            return None
-        slots[keys < 0] = self._keys.size
-        self._maps[first_row] = block.indptr.copy(), block.indices.copy(), slots
-        return slots
+        places = np.searchsorted(self._keys, keys)
+        if ((self._keys[places] != keys) & (keys >= 0)).any():
+            return False
+        places[keys < 0] = self._keys.size
+        self._maps[number] = block, places
+        return True

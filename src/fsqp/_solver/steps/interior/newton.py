@@ -4,20 +4,22 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from fsqp._arrays import TINY, Array, Mask, all_finite, norm
-from fsqp._solver.steps.interior.form import Point, StandardForm
+from fsqp._matrices import Matrix, scaled_row_norms, with_entries
+from fsqp._solver.steps.interior.form import VALUE_ROUNDING, Point, StandardForm
 from fsqp._solver.steps.interior.kkt import KktSystem
 
 # A step goes at most this part of the way to where a slack or its multiplier would be 0.
 FRACTION_TO_BOUNDARY = 0.995
 # At a trial point each slack must be this part of its linear prediction, or of its old value if that is less.
-KEPT_SLACK = 0.2
-# An inequality is corrected if its slack is below this part of the linear prediction.
-SHORT_SLACK = 0.5
+LEAST_SLACK_SHARE = 0.2
+# An inequality is corrected if its slack is this many times smaller or larger than the linear prediction.
+CORRECTED_SLACK_RATIO = 2.0
 # A trial point is corrected at most so many times.
 MAX_CORRECTIONS = 5
+# A line search gives up after so many halvings, at 1e-9 of its first length.
+MAX_HALVINGS = 30
 
 
 def step_to_boundary(positive: Array, change: Array) -> float:
@@ -38,11 +40,30 @@ class NewtonStep:
 class Linearisation:
     """The rows to first order at a point, with the Newton system that is built on them."""
 
-    def __init__(self, form: StandardForm, system: KktSystem, point: Point, jacobian: sparse.csr_array) -> None:
-        self.form, self.system, self.point, self.jacobian = form, system, point, jacobian
-        self.transposed = jacobian.T
+    def __init__(
+        self,
+        form: StandardForm,
+        system: KktSystem,
+        point: Point,
+        constraints: Matrix | None,
+        objectives: Matrix | None = None,
+    ) -> None:
+        """The last two arguments are the model's gradients."""
+        self.form, self.system, self.point = form, system, point
+        self.jacobian, self.transposed = form.jacobian(constraints, objectives)
+        self._magnitudes = with_entries(self.jacobian, np.abs(self.jacobian.data))
         # The error in each value.
-        self.rounding, self.scales = form.rounding(point, jacobian), form.variable_scales(point.v)
+        self.rounding, self.scales = self._rounding_at(point.v), form.variable_scales(point.v)
+
+    def sizes(self) -> Array:
+        """For each value, its change over the variables' scales, or its distance from a limit if that is more."""
+        form = self.form
+        distances = np.full(self.point.values.size, np.inf)
+        np.minimum.at(distances, form.owners, np.abs(self.point.slacks))
+        distances[form.size + form.equalities] = np.abs(self.point.residuals)
+        distances[distances == np.inf] = 0.0
+        sizes = np.maximum(np.concatenate((self.scales, scaled_row_norms(self.jacobian, self.scales))), distances)
+        return np.where(sizes > TINY**0.25, sizes, 1.0)
 
     def factorise(self, curvatures: Array, shift: Array | float, softness: Array | float = 0.0) -> bool:
         """Whether the inertia is right.
@@ -91,11 +112,10 @@ class Linearisation:
         form, start = self.form, self.point
         predicted = start.values + length * step.values
         aims = start.slacks + length * step.slacks
-        floors = np.where(kept, KEPT_SLACK * np.minimum(start.slacks, aims), -np.inf)
-        lower, upper = self._inner_bounds(floors)
+        floors = np.where(kept, LEAST_SLACK_SHARE * np.minimum(start.slacks, aims), -np.inf)
         v, last = predicted[: form.size], np.inf
         for _ in range(MAX_CORRECTIONS + 1):
-            point = form.with_constraints(np.clip(v, lower, upper)) if all_finite(v) else None
+            point = form.with_constraints(self._within_bounds(v, floors)) if all_finite(v) else None
             if point is None:
                 return
             is_inside = bool(((point.slacks > floors) | form.is_level | form.is_bound).all())
@@ -109,28 +129,36 @@ class Linearisation:
             errors = (point.values - predicted)[form.size :]
             if len(point.signed) == 1:
                 errors[form.levels] = 0.0
-            # To pull back the rows that have room enough would only disturb the others.
-            errors *= form.is_two_sided | (form.gather(point.slacks < SHORT_SLACK * aims)[form.size :] > 0)
+            # To pull back the rows whose slacks are near their predictions would only disturb the others.
+            is_off = (CORRECTED_SLACK_RATIO * point.slacks < aims) | (
+                point.slacks > CORRECTED_SLACK_RATIO * np.abs(aims)
+            )
+            errors *= form.is_two_sided | (form.gather(is_off)[form.size :] > 0)
             correction = self.system.solve(np.zeros(form.size), -errors)[0]
             size = norm(correction)
             if not 0 < size < min(last, length * norm(step.v)):
                 return
             v, last = point.v + correction, size
 
-    def _inner_bounds(self, floors: Array) -> tuple[Array, Array]:
-        """The box in which the bounds' slacks are at least ``floors``, and positive in spite of rounding."""
-        form, v = self.form, self.point.v
-        box = np.where(form.fixed, v, np.array([[-np.inf], [np.inf]]))
-        sides, limits = form.sides[form.is_bound], form.limits[form.is_bound]
-        margins = np.maximum(floors[form.is_bound], np.abs(np.spacing(limits)))
-        box[(sides > 0).astype(int), form.owners[form.is_bound]] = limits - sides * margins
-        return box[0], box[1]
+    def _rounding_at(self, v: Array) -> Array:
+        sizes = np.abs(v)
+        return VALUE_ROUNDING * np.concatenate((sizes, self._magnitudes @ sizes))
+
+    def _within_bounds(self, v: Array, floors: Array) -> Array:
+        """The nearest point where the bounds' slacks are at least ``floors``, and positive in spite of rounding."""
+        form = self.form
+        v = np.where(form.fixed, self.point.v, v)
+        sides, limits, owners = form.sides[form.is_bound], form.limits[form.is_bound], form.owners[form.is_bound]
+        inner = limits - sides * np.maximum(floors[form.is_bound], np.abs(np.spacing(limits)))
+        is_beyond = sides * (v[owners] - inner) > 0
+        v[owners[is_beyond]] = inner[is_beyond]
+        return v
 
     def _meets_linear_equalities(self, point: Point) -> bool:
         """Whether an inexact solve has left them within a tenth of the tolerance, beyond rounding."""
         form = self.form
         if not form.is_linear_equality.any():
             return True
-        allowed = (0.1 * form.tolerances + self.rounding + form.rounding(point, self.jacobian))[form.size :]
+        allowed = (0.1 * form.tolerances + self.rounding + self._rounding_at(point.v))[form.size :]
         allowed = np.maximum(allowed[form.equalities], np.abs(self.point.residuals))
         return bool((np.abs(point.residuals) <= allowed)[form.is_linear_equality].all())

@@ -1,55 +1,82 @@
 """The first point: strictly inside the bounds and the inequalities, and on the linear equalities."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from scipy import sparse
 
-from fsqp._arrays import Array, Indices, Mask, all_finite
+from fsqp._arrays import EPS, Array, all_finite
+from fsqp._log import LOG
 from fsqp._numerics.interface.region import Region
 from fsqp._solver.model.model import Model
-from fsqp._solver.steps.interior.form import Point, StandardForm
+from fsqp._solver.steps.interior.form import StandardForm
 from fsqp._solver.steps.interior.penalty import PenaltySearch
 
 # A variable is on a bound if it is within this part of max(1, |x|). Any other distance may be large for its scale.
 ON_BOUND = 1e-8
-# Such a variable starts this part of max(1, |bound|) inside, or this part of its box if that is less.
+# Such a variable starts this part of max(1, |bound|) inside, or this part of its box if that is less. A start on a
+# row's limit moves inside by a tenth of that.
 BOUND_PUSH = 1e-2
-# Rows have no room if the search brings them within this part of the equality tolerance, but not inside.
+# Rows have no room if the search brings them within this part of their tolerance, but not inside.
 NO_ROOM = 0.1
 
 # Is told each point of the search, with the signed nonlinear rows there.
 Report = Callable[[Array, Array], None]
 
 
-def meet_linear_rows(model: Model, x: Array) -> tuple[Array, bool]:
-    """A point near x that is strictly inside the region, and whether there is one. No function is called."""
+@dataclass(slots=True)
+class FirstPoint:
+    """Where a search has ended. If the rows are not met, it has either stalled or found a conflict among them."""
+
+    x: Array
+    is_met: bool
+    # Whether x is no stationary point of the violation, so that it is no evidence against a feasible point.
+    has_stalled: bool = False
+    # By how much each nonlinear inequality must be relaxed for lack of room.
+    relaxations: Array | None = None
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter((self.x, self.is_met))
+
+
+def meet_linear_rows(model: Model, x: Array) -> FirstPoint:
+    """A point near x that is strictly inside the region. No function is called."""
     x = _inside_bounds(model.region, x)
     if not model.region.has_rows:
-        return x, True
-    form = StandardForm(model)
-    point, tight = _search(form, form.point(x, [x[:0]], [x[:0]]), None, form.is_linear, form.is_linear_equality)
-    return point.v, tight is not None
+        return FirstPoint(x, True)
+    form = StandardForm(model, x)
+    first = form.point(x, [x[:0]], [x[:0]])
+    least = BOUND_PUSH if form.is_linear.any() else EPS
+    return _run(PenaltySearch(form, first, None, form.is_linear, form.is_linear_equality, least))
 
 
-def meet_inequalities(model: Model, x: Array, report: Report) -> tuple[Array, Indices | None]:
-    """A point inside the nonlinear inequalities too, and those among them that have no room.
+def meet_inequalities(model: Model, x: Array, report: Report) -> FirstPoint:
+    """A point inside the nonlinear inequalities too, or else the nearest that keeps those which x meets.
 
-    After a failure, the least infeasible point and None.
+    The first search may break any of them on its way. The second keeps them, and so takes another way.
     """
     outputs = model.constraints.outputs(x)
     signed = model.constraints.signed(outputs)
     if not (all_finite(signed) and all_finite((gradients := model.constraint_gradients(x, outputs)).data)):
-        return x, None
+        return FirstPoint(x, False, has_stalled=True)
     if not model.meets_inequalities(x) and model.derivatives.measure_scales(model.constraint_site(x, outputs)):
         shorter = model.constraint_gradients(x, outputs)
         gradients = shorter if all_finite(shorter.data) else gradients
-    form = StandardForm(model, gradients)
+    form = StandardForm(model, x, signed, gradients)
     form.admit(x)
     form.drop_nonlinear_equalities()
-    soft, first = ~(form.is_bound | form.is_linear), form.point(x, [outputs], [signed])
-    point, tight = _search(form, first, gradients, soft, ~form.is_linear_equality, report)
-    return point.v, None if tight is None else form.owners[tight] - form.size - form.nonlinear.start
+    soft, no_equalities = ~(form.is_bound | form.is_linear), ~form.is_linear_equality
+    first = form.point(x, [outputs], [signed])
+    found = _run(PenaltySearch(form, first, gradients, soft, no_equalities, BOUND_PUSH), report)
+    if found.is_met:
+        return found
+    LOG.debug("phase 1 starts again, and keeps the inequalities that x0 meets")
+    form.widen(soft & (first.slacks == 0), first.slacks)
+    first = form.point(x, [outputs], [signed])
+    search = PenaltySearch(form, first, gradients, soft & (first.slacks <= 0), no_equalities, BOUND_PUSH)
+    search.perturb()
+    return _run(search, report)
 
 
 def _inside_bounds(region: Region, x: Array) -> Array:
@@ -65,31 +92,38 @@ def _inside_bounds(region: Region, x: Array) -> Array:
     return np.where(is_inside, x, region.clip(np.clip(x, inner(lower, 1.0), inner(upper, -1.0))))
 
 
-def _search(
-    form: StandardForm,
-    point: Point,
-    gradients: sparse.csr_array | None,
-    soft: Mask,
-    soft_equalities: Mask,
-    report: Report | None = None,
-) -> tuple[Point, Mask | None]:
-    """The last point, and which slacks have no room there; None in place of those if the rows cannot be met."""
-    search = PenaltySearch(form, point, soft, soft_equalities)
-    rows = form.size + form.equalities
-    for here in search.steps(gradients):
-        point, slacks = search.point, search.positive_slacks(search.point)
+def _run(search: PenaltySearch, report: Report | None = None) -> FirstPoint:
+    """Search until the rows are met with some room, or are seen to leave none, or no more can be gained."""
+    form = search.here.form
+    rows, tolerances = form.size + form.equalities, form.tolerances
+    for here in search.steps():
+        point, slacks = here.point, search.positive_slacks(here.point)
         if report:
             report(point.v, point.signed[0])
-        residuals = np.abs(point.residuals) * soft_equalities
-        tight = point.slacks < slacks / 2
-        if not tight.any() and (residuals <= here.rounding[rows]).all():
-            return point, tight
+        # A row may have been flat at the start by chance, so its tolerance follows the largest size that it shows.
+        tolerances = np.maximum(tolerances, form.tolerances_for(search.sizes))
+        residuals = np.abs(point.residuals) * (not form.has_nonlinear)
+        is_tight = point.slacks < slacks / 2
+        if not is_tight.any() and (residuals <= here.rounding[rows]).all():
+            break
         # Without room, both the slacks and the residuals are of the order of sqrt(rho).
-        close = NO_ROOM * form.tolerances + here.rounding
-        is_close = ((slacks - point.slacks) <= close[form.owners])[tight].all() and (residuals <= close[rows]).all()
+        close = NO_ROOM * tolerances + here.rounding
+        is_close = (slacks - point.slacks <= close[form.owners])[is_tight].all() and (residuals <= close[rows]).all()
         if is_close and search.rho**0.5 <= NO_ROOM * form.tolerance:
-            return point, tight
-    # The search has gained all that it can, and that may be enough.
-    point, allowed = search.point, form.tolerances + here.rounding
-    is_met = (point.slacks > -allowed[form.owners]).all() and (np.abs(point.residuals) <= allowed[rows]).all()
-    return point, point.slacks <= 0 if is_met else None
+            # Of two rows that oppose each other, one may be just inside.
+            is_tight |= point.slacks <= tolerances[form.owners] / 2
+            break
+    else:
+        # The search has gained all that it can, and that may be enough.
+        point, allowed = search.point, tolerances + search.here.rounding
+        is_tight = point.slacks <= 0
+        if not ((point.slacks > -allowed[form.owners]).all() and (np.abs(point.residuals) <= allowed[rows]).all()):
+            ending = "at a stationary point of the violation" if search.is_stationary else "in a stall"
+            LOG.debug("phase 1 failed %s: a row is still %.3g scales away", ending, search.violation())
+            return FirstPoint(point.v, False, has_stalled=not search.is_stationary)
+    if not form.has_nonlinear:
+        return FirstPoint(point.v, True)
+    inequalities = slice(form.size + form.nonlinear.start, form.size + form.nonlinear.start + form.model.inequalities)
+    values = point.signed[0][: form.model.inequalities]
+    amounts = np.maximum(tolerances[inequalities] / form.scales[form.nonlinear][: values.size] / 2, 2 * values)
+    return FirstPoint(point.v, True, relaxations=amounts * ((form.gather(is_tight)[inequalities] > 0) | (values >= 0)))

@@ -9,7 +9,7 @@ from fsqp._solver.steps.interior.newton import Linearisation, NewtonStep
 # The shift is doubled at most so many times, from the least curvature that matters.
 MAX_DOUBLINGS = 60
 # Each round of inverse iteration at least halves the parts of positive curvature.
-ROUNDS = 20
+INVERSE_ITERATIONS = 20
 
 
 def negative_curvature(here: Linearisation, multipliers: Multipliers, least: float) -> NewtonStep | None:
@@ -19,13 +19,13 @@ def negative_curvature(here: Linearisation, multipliers: Multipliers, least: flo
     """
     form, scales = here.form, here.scales
     # Between two distant limits the barrier's forces cancel, and its curvature would hide the Hessian's.
-    forces = np.minimum(multipliers.duals, np.abs(multipliers.net(form))[form.owners])
+    forces = np.minimum(multipliers.duals, np.abs(multipliers.net)[form.owners])
     shifts = (least * 2.0**k for k in range(MAX_DOUBLINGS))
     shift = next((one for one in shifts if here.factorise(forces / here.point.slacks, one / scales**2)), least)
     if shift == least:
         return None
     v: Array = np.random.default_rng(0).standard_normal(form.size) * scales
-    for _ in range(ROUNDS):
+    for _ in range(INVERSE_ITERATIONS):
         v = here.system.solve(v / scales**2, np.zeros(form.scales.size))[0]
         v /= largest(np.abs(v) / scales)
-    return here.along(v, multipliers.rows(form)) if all_finite(v) else None
+    return here.along(v, multipliers.rows) if all_finite(v) else None

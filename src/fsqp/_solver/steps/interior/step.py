@@ -5,27 +5,25 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
-from fsqp._arrays import EPS, all_finite, largest
+from fsqp._arrays import EPS, Array, all_finite, largest
+from fsqp._log import LOG
 from fsqp._numerics.interface.checking import only_checking
-from fsqp._numerics.interface.status import Stall, Status
+from fsqp._numerics.interface.status import Exit, Stall
 from fsqp._solver.model.iterate import NOISE_BOUND, Direction, Iterate
 from fsqp._solver.model.model import Model
-from fsqp._solver.steps.interior.barrier import Barrier, first_parameter
+from fsqp._solver.steps.interior.barrier import Barrier, LastStep, first_parameter
 from fsqp._solver.steps.interior.filter import Filter, Merit
 from fsqp._solver.steps.interior.form import Point, StandardForm
 from fsqp._solver.steps.interior.hessians import LagrangianHessian
 from fsqp._solver.steps.interior.hessians.curvature import Curvature
 from fsqp._solver.steps.interior.kkt import KktSystem
-from fsqp._solver.steps.interior.multipliers import Multipliers, as_direction
-from fsqp._solver.steps.interior.newton import Linearisation, step_to_boundary
+from fsqp._solver.steps.interior.multipliers import MultiplierGrowth, Multipliers, as_direction
+from fsqp._solver.steps.interior.newton import MAX_HALVINGS, Linearisation, step_to_boundary
+from fsqp._solver.steps.interior.objective_scale import ObjectiveScale
 from fsqp._solver.steps.interior.progress import Progress
 from fsqp._solver.steps.interior.restoration import restore
 from fsqp._solver.steps.interior.saddle import negative_curvature
 
-# The objective is scaled down until no entry of its first gradient exceeds this.
-STEEPEST = 100.0
-# The step starts afresh once the objective has become so flat that it was scaled down this many times too far.
-STALE_SCALE = 1e6
 # The objective is known to this part of its size. It is often a long sum whose terms cancel.
 COST_ROUNDING = 1e3 * EPS
 # The first shift of the Hessian's diagonal that is tried.
@@ -34,8 +32,6 @@ FIRST_SHIFT = 1e-4
 LARGEST_SHIFT = 1e30
 # No step moves a variable by more than this many times its scale. Without curvature, Newton's step has no length.
 LONGEST_MOVE = 100.0
-# The line search gives up after so many halvings, at 1e-9 of its first length.
-MAX_HALVINGS = 30
 # The way down from a saddle is tried at so many lengths, each a quarter of the last.
 SADDLE_TRIALS = 6
 
@@ -47,6 +43,8 @@ class InteriorStep:
     # These are set when the first direction is asked for.
     _multipliers: Multipliers
     _filter: Filter
+    _progress: Progress
+    _last_step: LastStep
     # Whether restoration has just ended at a stationary point of the violation.
     _is_least_violation: bool
 
@@ -62,27 +60,23 @@ class InteriorStep:
         return self._curvature.as_matrix()
 
     def direction(self, current: Iterate) -> Direction:
-        if np.array_equal(current.x, self._x) and not self._has_stale_scale(current):
+        if np.array_equal(current.x, self._x) and not self._objective_scale.is_outdated(current):
+            self._rescale_equalities(current)
             self._linearise(current, self._level)
+            self._bound_multipliers(current)
         else:
             self._start(current)
-        form, here, multipliers = self._form, self._here, self._multipliers
-        size = self._scale * max(1.0, abs(current.objective))
-        factors = multipliers.for_model(form)
-        noise = NOISE_BOUND * self._scale * current.slope_errors(*factors) * self._model.uses_differences
-        self._error = self._barrier.error(here, self._gradient, multipliers, size, noise)
-        if self._barrier.lower(self._error, size):
-            self._filter.clear()
-            self._progress = Progress()
-        self._curvature = self._hessian.at(current, *factors)
-        self._system.load(self._curvature.times(self._scale), here.jacobian)
+        self._update_barrier(current)
+        here, multipliers = self._here, self._multipliers
+        self._curvature = self._hessian.at(current, *multipliers.for_model())
+        self._system.load(self._curvature, here.jacobian, self._scale)
         self._factorise()
         self._targets = self._barrier.targets(here, multipliers)
-        self._newton = newton = here.step(self._gradient, self._targets / here.point.slacks, multipliers.rows(form))
+        self._newton = newton = here.step(self._gradient, self._targets / here.point.slacks, multipliers.rows)
         if not (all_finite(newton.values) and all_finite(newton.multipliers)):
-            raise Stall(Status.D0_FAILED)
+            raise Stall(Exit.NO_DIRECTION)
         self._dual_step = multipliers.dual_step(here, newton, self._targets)
-        estimates = multipliers, multipliers.after(form, newton, self._dual_step)
+        estimates = multipliers, multipliers.after(newton, self._dual_step)
         best = min(estimates, key=lambda one: one.optimality_error(here, self._gradient))
         direction = as_direction(here, current, best, newton.v)
         direction.find_lower = partial(self._find_lower, current, best)
@@ -95,21 +89,62 @@ class InteriorStep:
         is_unmet = current.violation_beyond_noise > self._model.tolerance
         if is_unmet and self._is_least_violation:
             self._is_least_violation = False
-            raise Stall(Status.EQUALITY_UNMET)
+            raise Stall(Exit.EQUALITY_UNMET)
         is_stuck = self._progress.is_idle or (is_unmet and self._progress.is_jammed)
         if not is_stuck and (new := self._search(current)):
             return new
         if self._progress.is_idle and is_unmet and (new := self._onto_equalities()):
             return new
+        LOG.debug("interior step stalled: %s", "its steps gain nothing" if is_stuck else "no length was accepted")
         self._filter.clear()
         self._progress = Progress()
         if not is_unmet:
-            raise Stall(Status.LINE_SEARCH_FAILED)
+            raise Stall(Exit.LINE_SEARCH_FAILED)
         self._filter.add(self._merit(self._here.point))
-        new, self._is_least_violation = restore(self._model, current)
-        self._move_to(new, first_parameter(self._form.owners.size, self._scale * max(1.0, abs(new.objective))))
+        new, is_stationary = restore(self._model, current)
+        if new is None:
+            raise Stall(Exit.EQUALITY_UNMET if is_stationary else Exit.LINE_SEARCH_FAILED)
+        self._is_least_violation = is_stationary
+        self._move_to(new, first_parameter(self._form.owners.size, self._objective_scale.size(new)))
         self._multipliers = Multipliers.first(self._here, self._gradient, self._barrier.coefficients)
         return new
+
+    def _rescale_equalities(self, current: Iterate) -> None:
+        form, multipliers = self._form, self._multipliers
+        if (ratios := form.rescale_equalities(current)) is not None:
+            LOG.debug("equalities rescaled by factors from %.3g to %.3g", ratios.min(), ratios.max())
+            self._multipliers = Multipliers(form, multipliers.duals, multipliers.equalities / ratios)
+            self._filter = Filter(self._merit(form.point_of(current, self._level)).violation)
+            self._progress, self._growth = Progress(), MultiplierGrowth()
+
+    def _bound_multipliers(self, current: Iterate) -> None:
+        form, here, growth = self._form, self._here, self._growth
+        if form.is_linear_equality.all():
+            return
+        growth.note(self._multipliers, self._gradient, self._last_step.was_shifted)
+        if growth.is_fed_by_shifts:
+            LOG.debug("multipliers estimated afresh: shifted steps have raised them to %.3g", growth.largest)
+            self._multipliers = Multipliers.fitted(here, self._gradient, self._multipliers.duals)
+            self._shift, self._growth = 0.0, MultiplierGrowth()
+        elif growth.is_growing and form.keep_small_residuals(here.point, current.violation):
+            LOG.debug("degenerate equalities keep their residuals: a multiplier has grown to %.3g", growth.largest)
+            self._linearise(current, self._level)
+            self._filter.clear()
+
+    def _update_barrier(self, current: Iterate) -> None:
+        here, barrier, multipliers = self._here, self._barrier, self._multipliers
+        size = self._objective_scale.size(current)
+        noise: Array | float = 0.0
+        if current.errors and self._model.uses_differences:
+            noise = NOISE_BOUND * self._scale * current.slope_errors(*multipliers.for_model())
+        self._error = barrier.error(here, self._gradient, multipliers, size, noise)
+        if barrier.rise(self._last_step, size):
+            duals = np.maximum(multipliers.duals, barrier.coefficients / here.point.slacks)
+            self._multipliers = Multipliers(self._form, duals, multipliers.equalities)
+            self._filter.clear()
+        elif barrier.lower(self._error, self._last_step if self._progress.is_gaining else LastStep(), size):
+            self._filter.clear()
+            self._progress = Progress()
 
     def _onto_equalities(self) -> Iterate | None:
         """Meet the equalities by themselves, if one step halves their violation. Noisy steps keep breaking them."""
@@ -125,7 +160,7 @@ class InteriorStep:
         """A point along a direction of negative curvature that is lower by ``gain``, whatever the equalities cost."""
         here, form = self._here, self._form
         gain = self._scale * (gain + current.noise_bound)
-        sharpest = self._scale * (abs(self._curvature.matrix) @ current.scales * current.scales).max()
+        sharpest = self._scale * (abs(self._curvature.sparse_part) @ current.scales * current.scales).max()
         if (way := negative_curvature(here, multipliers, max(gain, EPS**0.5 * sharpest))) is None:
             return None
         way = max(
@@ -142,39 +177,34 @@ class InteriorStep:
         return None
 
     def _start(self, first: Iterate) -> None:
-        steepest = float(abs(first.objective_gradients).max())
-        # A sum over n terms that is of order 1 has a gradient of order 1 / n, and is scaled up to match its barrier.
-        self._scale = min(STEEPEST / steepest, max(1.0, min(1 / steepest, first.x.size))) if steepest else 1.0
-        self._form = form = StandardForm(self._model, first.constraint_gradients, self._scale)
+        self._objective_scale = ObjectiveScale.at(first)
+        self._scale = self._objective_scale.factor
+        self._form = form = StandardForm(
+            self._model, first.x, first.constraints, first.constraint_gradients, self._scale
+        )
         form.admit(first.x)
         self._system = KktSystem(form.fixed, form.scales.size)
-        parameter = first_parameter(form.owners.size, self._scale * max(1.0, abs(first.objective)))
+        parameter = first_parameter(form.owners.size, self._objective_scale.size(first))
         self._move_to(first, parameter)
         if not (self._here.point.slacks > 0).all():
             self._x = first.x[:0]
-            raise Stall(Status.D0_FAILED)
+            raise Stall(Exit.NO_DIRECTION)
         self._barrier, self._progress = Barrier(self._here, parameter), Progress()
         self._filter = Filter(self._merit(self._here.point).violation)
         self._multipliers = Multipliers.first(self._here, self._gradient, self._barrier.coefficients)
         self._is_least_violation = False
 
-    def _has_stale_scale(self, current: Iterate) -> bool:
-        if self._scale * STALE_SCALE >= 1:
-            return False
-        slope = max(abs(current.objective_gradients).max(), abs(current.objective) / current.scales.sum())
-        return bool(self._scale * STALE_SCALE * slope < STEEPEST)
-
     def _move_to(self, iterate: Iterate, parameter: float) -> None:
         """Go to a point that no Newton step has led to. A minimax level starts above every objective."""
         top = self._scale * iterate.objective
-        self._x, self._shift = iterate.x, 0.0
+        self._x, self._shift, self._last_step, self._growth = iterate.x, 0.0, LastStep(), MultiplierGrowth()
         self._level = top + max(parameter * iterate.objectives.size, COST_ROUNDING * abs(top))
         self._linearise(iterate, self._level)
 
     def _linearise(self, current: Iterate, level: float) -> None:
         form = self._form
-        jacobian = form.jacobian(current.constraint_gradients, current.objective_gradients)
-        self._here = Linearisation(form, self._system, form.point_of(current, level), jacobian)
+        gradients = current.constraint_gradients, current.objective_gradients
+        self._here = Linearisation(form, self._system, form.point_of(current, level), *gradients)
         if current.errors:
             # No slack should aim below the noise of its row, and no residual can fall below it.
             errors = self._here.rounding[form.size :]
@@ -196,8 +226,8 @@ class InteriorStep:
             else:
                 shift = self._shift / 3 or FIRST_SHIFT
             if shift > LARGEST_SHIFT:
-                raise Stall(Status.D0_FAILED)
-        self._shift = shift or self._shift
+                raise Stall(Exit.NO_DIRECTION)
+        self._shift, self._is_shifted = shift or self._shift, shift > 0
 
     def _cost(self, point: Point) -> float:
         return float(point.v[-1] if self._form.is_minimax else self._scale * point.signed[1][0])
@@ -219,6 +249,7 @@ class InteriorStep:
         old, noise = self._merit(start), self._noise(current)
         slope = float(self._gradient @ newton.v - (self._barrier.coefficients / start.slacks) @ newton.slacks)
         length = step_to_boundary(start.slacks, newton.slacks)
+        self._last_step = LastStep(length, abs(slope) * (abs(slope) > noise), self._is_shifted)
         length /= max(1.0, length * largest(np.abs(newton.v) / self._here.scales) / LONGEST_MOVE)
         kept = np.ones(start.slacks.size, dtype=bool)
         for halvings in range(MAX_HALVINGS):
@@ -228,11 +259,12 @@ class InteriorStep:
                     if (new := form.iterate(point)) is None:
                         break
                     self._progress.note(old, merit, length, self._error, noise)
-                    self._multipliers.move(form, newton, self._dual_step, length, self._targets / point.slacks)
+                    central = self._targets / point.slacks
+                    self._multipliers = self._multipliers.moved(newton, self._dual_step, length, central)
                     self._x, self._level = new.x, float(point.v[-1])
                     return new
-                # Only the first trial is corrected for the equalities' curvature, and only if that is to blame.
-                if halvings or merit.violation <= (1 - length / 2) * old.violation:
+                # Only the first trial is corrected for the filter's sake.
+                if halvings:
                     break
             length /= 2
         return None

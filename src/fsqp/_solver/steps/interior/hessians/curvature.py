@@ -6,7 +6,6 @@ import numpy as np
 from scipy import sparse
 
 from fsqp._arrays import Array
-from fsqp._matrices import with_entries
 from fsqp._numerics.evaluation.evaluator import Evaluator
 from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.model.model import Model
@@ -16,35 +15,40 @@ LARGEST_DENSE = 1000
 
 
 class Curvature(NamedTuple):
-    """``matrix + vectors.T @ diag(signs) @ vectors``, which may be indefinite."""
+    """``sum(matrices) + vectors.T @ diag(signs) @ vectors``, which may be indefinite.
 
-    matrix: sparse.csr_array
+    The matrices are kept apart, since the Newton system adds them up several times faster than SciPy does.
+    """
+
+    matrices: tuple[sparse.csr_array, ...]
     vectors: Array
     signs: Array
 
     @classmethod
     def of(cls, matrix: sparse.csr_array) -> "Curvature":
-        return cls(matrix, np.zeros((0, matrix.shape[0])), np.zeros(0))
+        return cls((matrix,), np.zeros((0, matrix.shape[0])), np.zeros(0))
 
     @classmethod
     def zero(cls, n: int) -> "Curvature":
-        return cls.of(sparse.csr_array((n, n)))
+        return cls((), np.zeros((0, n)), np.zeros(0))
 
     @classmethod
     def sum(cls, terms: list["Curvature"]) -> "Curvature":
         matrices, vectors, signs = zip(*terms, strict=True)
-        return cls(sum(matrices[1:], matrices[0]), np.concatenate(vectors), np.concatenate(signs))
+        return cls(sum(matrices, ()), np.concatenate(vectors), np.concatenate(signs))
 
-    def times(self, factor: float) -> "Curvature":
-        return Curvature(with_entries(self.matrix, self.matrix.data * factor), self.vectors * factor**0.5, self.signs)
+    @property
+    def sparse_part(self) -> sparse.csr_array:
+        n = self.vectors.shape[1]
+        return sum(self.matrices[1:], self.matrices[0]) if self.matrices else sparse.csr_array((n, n))
 
     def as_matrix(self) -> sparse.csr_array:
         """Beyond `LARGEST_DENSE` variables, only the diagonal of the low-rank term is included."""
         if not self.signs.size:
-            return self.matrix
-        if self.matrix.shape[0] > LARGEST_DENSE:
-            return sparse.csr_array(self.matrix + sparse.diags_array(self.signs @ self.vectors**2))
-        return sparse.csr_array(self.matrix + (self.vectors.T * self.signs) @ self.vectors)
+            return self.sparse_part
+        if self.vectors.shape[1] > LARGEST_DENSE:
+            return sparse.csr_array(self.sparse_part + sparse.diags_array(self.signs @ self.vectors**2))
+        return sparse.csr_array(self.sparse_part + (self.vectors.T * self.signs) @ self.vectors)
 
 
 class Part:

@@ -15,9 +15,9 @@ from fsqp._solver.steps.interior.hessians.pattern import MAX_GROUPS, SymmetricGr
 # steps of that search are as long.
 PATTERN_STEP = 1e-2
 # The pattern is in doubt if the Hessian misses this part of the gradient's change along a random direction.
-MISMATCH = 1e-2
+MAX_MISSED_SHARE = 1e-2
 # If a search then finds nothing new, the differences are to blame, and the allowance grows by this factor.
-EXCUSED = 10.0
+ALLOWANCE_GROWTH = 10.0
 
 
 class DifferencedHessian:
@@ -25,7 +25,7 @@ class DifferencedHessian:
         self._part = part
         self._random = np.random.default_rng(0)
         self._groups: SymmetricGroups | None = None
-        self._leniency = 1.0
+        self._allowance = 1.0
         self._last: Curvature | None = None
 
     def at(self, iterate: Iterate, factors: Array) -> Curvature | None:
@@ -41,12 +41,12 @@ class DifferencedHessian:
             if not (all_finite(matrix.data) and all_finite(misses)):
                 return self._last
             self._last = Curvature.of(matrix)
-            allowed = MISMATCH * (abs(matrix) @ np.abs(move)).max() + gradient.errors * (2 + self._groups.count)
-            if (misses <= self._leniency * allowed[move != 0]).all():
+            allowed = MAX_MISSED_SHARE * (abs(matrix) @ np.abs(move)).max() + gradient.errors * (2 + self._groups.count)
+            if (misses <= self._allowance * allowed[move != 0]).all():
                 return self._last
             wider = self._wider_groups(iterate, factors.size)
             if wider and wider.pattern.nnz == self._groups.pattern.nnz:
-                self._leniency *= EXCUSED
+                self._allowance *= ALLOWANCE_GROWTH
                 return self._last
             self._groups = wider
         return None

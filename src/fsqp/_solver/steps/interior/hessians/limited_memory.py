@@ -68,7 +68,7 @@ def _bfgs(steps: Array, changes: Array) -> Curvature:
         if old > 0 and new > LEAST_COSINE * norm(step * (change != 0)) * norm(change):
             vectors = np.vstack((vectors, change / new**0.5, image / old**0.5))
             signs = np.append(signs, (1.0, -1.0))
-    return Curvature(sparse.diags_array(diagonal, format="csr"), vectors, signs)
+    return Curvature((sparse.diags_array(diagonal, format="csr"),), vectors, signs)
 
 
 def _first_diagonal(steps: Array, changes: Array) -> Array:
