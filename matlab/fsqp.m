@@ -41,6 +41,11 @@ function [x, f, g, lambda, info, details] = fsqp(mode, iprint, obj, constr, grad
     %     check_gradients  Compare gradob and gradcn with differences first; info 7 if they differ.
     %     journal          A file that records each evaluation, and is replayed by the next run.
     %     trust_journal    Use the journal without checking that the functions still agree with it.
+    %     maxfev, maxtime  Budgets: the points at which any function is called, and seconds.
+    %                      A run that spends one returns its best point, with info 3.
+    %     variable_names, constraint_names
+    %                      Cell arrays with a name for each variable, and for each j of constr.
+    %                      Messages use them.
     %     noise            The relative error of the functions' values, or [relative, absolute].
     %                      Without it, noise is measured when there is reason to suspect it.
     %     nan_on           true, or the identifiers of errors: at a trial point they count as NaN.
@@ -54,7 +59,7 @@ function [x, f, g, lambda, info, details] = fsqp(mode, iprint, obj, constr, grad
     %   info     0 solved
     %            1 no point satisfies the bounds and the linear constraints
     %            2 no point was found that also satisfies the nonlinear inequalities
-    %            3 miter was reached, or the callback stopped the run
+    %            3 miter or a budget was reached, or the callback stopped the run
     %            4 the line search found no acceptable step
     %            5, 6 the quadratic program for d0, or for d1, failed; 5 also an unbounded problem
     %            7 the input is inconsistent; a printed line names the argument
@@ -79,10 +84,10 @@ function [x, f, g, lambda, info, details] = fsqp(mode, iprint, obj, constr, grad
 
     names = {'mode', 'iprint', 'nf', 'nineqn', 'nineq', 'neqn', 'neq', 'miter', 'udelta', 'bigbnd', ...
              'bl', 'bu', 'x0', 'tol1', 'tol2', 'objeps', 'objrep', 'gLgeps', 'check_gradients', 'progress', ...
-             'trust_journal', 'noise'};
+             'trust_journal', 'noise', 'maxfev', 'maxtime'};
     numbers = {mode, iprint, nf, nineqn, nineq, neqn, neq, miter, udelta, bigbnd, bl, bu, x0, tol1, tol2, ...
                options.objeps, options.objrep, options.gLgeps, options.check_gradients, options.progress, ...
-               options.trust_journal, options.noise};
+               options.trust_journal, options.noise, options.maxfev, options.maxtime};
     for k = 1:numel(numbers)
         kind = fsqp_kind(numbers{k});
         if ~isempty(kind)
@@ -91,6 +96,10 @@ function [x, f, g, lambda, info, details] = fsqp(mode, iprint, obj, constr, grad
             error('fsqp:input', 'fsqp: %s must not be a matrix', names{k});
         end
         numbers{k} = full(numbers{k});
+    end
+    for option = {'variable_names', 'constraint_names'}
+        names{end + 1} = option{1};
+        numbers{end + 1} = one_name_a_line(options.(option{1}), option{1});
     end
 
     % Made in the caller's scope, this finds the caller's local functions too.
@@ -119,4 +128,14 @@ function [x, f, g, lambda, info, details] = fsqp(mode, iprint, obj, constr, grad
     details.message = fsqp_text(results{8});
     details.grade = fsqp_text(results{9});
     details.relaxation = results{10};
+end
+
+function text = one_name_a_line(given, option)
+    if ischar(given) || isa(given, 'string')
+        given = cellstr(given);
+    end
+    if ~iscellstr(given)
+        error('fsqp:input', 'fsqp: options.%s must be a cell array of names', option);
+    end
+    text = fsqp_text(strjoin(strrep(given(:)', newline(), ' '), newline()));
 end

@@ -195,6 +195,14 @@ def test_an_old_journal_with_no_point_to_go_on_from_says_so(capsys):
     assert "so the run starts again" in capsys.readouterr().out
 
 
+def test_a_sample_of_version_3_with_a_run_that_was_resumed():
+    shutil.copyfile(sample := SAMPLES / "version-3-iterates.jsonl", JOURNAL)
+    result = in_ball(fun := Counted(rosen), [2, 1])
+    close(result.x, [0.786415, 0.617698], 1e-5)
+    assert fun.calls < in_ball(x0=[2, 1], journal=None).nfev
+    assert JOURNAL.read_bytes().startswith(sample.read_bytes())
+
+
 def test_the_flag_that_the_first_release_ignored():
     def inside(x):
         assert x @ x <= 1

@@ -11,7 +11,7 @@ from fsqp._run import Group, History, facts_of
 # How far a row may pass its limit: by rounding, and as an equality in a run that did not end solved.
 ROUNDING, EQUALITY_TOLERANCE = 1e-13, 1e-8
 # A row is active if its relative margin is at most this,
-ON_LIMIT = 1e-9
+ON_LIMIT = 1e-7
 # or if it is at most this and below the relative multiplier, |multiplier| size / |objective|. The interior step leaves
 # every row a margin and a multiplier, and the smaller of the two is the one that is on its way to 0.
 NEAR_LIMIT = 1e-3

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from fsqp._arrays import Array, all_finite, largest
-from fsqp._matrices import Matrix, is_sparse, times_rows
+from fsqp._matrices import Matrix, is_sparse
 from fsqp._numerics.evaluation.evaluator import Evaluator, count_calls
 from fsqp._numerics.evaluation.rows import Rows
 from fsqp._numerics.interface.budget import BudgetSpent
@@ -73,7 +73,6 @@ class Results:
         visit = driver.log.best if wants_best else driver.log.last
         message, has_wrong_gradient = _diagnosis(exit, model, visit.iterate)
         snapshot = visit.snapshot(model, with_derivatives=True, with_counts=False)
-        add_gradients_of_outputs(model, snapshot)
         if exit is Exit.OUT_OF_BUDGET:
             snapshot = self._or_later_point(model, snapshot)
         result = self._at(snapshot.x, exit, message, snapshot.objectives, snapshot.constraints)
@@ -142,15 +141,6 @@ def values_if_allowed(evaluator: Evaluator, x: Array) -> Array:
     with suppress(BudgetSpent):
         return evaluator.values(x)
     return evaluator.known_values(x)
-
-
-def add_gradients_of_outputs(model: Model, snapshot: Snapshot) -> None:
-    if found := snapshot.derivatives:
-        objectives = times_rows(found.objectives, 1 / model.objectives.sign)
-        found.of_outputs = (
-            model.objectives.by_output(objectives, snapshot.objectives.size),
-            model.constraints.by_output(found.constraints, snapshot.constraints.size),
-        )
 
 
 def _diagnosis(exit: Exit, model: Model, iterate: Iterate) -> tuple[str, bool]:

@@ -10,22 +10,22 @@ from fsqp._matrices import Matrix, as_dense, as_sparse, nonzeros
 from fsqp._numerics.derivatives.provider import Derivatives
 from fsqp._numerics.evaluation.evaluator import Evaluator
 from fsqp._numerics.evaluation.rows import Rows
-from fsqp._numerics.evaluation.scaled_region import InUsersVariables, ScaledRegion
+from fsqp._numerics.evaluation.scaled_region import ScaledRegion
 from fsqp._numerics.interface.budget import BudgetSpent
 from fsqp._numerics.interface.calls import Runner, SerialRunner
 from fsqp._numerics.interface.limits import size_complaint, sparse_size_complaint
 from fsqp._numerics.interface.observer import Observer, Observers
 from fsqp._numerics.interface.problem import Method, Options, Problem, Source, Trace
 from fsqp._numerics.interface.result import Result
-from fsqp._numerics.interface.snapshot import Snapshot
-from fsqp._numerics.interface.status import BadInput
+from fsqp._numerics.interface.status import BadInput, Exit
 from fsqp._solver.loop.driver import Driver
 from fsqp._solver.model.gradient_check import find_wrong_gradient
 from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.model.model import Model
 from fsqp._solver.model.scaling import guess_scales, scale_by_narrow_boxes
 from fsqp._solver.phases.choice import is_better_dense, may_hand_over, starts_sparse
-from fsqp._solver.phases.results import Results, add_gradients_of_outputs, values_if_allowed
+from fsqp._solver.phases.observer import InUsersTerms
+from fsqp._solver.phases.results import Results, values_if_allowed
 from fsqp._solver.start.domain import require_finite, sized_start
 from fsqp._solver.start.feasibility import PhaseOne, PhaseOneResult
 from fsqp._solver.start.first_iterate import first_iterate
@@ -49,18 +49,6 @@ class _Zero:
 
     def describe(self, x: Array, row: int | None) -> str:
         return self.label
-
-
-class _ForUsers(InUsersVariables):
-    """Also gives a snapshot's gradients in the form in which the user's functions would."""
-
-    def __init__(self, observer: Observer, model: Model) -> None:
-        super().__init__(observer, model.region)
-        self._model = model
-
-    def iteration(self, snapshot: Snapshot) -> bool:
-        add_gradients_of_outputs(self._model, snapshot)
-        return super().iteration(snapshot)
 
 
 def _count_phase_1(evaluators: list[Evaluator]) -> None:
@@ -93,6 +81,8 @@ class Run:
             result = self._best_so_far()
             result.message = f"{budget} {result.message}".strip()
         result.warm_start = record(result, self._driver.model if self._driver else None)
+        if self._phase_one and result.is_nearest:
+            result.warm_start = result.warm_start._replace(jacobian=self._phase_one.nearest.jacobian)
         return result
 
     def _both_phases(self) -> Result:
@@ -105,6 +95,15 @@ class Run:
             require_size(warm, "linear rows", problem.region.row_lower.size)
             if problem.typical is None and warm.scales is not None:
                 problem = replace(problem, typical=warm.scales)
+        result = self._by_either_step(problem, linear)
+        if result.exit is Exit.NONLINEAR_INFEASIBLE and self._start is not problem.x0:
+            # The search is local, and it is x0 whose limits are to be kept.
+            self._start, self._phase_one = problem.x0, None
+            result = self._by_either_step(replace(problem, trail=()), linear)
+        return result
+
+    def _by_either_step(self, problem: Problem, linear: LinearRows | None) -> Result:
+        options = self._options
         if starts_sparse(problem, options):
             objective, evaluators = self._evaluators(problem, as_sparse)
             self._results = Results(objective, evaluators, linear, options)
@@ -273,7 +272,7 @@ class Run:
             model.measure_noise(first)
             if finding := find_wrong_gradient(model, first):
                 raise BadInput(finding)
-        observer = _ForUsers(self._observer, model)
+        observer = InUsersTerms(self._observer, model)
         driver = self._driver = Driver(model, first, options, observer)
         if problem.trail and not model.is_sparse:
             scaling = first.factors

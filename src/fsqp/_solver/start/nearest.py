@@ -50,6 +50,8 @@ class Nearest:
         # Whether the last search has converged, and the rows' multipliers where it ended.
         self.has_converged = False
         self._multipliers: Array | None = None
+        # The gradients of the constraints' outputs there, in the user's variables.
+        self.jacobian: Array | None = None
 
     def weigh(self, first: Iterate) -> None:
         """``first`` is the start, as an iterate of the model's violation."""
@@ -76,10 +78,10 @@ class Nearest:
         is_lesser = is_broken & (levels < SAME_LEVEL * largest(levels))
         if not (levels[is_lesser] > 0).any():
             return x
-        found = self.has_converged, self._multipliers
+        found = self.has_converged, self._multipliers, self.jacobian
         other = self._lowered(x, is_lesser, solve)
         if (self._inequalities(other)[is_lesser] > 0).any():
-            self.has_converged, self._multipliers = found
+            self.has_converged, self._multipliers, self.jacobian = found
             return x
         is_kept[:count] |= is_lesser
         self.x, self._level = other, self.level(self._inequalities(other))
@@ -132,4 +134,8 @@ class Nearest:
             self._multipliers = np.zeros(self._is_kept.size)
             self._multipliers[lowered] = direction.weights * weights
             self._multipliers[kept] = direction.nonlinear_multipliers(end)
+            of_rows = np.zeros((self._is_kept.size, x.size))
+            of_rows[lowered], of_rows[kept] = end.objective_gradients / weights[:, None], end.constraint_gradients
+            of_rows = model.constraints.with_signs(of_rows / end.factors)
+            self.jacobian = model.constraints.by_output(of_rows, end.objective_outputs.size)
         return end.user_x

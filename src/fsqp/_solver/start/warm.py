@@ -86,7 +86,7 @@ def record(result: Result, model: Model | None) -> WarmStart:
             patterns[evaluator.source.function.label] = colouring.pattern
     return warm._replace(
         hessian=hessian if hessian is not None and not is_sparse(hessian) and all_finite(hessian) else None,
-        jacobian=derivatives.of_outputs[1] if derivatives and derivatives.of_outputs else None,
+        jacobian=derivatives and model.constraints.by_output(derivatives.constraints, result.constraints.size),
         scales=region.factors,
         patterns=patterns,
     )
