@@ -2,6 +2,7 @@ function [child, greeting] = fsqp_start_fifos(python, launcher)
     % Start a child under Octave. It talks through named pipes, which can be opened again after
     % fclose('all'); the pipes of popen2 carry only its greeting.
     %
+    % `fsqp run` has a slower fopen of its own, hence `builtin`.
     % Locked, since "clear all" in a user's function would take the functions below from a running solve.
     mlock();
     child = struct();
@@ -34,7 +35,7 @@ function reply = exchange(to_python, to_octave, message)
     % Empty if the child has ended. The child sends nothing more until REPLY is answered.
     if numel(message) < 500
         % So little fits into the pipe whether or not anyone reads it.
-        stream = fopen(to_python, 'r+');
+        stream = builtin('fopen', to_python, 'r+');
     else
         stream = open_pipe(to_python, 'w');
     end
@@ -58,10 +59,10 @@ end
 
 function stream = open_pipe(pipe, mode)
     % Holding both ends for a moment keeps fopen from waiting for a child that has ended.
-    stream = fopen(pipe, 'r+');
+    stream = builtin('fopen', pipe, 'r+');
     if stream >= 0
         both = stream;
-        stream = fopen(pipe, mode);
+        stream = builtin('fopen', pipe, mode);
         fclose(both);
     end
 end

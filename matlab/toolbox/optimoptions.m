@@ -24,7 +24,7 @@ function options = optimoptions(solver, varargin)
     % Algorithm acts only in linprog. The Hessian's other options and the other settings of MATLAB's
     % methods have no effect.
     %
-    % For another solver, such as fminunc or fsolve, the result is a struct with the old names.
+    % They serve Octave's fminunc and fsolve too. For any other solver the result is a struct with the old names.
     %
     % See also fmincon, linprog, quadprog, lsqnonlin, resetoptions.
 
@@ -40,10 +40,14 @@ function options = optimoptions(solver, varargin)
     table = fsqp_toolbox('table');
     if ischar(solver) && any(strcmpi(solver, table.spellings))
         error('fsqp:input', 'optimoptions: name the solver before ''%s'', as in optimoptions(''fmincon'', ...)', solver);
+    elseif ischar(solver) && is_octaves(lower(solver))
+        options = fsqp_set(fsqp_optimoptions(for_octaves(table, lower(solver))), pairs_of(varargin));
     elseif ischar(solver) && ~is_ours(lower(solver))
         options = with_old_names(struct(), pairs_of(varargin), table, strcmp(solver, 'fsolve') || strncmp(solver, 'lsq', 3));
     elseif ischar(solver)
-        options = fsqp_set(fsqp_optimoptions(fsqp_toolbox('table', lower(solver))), pairs_of(varargin));
+        table = fsqp_toolbox('table', lower(solver));
+        table.solver = lower(solver);
+        options = fsqp_set(fsqp_optimoptions(table), pairs_of(varargin));
     elseif isa(solver, 'fsqp_optimoptions')
         options = fsqp_set(solver, pairs_of(varargin));
     elseif isstruct(solver)
@@ -58,6 +62,26 @@ function answer = is_ours(solver)
     solvers = fsqp_toolbox('solvers');
     answer = isfield(solvers, solver) && ...
              strcmp(fileparts(which(solver)), fileparts(mfilename('fullpath')));
+end
+
+function answer = is_octaves(solver)
+    % These read their options by optimget. `fsqp run` has stand-ins that hand on to them.
+    answer = any(strcmp(solver, {'fminunc', 'fsolve'})) && exist('OCTAVE_VERSION', 'builtin') && ...
+             ~isempty(regexp(which(solver), '[\\/](optimization|extended)[\\/]\w+\.m$', 'once'));
+end
+
+function table = for_octaves(table, solver)
+    % With that solver's own options, and its defaults.
+    table.solver = solver;
+    defaults = feval(solver, 'defaults');
+    for name = fieldnames(defaults)'
+        if ~any(strcmp(name{1}, table.spellings))
+            [table.spellings{end + 1}, table.names{end + 1}, table.old_names{end + 1}] = deal(name{1});
+        end
+        if ~any(strcmp(name{1}, {'GradObj', 'Jacobian'}))
+            table.defaults(strcmp(table.old_names, name{1})) = {defaults.(name{1})};
+        end
+    end
 end
 
 function pairs = pairs_of(given)

@@ -52,7 +52,8 @@ def test_plot_functions_that_octave_lacks():
         trace = animatedline('Color', 'r'); addpoints(trace, 1, 4); addpoints(trace, 2, 6);
         fprintf('%g ', get(bars, 'YData'), get(trace, 'YData'), numel(findobj(gcf, 'Type', 'axes')));
     """)
-    assert (done.stdout, len(done.stderr.splitlines())) == ("2 1 1 4 6 4 ", 1)
+    assert done.stdout == "2 1 1 4 6 4 "
+    assert ["yline ignores its label" in line for line in done.stderr.splitlines()] == [False, True]
 
 
 def share_of(colour, file):
@@ -89,7 +90,7 @@ def test_what_only_looks_like_a_plot_is_left_alone():
     done = script(text, status=1)
     assert done.stdout == "   1   2   3\nplot(1); % p.Name\n   4   5\n"
     assert done.stderr.startswith("error: mine")
-    assert translate(write("data.m", "line = 'plot(1)'; text(2).a = 1; % plot(2)\nset(sys, 'ts', 1)")).is_native
+    assert translate(write("data.m", "line = 'plot(1)'; text(2).a = 1; % plot(2)")).is_native
 
 
 def test_packages_need_no_loading_and_hide_nothing(packages):

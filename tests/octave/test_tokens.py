@@ -74,7 +74,7 @@ def test_any_text_adds_up_again_and_keeps_its_lines(seed):
         assert "".join(token.text for token in tokenise(text)) == text
         assert len(code_only(text)) == len(text)
         Path("any.m").write_text(text, "utf-8")
-        assert translate(Path("any.m"), guard_plots=True).text.count("\n") == text.count("\n")
+        assert translate(Path("any.m")).text.count("\n") == text.count("\n")
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -91,6 +91,58 @@ def test_octave_reads_the_random_programs_as_the_tokeniser_does(octave):
     modern = run([*FSQP, "run", write("modern.m", "".join(one.modern for one in programs))])
     assert (plain.returncode, modern.stdout) == (0, plain.stdout), plain.stderr
     assert plain.stdout.count("\n") > 200
+
+
+def harmless_statement(generator):
+    """MATLAB code whose strings, signs and comments only look as if they needed a change."""
+    bait = " ".join(generator.sample([*BAIT, "a == b", "+ 1", "--x", "%{", "[1 2]", "it's", '""q""'], 3))
+    quoted = bait.replace("'", "''")
+    return generator.choice(
+        [
+            f's = "{bait}"; disp(s), n = numel(v) + 1;',
+            f'p.name = "{bait}"; n = p.count + 1; c = {{"{bait}", n + 1, n == 2}};',
+            f"t = '{quoted} \\d'; n = numel(t); if t(1) == 'a' | n - -1, end % \"a\" + 1 \\ --x",
+            f'switch s, case {{"a", "{bait}"}}, n = f("{bait}") + strcmp(s, "a"); end',
+            f'fprintf("{bait}", n + 1, ... "a" + 1\n [n -1]);',
+            's = "a"; s = char(s); n = numel(s) + s(1);',
+            '%{\nif "a" ~= "b", x = --x; end\n%}',
+        ]
+    )
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_matlab_file_that_needs_no_change_comes_out_the_same(seed):
+    generator = random.Random(seed)
+    for _ in range(100):
+        text = "\n".join(harmless_statement(generator) for _ in range(6))
+        text = generator.choice([text, f"function main\n{text}\nend\n"])
+        file = translate(write("plain.m", text))
+        assert (file.text, file.is_native) == (text, True)
+
+
+def string_expression(generator, depth=0):
+    """Code that gives a string, and that string."""
+    text = "".join(generator.choices("ab\\'%+ n", k=generator.randrange(4)))
+    if depth == 3 or generator.random() < 0.3:
+        return f'"{text}"', text
+    (code, value), (other, second) = (string_expression(generator, depth + 1) for _ in range(2))
+    n = generator.randrange(9)
+    return generator.choice(
+        [
+            (f"{code} + {other}", value + second),
+            (f"({code})+{n} * 2", f"{value}{2 * n}"),
+            (f"({n} - 1 + ({code}))", f"{n - 1}{value}"),
+            (f"upper({code}) + ...\n ({code} ~= {other})", value.upper() + str(value != second).lower()),
+            (f'"" + {{{n} ({code}) -1}}{{2}} + ({code} <= {other} && 1)', value + str(value <= second).lower()),
+        ]
+    )
+
+
+def test_random_strings_have_matlabs_value(octave):
+    generator = random.Random(0)
+    codes, values = zip(*(string_expression(generator) for _ in range(150)), strict=True)
+    done = run([*FSQP, "run", write("main.m", "".join(f"s = {code};\nfprintf('%s|\\n', s);\n" for code in codes))])
+    assert done.stdout.splitlines() == [f"{value}|" for value in values], done.stderr
 
 
 def test_our_own_functions_need_no_change():

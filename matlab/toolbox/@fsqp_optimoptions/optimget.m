@@ -7,12 +7,16 @@ function value = optimget(options, name, value, ~)
         % fsolve asks for its gradient option by this name.
         value = optimget(options, 'GradObj', value);
     end
+    if strcmpi(name, 'TolFun')
+        value = optimget(options, 'FunctionTolerance', value);
+    end
     for known = options.table.names(strcmpi(name, options.table.spellings))
         if ~isempty(known) && isfield(options.given, known{1}) && ~isempty(options.given.(known{1}))
             value = options.given.(known{1});
         end
     end
-    if islogical(value) && isscalar(value) && any(strcmpi(name, {'GradObj', 'Jacobian'}))
+    if islogical(value) && isscalar(value) && ...
+       any(strcmpi(name, {'GradObj', 'Jacobian', 'FunValCheck', 'AutoScaling', 'Updating', 'ComplexEqn'}))
         % Octave's solvers compare these with 'on'.
         switches = {'off', 'on'};
         value = switches{1 + value};

@@ -1,4 +1,8 @@
 function options = optimset(varargin)
     % Scripts mix the two ways of setting options.
-    options = optimoptions('fmincon', varargin{:});
+    if isa(varargin{1}, 'fsqp_optimoptions')
+        options = optimoptions(varargin{:});
+    else
+        options = optimoptions('fmincon', varargin{:});
+    end
 end

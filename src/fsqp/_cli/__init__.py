@@ -2,11 +2,15 @@
 
 import argparse
 import io
+import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from fsqp._compat.octave_syntax import DIALECTS, chosen_dialect
 from fsqp._version import __version__
+
+_DIALECT_HELP = "whose meaning double quotes, Name=Value and save have. By default, Octave's in files with its syntax"
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -16,6 +20,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     run = commands.add_parser("run", help="run a MATLAB script under Octave, from its folder, with fsqp on the path")
     run.add_argument("script", type=Path, help="the .m file")
     run.add_argument("--figures", type=Path, metavar="DIR", help="save the script's figures there as PNG files")
+    run.add_argument("--dialect", choices=DIALECTS, help=_DIALECT_HELP)
     path = commands.add_parser("matlab-path", help="print the folder of fsqp.m, for addpath")
     path.add_argument("--toolbox", action="store_true", help="print that of fmincon and the other toolbox solvers")
     commands.add_parser("fortran-flags", help="print the flags that link a Fortran program to FSQP and FFSQP")
@@ -23,6 +28,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = parser.parse_args(argv)
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
         sys.stdout.reconfigure(errors="replace")
+    if dialect := getattr(arguments, "dialect", None):
+        os.environ["FSQP_DIALECT"] = dialect
+    try:
+        chosen_dialect()
+    except ValueError as error:
+        parser.error(str(error))
     try:
         return _dispatch(arguments)
     except (OSError, RuntimeError) as error:

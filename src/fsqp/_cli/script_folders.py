@@ -1,9 +1,9 @@
 """The folders that a script puts on the path, as far as its text tells."""
 
-import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
+from fsqp._compat.missing import folders_below
 from fsqp._compat.sources import read_source
 from fsqp._compat.syntax import arguments, literal_arguments, statements, unquoted
 from fsqp._compat.tokens import Kind, Token
@@ -23,7 +23,7 @@ def folders_in(call: Sequence[Token], here: Path) -> list[Path] | None:
         is_tree = argument[0].text == "genpath"
         if (folder := _path(argument[2:-1] if is_tree else argument, here)) is None:
             return None
-        folders += _tree(folder.resolve()) if is_tree else [folder.resolve()]
+        folders += folders_below(folder.resolve()) if is_tree else [folder.resolve()]
     return folders
 
 
@@ -39,9 +39,3 @@ def _path(expression: Sequence[Token], here: Path) -> Path | None:
         if first and all(len(part) == 1 and part[0].kind is Kind.STRING for part in parts[1:]):
             return first.joinpath(*(unquoted(part[0]).lstrip("/") for part in parts[1:]))
     return None
-
-
-def _tree(root: Path) -> Iterator[Path]:
-    for folder, below, _ in os.walk(root):
-        below[:] = [name for name in below if name != "private" and not name.startswith(("@", "+", "."))]
-        yield Path(folder)

@@ -9,11 +9,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fsqp._compat.dialect import translate
-from fsqp._compat.syntax import handles
+from fsqp._compat.octave_syntax import chosen_dialect
 
-_NAME = re.compile(r"[A-Za-z_]\w*\.m", re.ASCII)
+_NAME = re.compile(r"[A-Za-z_]\w*\.[mM]", re.ASCII)
+_HANDLE = re.compile(r"@ *([A-Za-z]\w*)")
 # The packages that we load have classes of these names, and only a copy outranks a class.
-_CLASSES = ("cvpartition", "frd", "iddata", "lti", "ss", "tf", "tfpoly")
+CLASS_NAMES = ("cvpartition", "frd", "iddata", "lti", "ss", "tf", "tfpoly")
 
 
 class SourceFile(NamedTuple):
@@ -22,7 +23,8 @@ class SourceFile(NamedTuple):
     stamp: tuple[int, ...]
     # Whether Octave can read it, and its private helpers, as they stand.
     is_native: bool
-    try_lines: tuple[int, ...]
+    # The names to which it, or a helper, may make handles.
+    handles: frozenset[str]
     has_helpers: bool = False
 
 
@@ -33,18 +35,25 @@ class View:
     cwd: Path
     folders: tuple[Path, ...]
     files: Mapping[str, SourceFile]
-    # The files that Octave would not pick by itself, or could not read.
+    # The files whose copies must outrank the current folder.
     overrides: frozenset[str]
 
 
 def scan(folder: Path) -> dict[str, SourceFile]:
+    """The functions of a folder, with those of its packages under names such as ``package.name``."""
     helpers = m_files(folder / "private").values()
     stamp = tuple(number for helper in helpers for number in helper.stamp)
     is_native = all(helper.is_native for helper in helpers)
-    return {
-        name: file._replace(stamp=file.stamp + stamp, is_native=file.is_native and is_native, has_helpers=bool(helpers))
+    handles = frozenset(name for helper in helpers for name in helper.handles)
+    files = {
+        name: SourceFile(
+            file.path, file.stamp + stamp, file.is_native and is_native, file.handles | handles, bool(helpers)
+        )
         for name, file in m_files(folder).items()
     }
+    for package in subfolders(folder, "+"):
+        files |= {f"{package.name[1:]}.{name}": file for name, file in scan(package).items()}
+    return files
 
 
 def view_of(cwd: Path, folders: Iterable[Path], first: Path | None = None) -> View:
@@ -53,39 +62,44 @@ def view_of(cwd: Path, folders: Iterable[Path], first: Path | None = None) -> Vi
     scans = {folder: scan(folder) for folder in reversed((cwd, *folders))}
     usual = {name: file for found in scans.values() for name, file in found.items()}
     files = usual | ((scans.get(first) or scan(first)) if first else {})
-    overrides = {name for name, file in files.items() if file != usual.get(name) or not file.is_native}
-    return View(cwd, folders, files, frozenset(overrides | handle_makers(files, overrides)))
+    overrides = {name for name, file in files.items() if file != usual.get(name) or name in CLASS_NAMES}
+    return View(cwd, folders, files, frozenset(with_unreadable(scans[cwd], overrides)))
 
 
-def handle_makers(files: Mapping[str, SourceFile], overrides: set[str]) -> set[str]:
-    """The files with a handle to an overridden name. They need a copy too, and so on."""
-    makers: set[str] = set()
-    while overrides:
-        overrides = {name for name, file in files.items() if _read(file.path, file.stamp)[1] & overrides} - makers
-        makers |= overrides
-    return makers
+def with_unreadable(files: Mapping[str, SourceFile], overrides: Iterable[str]) -> set[str]:
+    """``overrides``, the files that need rewriting, the files with a handle to any of these, and so on."""
+    names = {*overrides, *(name for name, file in files.items() if not file.is_native)}
+    while makers := {name for name, file in files.items() if file.handles & names} - names:
+        names |= makers
+    return names
+
+
+def subfolders(folder: Path, mark: str) -> list[Path]:
+    """Those of packages, with the mark +, or of classes, with @."""
+    return [Path(one.path) for one in _entries(folder) if one.name[0] == mark and one.name[1:].isidentifier()]
 
 
 def m_files(folder: Path) -> dict[str, SourceFile]:
     files = {}
-    try:
-        entries = sorted((entry for entry in os.scandir(folder) if _NAME.fullmatch(entry.name)), key=lambda e: e.name)
-    except OSError:
-        return {}
-    for entry in entries:
+    for entry in (entry for entry in _entries(folder) if _NAME.fullmatch(entry.name)):
         try:
             status = entry.stat()
             stamp = status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino
-            files[entry.name[:-2]] = _read(entry.path, stamp)[0]
+            files[entry.name[:-2]] = _read(entry.path, stamp, chosen_dialect())
         except OSError:
             # An unreadable file matters only if it is called, and then Octave reports it.
             continue
     return files
 
 
+def _entries(folder: Path) -> list[os.DirEntry[str]]:
+    try:
+        return sorted(os.scandir(folder), key=lambda entry: entry.name)
+    except OSError:
+        return []
+
+
 @lru_cache(maxsize=50_000)
-def _read(path: str, stamp: tuple[int, ...]) -> tuple[SourceFile, frozenset[str]]:
-    """The file, and the names that it makes handles to."""
+def _read(path: str, stamp: tuple[int, ...], dialect: str) -> SourceFile:
     file = translate(Path(path))
-    is_native = file.is_native and file.original.stem not in _CLASSES
-    return SourceFile(path, stamp, is_native, file.try_lines), frozenset(name for _, name in handles(file.text))
+    return SourceFile(path, stamp, file.is_native, frozenset(_HANDLE.findall(file.text)))

@@ -4,26 +4,35 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise, takewhile
 
-from fsqp._compat.syntax import Span, arguments, bound_names, code_tokens, edited, statements
-from fsqp._compat.tokens import BLOCK_CLOSERS, Kind, Token, tokenise
+from fsqp._compat.octave_syntax import chosen_dialect, is_for_octave
+from fsqp._compat.syntax import (
+    Span,
+    arguments,
+    bound_names,
+    code_tokens,
+    edited,
+    first_word,
+    rough_code,
+    statements,
+)
+from fsqp._compat.tokens import Kind, Token
 
 # Most files fail this test, which spares tokenising them.
-_POSSIBLE = re.compile(r"[(,](?:\s|\.\.\..*|[%#].*)*+\w++(?:\s|\.\.\..*)*+=(?!=)")
+_POSSIBLE = re.compile(r"[(,](?:\s|\.\.\..*|[%#].*)*+[^\W\d]\w*+(?:\s|\.\.\..*)*+=(?!=)")
 # In a class definition these take attributes, as in `properties (Access = private)`.
 _SECTIONS = ("properties", "methods", "events", "enumeration")
 # These take a value and no options, so `while ischar(line = fgetl(file))` is Octave's assignment.
 _TAKES_ONE_VALUE = re.compile(r"is[a-z_]+|numel|length|size|any|all|abs|norm|disp")
 _CONSTANTS = ("eps", "pi", "e", "i", "j", "inf", "Inf", "nan", "NaN")
-_OCTAVES_OWN = (BLOCK_CLOSERS - {"end"}) | {"!=", "+=", "-=", "*=", "/="}
 # The usual form of MATLAB's option names, such as LineWidth.
 _CAPITALISED = re.compile(r"[A-Z]+[a-z]")
 
 
 def with_quoted_names(text: str) -> str:
-    if not _POSSIBLE.search(text):
+    if chosen_dialect() == "octave" or not _is_possible(rough_code(text)):
         return text
     calls = list(_calls_with_pairs(text))
-    if calls and _is_for_octave(text):
+    if calls and is_for_octave(text):
         calls = [pairs for pairs in calls if any(_CAPITALISED.match(name.text) for name, *_ in pairs)]
     assigned = _assigned_in_calls(text, [pair for pairs in calls for pair in pairs]) if calls else set()
     edits = []
@@ -34,11 +43,24 @@ def with_quoted_names(text: str) -> str:
     return edited(text, edits)
 
 
+def _is_possible(code: str) -> bool:
+    """Most matches are statements after a comma, as in `if a, b = 1; end`, with no open bracket on their line."""
+    for found in _POSSIBLE.finditer(code):
+        before = code[code.rfind("\n", 0, found.start()) + 1 : found.start() + 1]
+        after = code[found.end() : len(code) if (end := code.find("\n", found.end())) < 0 else end]
+        is_open = any(part.count(a) != part.count(b) for part in (before, after) for a, b in ("()", "[]", "{}"))
+        # A string that is left in the code may hide a bracket.
+        if is_open or "..." in found[0] + after or re.search(r"[\w)\]}'] +'|\"", before):
+            return True
+    return False
+
+
 def _calls_with_pairs(text: str) -> Iterator[list[Sequence[Token]]]:
     """For each call, the arguments of the form Name=Value. MATLAB allows them only at the end."""
-    for tokens, _ in statements(text):
+    is_class = first_word(text) == "classdef"
+    for tokens, blocks in statements(text):
         # In a function's first line, Octave reads `name = value` as a default.
-        if tokens[0].text in ("function", "classdef", *_SECTIONS):
+        if tokens[0].text in ("function", "classdef") or (is_class and not blocks and tokens[0].text in _SECTIONS):
             continue
         for k, (callee, bracket) in enumerate(pairwise(tokens), 1):
             is_call = bracket.text == "(" and callee.kind in (Kind.NAME, Kind.FIELD, Kind.CLOSE)
@@ -47,14 +69,6 @@ def _calls_with_pairs(text: str) -> Iterator[list[Sequence[Token]]]:
                 continue
             if pairs := list(takewhile(_is_pair, reversed(given))):
                 yield pairs
-
-
-def _is_for_octave(text: str) -> bool:
-    """Whether it has syntax that MATLAB refuses. Its author may then mean `a(k = 2)` as Octave does."""
-    return any(
-        token.text.startswith("#") if token.kind is Kind.COMMENT else token.text in _OCTAVES_OWN
-        for token in tokenise(text)
-    )
 
 
 def _is_pair(argument: Sequence[Token]) -> bool:

@@ -9,6 +9,10 @@ from typing import NamedTuple
 from fsqp._compat.tokens import BLOCK_CLOSERS, BLOCK_OPENERS, LAYOUT, LEAD_INS, Kind, Token, tokenise
 
 _HEADER = re.compile(r"function\b(?:(?P<results>[^=(\n]*)=)?\s*(?P<name>\w+)")
+# Lines with only a comment, or only the numbers of a table.
+_IDLE_LINES = re.compile(r"(?:\n(?:[ \t]*+%.*|[-+0-9.eE,; \t]*+(?=\n)))++")
+# A comment, or what is surely a string. From a quote that only the tokeniser can judge, the rest of the line stays.
+_ROUGH = re.compile(r"""%.*|'(?:(?<=[(,=\[{;]')|(?<=[(,=\[{;] '))(?:[^'\n]|'')*+(')|(".*|'(?<![\w)\]}.']').*)""")
 
 
 class Span(NamedTuple):
@@ -94,6 +98,12 @@ def functions(text: str) -> dict[str, Span]:
     return {header["name"]: span for span in spans if (header := _HEADER.match(code_only(text), span.start))}
 
 
+def function_names(text: str) -> set[str]:
+    """Those of nested functions and methods too."""
+    headers = (_HEADER.match(code_only(text), one.span.start) for one in statements(text))
+    return {header["name"] for header in headers if header}
+
+
 def result_names(text: str) -> list[str]:
     """The results of a function file."""
     header = _HEADER.match(code_only(text).lstrip())
@@ -152,10 +162,24 @@ def words(tokens: Iterable[Token]) -> set[str]:
 
 
 def handles(text: str) -> Iterator[tuple[Span, str]]:
-    """Each ``@name``, with that name."""
+    """Each ``@name``, with that name. Neither ``@package.name`` nor ``method@Superclass`` is one."""
     for at, name in pairwise(code_tokens(text) if "@" in text else ()):
-        if at.text == "@" and name.kind is Kind.NAME:
+        is_part = text[name.end : name.end + 1] == "." or text[at.start - 1 : at.start].isalnum()
+        if at.text == "@" and name.kind is Kind.NAME and not is_part:
             yield Span(at.start, name.end), name.text
+
+
+def line_at(text: str, position: int) -> int:
+    return text.count("\n", 0, position) + 1
+
+
+@lru_cache(maxsize=4)
+def rough_code(text: str) -> str:
+    """The text without most of its comments and single-quoted strings, and with all of its code.
+
+    It is for a quick search whose failure spares tokenising the text, since a library may have thousands of files.
+    """
+    return _ROUGH.sub(r"\1\2", _IDLE_LINES.sub("", "\n" + text))
 
 
 def try_lines(text: str) -> tuple[int, ...]:
@@ -171,9 +195,9 @@ def try_lines(text: str) -> tuple[int, ...]:
 
 
 def edited(text: str, edits: Iterable[tuple[Span, str]]) -> str:
-    """The text with each span replaced. The spans must not overlap."""
+    """The text with each span replaced. The spans must not overlap. Insertions at one place keep their order."""
     pieces, done = [], 0
-    for span, new in sorted(edits):
+    for span, new in sorted(edits, key=lambda edit: edit[0]):
         pieces += [text[done : span.start], new]
         done = span.end
     return "".join([*pieces, text[done:]])

@@ -6,6 +6,8 @@ It accepts any text, and the tokens always add up to that text again.
 import re
 from collections.abc import Iterator
 from enum import Enum, auto
+from functools import cache, lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 
@@ -65,23 +67,15 @@ INVISIBLE = "\xad\u200b\u200c\u200d\u2060\ufeff"
 SINGLE_QUOTES, DOUBLE_QUOTES = "\u2018\u2019", "\u201c\u201d"
 _SPACE = f"[ \t\r\f{WIDE_SPACES}{INVISIBLE}]"
 _DOTS = "(?:\\.\\.\\.|\u2026)"
-_STRING = (
+# In MATLAB a backslash is plain, as in "C:\data\". In Octave it escapes, as in "say \"hi\"".
+MATLABS_STRING = r'"(?:[^"\n]|"")*+"'
+_OCTAVES_STRING = r'"(?:[^"\\\n]|\\[\s\S]|"")*+"'
+_OTHER_STRINGS = (
     r"'(?:[^'\n]|'')*+'"
-    # Octave's reading, in which a backslash escapes. Failing that MATLAB's, as in "C:\data\".
-    r'|"(?:[^"\\\n]|\\[\s\S]|"")*+"|"(?:[^"\n]|"")*+"'
     rf"|[{SINGLE_QUOTES}][^{SINGLE_QUOTES}'\n]*[{SINGLE_QUOTES}']"
     rf'|[{DOUBLE_QUOTES}][^{DOUBLE_QUOTES}"\n]*[{DOUBLE_QUOTES}"]'
 )
 _ANYWHERE = rf"(?P<SPACE>{_SPACE}+)|(?P<NEWLINE>\n)|(?P<COMMENT>[%#].*)|(?P<CONTINUATION>{_DOTS}.*\n?)"
-_IN_CODE = re.compile(
-    rf"{_ANYWHERE}|(?P<NAME>[^\W\d]\w*)|(?P<OPEN>[(\[{{])|(?P<CLOSE>[)\]}}])"
-    r"|(?P<NUMBER>(?:\d+(?:\.(?![*/\\^']|\.\.)\d*)?|\.\d+)(?:[eEdD][+-]?\d+)?\w*)"
-    rf"|(?P<STRING>{_STRING})|(?P<OPERATOR>[=~!<>+\-*/^|&]=|.)"
-)
-_IN_COMMAND = re.compile(
-    rf"{_ANYWHERE}|(?P<STRING>{_STRING})|(?P<OPERATOR>[,;])"
-    rf"|(?P<WORD>(?:\([^()\n]*\)|\[[^\[\]\n]*\]|(?!{_SPACE}|{_DOTS})[^,;%#\n'\"{SINGLE_QUOTES}{DOUBLE_QUOTES}])+|.)"
-)
 _MORE_NUMBERS = re.compile(r"(?:[ \t\n,;]++[-+]?+[0-9]++(?:\.[0-9]++)?+(?:[eE][-+]?[0-9]++)?+(?![\w.]))++")
 _TRANSPOSE = re.compile(rf"(?P<TRANSPOSE>\.?['{SINGLE_QUOTES}])")
 # `hold on` and `clear -all` are commands, but `a - b`, `a = b` and `a (1)` are not.
@@ -95,6 +89,40 @@ _KINDS = dict(Kind.__members__)
 
 
 def tokenise(text: str) -> Iterator[Token]:
+    return _tokens(text, _string_pattern(text) if '\\"' in text or "\\\n" in text else MATLABS_STRING)
+
+
+@lru_cache(maxsize=4)
+def _string_pattern(text: str) -> str:
+    """The reading that makes more sense of the text. The wrong one leaves lone quotes, and words against strings."""
+
+    def oddities(pattern: str) -> int:
+        tokens = list(_tokens(text, pattern))
+        return sum(token.text == '"' for token in tokens) + sum(
+            one.text[0] == '"' and one.kind is Kind.STRING and (after.text[0].isalnum() or after.text[0] in "\\%")
+            for one, after in pairwise(tokens)
+        )
+
+    return min(_OCTAVES_STRING, MATLABS_STRING, key=oddities)
+
+
+@cache
+def _patterns(string: str) -> tuple[re.Pattern[str], re.Pattern[str]]:
+    """For code and for the words of a command, with this pattern for a double-quoted string."""
+    in_code = re.compile(
+        rf"{_ANYWHERE}|(?P<NAME>[^\W\d]\w*)|(?P<OPEN>[(\[{{])|(?P<CLOSE>[)\]}}])"
+        r"|(?P<NUMBER>(?:\d+(?:\.(?![*/\\^']|\.\.)\d*)?|\.\d+)(?:[eEdD][+-]?\d+)?\w*)"
+        rf"|(?P<STRING>{string}|{_OTHER_STRINGS})|(?P<OPERATOR>[=~!<>+\-*/^|&]=|.)"
+    )
+    in_command = re.compile(
+        rf"{_ANYWHERE}|(?P<STRING>{string}|{_OTHER_STRINGS})|(?P<OPERATOR>[,;])"
+        rf"|(?P<WORD>(?:\([^()\n]*\)|\[[^\[\]\n]*\]|(?!{_SPACE}|{_DOTS})[^,;%#\n'\"{SINGLE_QUOTES}{DOUBLE_QUOTES}])+|.)"
+    )
+    return in_code, in_command
+
+
+def _tokens(text: str, string: str) -> Iterator[Token]:
+    of_code, of_command = _patterns(string)
     # The open brackets, with "@" for the parameters of an anonymous function.
     brackets: list[str] = []
     position, previous = 0, ""
@@ -103,7 +131,7 @@ def tokenise(text: str) -> Iterator[Token]:
         # A quote after a value transposes it, except that in a matrix a space starts the next element.
         may_transpose = follows_value and not in_command and not (follows_space and brackets and brackets[-1] in "[{")
         found = may_transpose and _TRANSPOSE.match(text, position)
-        found = found or (_IN_COMMAND if in_command else _IN_CODE).match(text, position)
+        found = found or (of_command if in_command else of_code).match(text, position)
         assert found and found.lastgroup
         kind, piece = _KINDS[found.lastgroup], found[0]
         if kind is Kind.COMMENT:

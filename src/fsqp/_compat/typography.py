@@ -2,7 +2,7 @@
 
 import unicodedata
 
-from fsqp._compat.syntax import code_tokens
+from fsqp._compat.syntax import code_tokens, rough_code
 from fsqp._compat.tokens import (
     BLOCK_COMMENT_MARK,
     DOUBLE_QUOTES,
@@ -31,7 +31,8 @@ _AS_TYPED = {ord(printed): typed for typed, forms in _TYPED_FOR.items() for prin
 
 def retyped(text: str) -> str:
     """What strings, comments and the words of a command say is left as it is."""
-    return text if text.isascii() else "".join(map(_retyped, tokenise(text)))
+    is_plain = text.isascii() or ("%{" not in text and rough_code(text).isascii())
+    return text if is_plain else "".join(map(_retyped, tokenise(text)))
 
 
 def _retyped(token: Token) -> str:

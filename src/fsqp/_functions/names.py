@@ -77,7 +77,7 @@ def resolve(given: Any, label: str, caller: FrameType | None) -> Resolved | None
     if colon and attribute.isidentifier():
         return _from_source(source, attribute, label)
     path = Path(text).expanduser()
-    if path.suffix not in ("", ".m", ".py") or not (path.stem.isidentifier()):
+    if path.suffix not in ("", ".m", ".M", ".py") or not (path.stem.isidentifier()):
         raise ValueError(
             f"{label}: {text!r} is not the name of a function. "
             "Give 'name', 'folder/name.m', 'folder/file.py:name' or 'package.module:name'. "
@@ -97,9 +97,10 @@ def _from_folders(path: Path, by_path: bool, label: str, callers_functions: list
     folders = [path.parent.absolute()] if by_path else [Path.cwd(), *_folders]
     files = [path.stem + ending for ending in ([path.suffix] if path.suffix else [".py", ".m"])]
     for folder in folders:
-        for file in files:
+        # Old Windows programs wrote the suffix in capitals.
+        for file in (*files, *(file[:-1] + "M" for file in files if file.endswith(".m"))):
             if (found := folder / file).is_file():
-                if found.suffix == ".m":
+                if found.suffix != ".py":
                     return MFile(folder.resolve() / file, by_path)
                 return _attribute(load_module(found), path.stem, label)
     sought = "" if callers_functions is None else "among the caller's functions, and "

@@ -11,8 +11,6 @@ from fsqp._octave.calls import Attention, Evaluation, Reply
 from fsqp._octave.functions import Workspace
 from fsqp._solver import Call
 
-Wish = Evaluation
-
 
 class Batches:
     """The whole functions of one workspace, and the channel of those that are a `VectorFunction`."""

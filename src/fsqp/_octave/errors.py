@@ -1,14 +1,16 @@
 """The error that comes from Octave."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Sequence
 from itertools import groupby
 from pathlib import Path
 
+from fsqp._compat.missing import absent, misplaced
 from fsqp._compat.sources import read_source
 from fsqp._compat.syntax import statements
 from fsqp._compat.typography import foreign_character
 
+UNDEFINED = re.compile(r"(?:'(?=\w+' undefined)|feval: function '|invalid function handle, unable to find.* @)(\w+).*")
 _PARSE_ERROR = re.compile(r" near line (\d+)(?:, column \d+)? (?:of|in) file '?(.+?)'?$", re.MULTILINE)
 _NOISE = re.compile(r" near line -1,? column -1|\s*Please read <https://\S+/missing\.html>.*", re.DOTALL)
 
@@ -20,16 +22,25 @@ class OctaveError(RuntimeError):
     identifier = ""
 
 
-def describe(message: str, frames: Iterable[tuple[str, int]], ours: Iterable[Path]) -> str:
-    """An error's message, and where it happened in files outside the folders ``ours``."""
-    folders = list(ours)
+def describe(
+    message: str, frames: Sequence[tuple[str, int]], ours: Sequence[Path], folders: Sequence[Path], addpath: str
+) -> str:
+    """An error's message, its likely cause, and where it happened in files outside the folders ``ours``.
+
+    A missing function is sought in ``folders``, the current one first. ``addpath`` is the user's way to add another.
+    """
     # Octave has no line for a call that failed before it began, and gives that of an anonymous function twice.
     places = [
         f"  in {file} at line {line}"
         for (file, line), _ in groupby(frames)
-        if file and line > 0 and not any(Path(file).is_relative_to(folder) for folder in folders)
+        if file and line > 0 and not any(Path(file).is_relative_to(folder) for folder in ours)
     ]
-    return "\n".join([_NOISE.sub("", message).rstrip(), *_causes(message), *places])
+    causes = _causes(message)
+    if undefined := UNDEFINED.match(message):
+        near = [Path(file).parent for file, _ in frames[:1] if file]
+        if cause := misplaced(undefined[1], [*folders, *near], addpath) or absent(undefined[1]):
+            message, causes = undefined[0], [f"fsqp: {cause}"]
+    return "\n".join([_NOISE.sub("", message).rstrip(), *causes, *places])
 
 
 def _causes(message: str) -> list[str]:

@@ -79,6 +79,7 @@ def make_home(prefix: str, command: Sequence[str]) -> Path:
     home = Path(tempfile.mkdtemp(prefix=prefix, dir=parent)).resolve()
     for package in ("_octave", "_compat"):
         copy_code(Path(__file__).parents[1] / package / "m", home)
+    shutil.copyfile(matlab_folder() / "private" / "fsqp_shipped_folders.m", home / "code" / "fsqp_shipped_folders.m")
     return home
 
 

@@ -6,6 +6,7 @@ import os
 import shlex
 import shutil
 import threading
+import warnings
 import weakref
 from collections.abc import Iterator, Sequence
 from itertools import takewhile
@@ -14,7 +15,7 @@ from typing import Any
 
 from fsqp._arrays import Array
 from fsqp._compat.folders import SourceFile, View
-from fsqp._compat.stage import Stage, octave_text
+from fsqp._compat.stage import Stage, octave_text, out_of_reach
 from fsqp._functions.failures import never_forgiven
 from fsqp._octave import wire
 from fsqp._octave.engine import start_octave
@@ -36,7 +37,6 @@ _SHARED_CODE = (
     "fsqp_named",
     "fsqp_outputs",
     "fsqp_real",
-    "fsqp_shipped_folders",
     "fsqp_unset_output",
 )
 _STAND_INS = "matlab_stand_ins"
@@ -65,6 +65,8 @@ class Session:
         # The folders of the user's code on Octave's path, and that code as it was before Octave last looked.
         self._own_folders: list[str] = []
         self._stamps: dict[str, tuple[int, ...]] | None = None
+        self._path: list[Path] = []
+        self._warned: dict[Any, Any] = {}
         self._kept: dict[bytes, Path] = {}
         self._octave = borrowed
         try:
@@ -83,10 +85,11 @@ class Session:
             shutil.copyfile(matlab_folder() / "private" / f"{name}.m", code / f"{name}.m")
         for name in _INTERACTIVE:
             (code / _STAND_INS / "no_keyboard" / f"{name}.m").write_text(_REFUSAL.format(name))
-        setup = f"addpath({octave_text(code)});"
+        self._stage.open_to_questions(is_session=True)
+        setup = f"addpath({octave_text(code)}); fsqp_shadowed();"
         if self._is_own:
             self._octave = start_octave(self._command, self._home)
-            setup += "atexit('fsqp_tidy'); debug_on_error(0); fsqp_prepare();"
+            setup += f"atexit('fsqp_tidy'); debug_on_error(0); fsqp_prepare({octave_text(matlab_folder())});"
         self._octave.eval(setup, verbose=False)
         self._process = Process(self._octave, self._command)
         self._transport: FevalTransport | LoopTransport = FevalTransport(self._octave, self._process)
@@ -199,7 +202,7 @@ class Session:
 
     def _entry(self, view: View, is_unchanged: bool) -> Array:
         """The request that makes Octave see ``view``."""
-        wanted = {name: (file, name in view.overrides) for name, file in view.files.items()}
+        wanted = {name: (file, name in view.overrides or not file.is_native) for name, file in view.files.items()}
         # What a borrowed session has loaded since the last run is not known.
         known = self._loaded if self._is_own or view is self._view else {}
         stale = [name for name in wanted.keys() | self._loaded.keys() if wanted.get(name) != known.get(name)]
@@ -207,9 +210,16 @@ class Session:
         affected = (files[name] for files in (wanted, self._loaded) for name in stale if name in files)
         if any(is_copy or file.has_helpers for file, is_copy in affected):
             stale = ["*"]
+        if view is not self._view:
+            revision, self._path = self._stage.revision, self._stage.path_for(view)
+            if revision != self._stage.revision:
+                stale, is_unchanged = ["*"], False
+            if view != self._view:
+                for path, line, text in out_of_reach(view.cwd):
+                    warnings.warn_explicit(text, UserWarning, str(path), line, registry=self._warned)
         self._view, self._entering = view, wanted
         stand_ins = self._home / "code" / _STAND_INS
-        folders = [*self._stage.path_for(view), stand_ins / "no_keyboard"]
+        folders = [*self._path, stand_ins / "no_keyboard"]
         if not self._is_own:
             folders.append(stand_ins / "extended")
         return wire.pack(["enter", str(view.cwd), " ".join(stale), is_unchanged, *map(str, folders)])
@@ -227,8 +237,10 @@ class Session:
         frames = zip(map(wire.text, reply[3::2]), (int(line[0]) for line in reply[4::2]), strict=True)
         # Below our serving code there is only oct2py's.
         called = takewhile(lambda frame: not Path(frame[0]).name.startswith("fsqp_answer"), frames)
-        text = describe(wire.text(reply[1]), called, [self._home / "code"])
-        error = OctaveError(self._stage.original(text))
+        places = [(self._stage.original(file), line) for file, line in called]
+        message = self._stage.original(wire.text(reply[1]))
+        folders = [Path.cwd(), *self._stage.mirrored(), *map(Path, self._own_folders)]
+        error = OctaveError(describe(message, places, [self._home, matlab_folder()], folders, "fsqp.addpath"))
         error.identifier = wire.text(reply[2])
         return error
 

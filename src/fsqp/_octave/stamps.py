@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-_CODE = (".m", ".oct", ".mex")
+_CODE = (".m", ".M", ".oct", ".mex")
 
 
 def code_stamps(folders: Iterable[str]) -> dict[str, tuple[int, ...]]:

@@ -5,6 +5,7 @@ fsqp_before_script();
 try
     builtin('source', builtin('getenv', 'FSQP_RUN_START'));
 catch fsqp_problem
+    fsqp_path_then = [builtin('path'), pathsep()];
     % Folders that are on the path by a relative name would each bring a warning.
     builtin('warning', 'off', 'all');
     builtin('cd', builtin('getenv', 'FSQP_RUN_HOME'));

@@ -7,8 +7,8 @@ function fsqp_anchor_path()
     if ~builtin('isempty', relative)
         warning('off', 'Octave:shadowed-function', 'local');
         warning('off', 'Octave:addpath-pkg', 'local');
-        rmpath(folders{relative});
+        builtin('rmpath', folders{relative});
         folders(relative) = cellfun(@make_absolute_filename, folders(relative), 'UniformOutput', false);
-        addpath(folders{1:relative(end)});
+        builtin('addpath', folders{1:relative(end)});
     end
 end

@@ -5,33 +5,28 @@ function fsqp_plot_failed(name)
     if is_awaited(dbstack(2, '-completenames'))
         rethrow(problem);
     end
-    if ~isempty(name)
+    of_graphics = '^[gs]et: (unknown \w+ property|invalid (handle|value|number)|H must|.*read-only)|^invalid (value for|color)';
+    if strcmp(name, 'set') && isempty(regexp(problem.message, of_graphics, 'once'))
+        % It was not a plot whose property was set.
+        rethrow(problem);
+    elseif ~isempty(name)
         file = functions(evalin('caller', ['@' name])).file;
         if isempty(file)
-            file = file_in_loadpath([name '.m']);
+            file = char(file_in_loadpath([name '.m']));
         end
-        packages = cellfun(@(one) one.dir, pkg('list'), 'UniformOutput', false);
-        shipped = [{__octave_config_info__('fcnfiledir'), fileparts(mfilename('fullpath'))}, packages];
-        is_users = ~isempty(file) && ~any(cellfun(@(folder) strncmp(file, folder, numel(folder)), shipped));
         % 103 is the code for a function that a script has defined.
-        if is_users || any(evalin('caller', ['exist(''' name ''')']) == [1, 103])
+        if fsqp_is_users_file({file}) || any(evalin('caller', ['exist(''' name ''')']) == [1, 103])
             rethrow(problem);
         end
     end
-    caller = dbstack(1);
-    fsqp_notice(sprintf('skipped a plot command at line %d of %s: %s', caller(1).line, ...
-                        strtok(caller(1).name, '/@'), strtok(problem.message, "\n")));
+    caller = dbstack(1, '-completenames')(1);
+    [~, file] = fileparts(fsqp_original(caller.file));
+    fsqp_notice(sprintf('skipped a plot command at line %d of %s.m: %s', caller.line, file, strtok(problem.message, "\n")));
 end
 
 function answer = is_awaited(frames)
-    % stage.py keeps the table, in which each file is followed by the lines that are inside a `try`.
-    answer = false;
-    table = [fileparts(mfilename('fullpath')) '/try_lines'];
-    if exist(table, 'file')
-        entries = ostrsplit(fileread(table), char(0));
-        for frame = frames(:)'
-            k = find(strcmp(entries, frame.file), 1, 'last');
-            answer = answer || (~isempty(k) && any(sscanf(entries{k + 1}, '%d') == frame.line));
-        end
-    end
+    % Octave cannot tell as it runs which lines are inside a `try`.
+    frames = frames(fsqp_is_users_file({frames.file}));
+    lines = fsqp_ask('try_lines', cellfun(@fsqp_original, {frames.file}, 'UniformOutput', false));
+    answer = any(cellfun(@(tried, line) any(sscanf(tried, '%d') == line), lines, {frames.line}));
 end

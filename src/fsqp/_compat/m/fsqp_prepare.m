@@ -1,5 +1,7 @@
-function fsqp_prepare()
-    % Make a new Octave behave as code written for MATLAB expects.
+function fsqp_prepare(matlab)
+    % Make a new Octave behave as code written for MATLAB expects. MATLAB is the folder of fsqp.m.
+    started = ostrsplit(path(), pathsep());
+    has_own_solvers = exist('fmincon') > 0;
     crash_dumps_octave_core(false);
     sighup_dumps_octave_core(false);
     sigterm_dumps_octave_core(false);
@@ -13,7 +15,26 @@ function fsqp_prepare()
     last = load_packages();
     code = fileparts(mfilename('fullpath'));
     addpath([code '/matlab_stand_ins/missing'], last{:}, '-end');
+    if isfolder(matlab)
+        % Last, if the user's start-up file has brought another fmincon.
+        addpath(matlab);
+        addpath([matlab '/toolbox'], merge(has_own_solvers, '-end', '-begin'));
+    end
+    if isempty(getenv('FSQP_PYTHON'))
+        setenv('FSQP_PYTHON', strtok(fileread([code '/python']), char(0)));
+    end
+    fsqp_not_users(matlab);
     fsqp_graphics(code);
+    % The folders of the user's start-up files get their mirrors, and hide our stand-ins.
+    is_users = fsqp_is_users_file(started) & ~strcmp(started, '.');
+    library = __octave_config_info__('fcnfiledir');
+    is_early = cumsum(strncmp(started, library, numel(library))) == 0;
+    if any(is_users & is_early)
+        addpath(started{is_users & is_early});
+    end
+    if any(is_users & ~is_early)
+        addpath(started{is_users & ~is_early}, '-end');
+    end
 end
 
 function last = load_packages()

@@ -9,18 +9,20 @@ function own = fsqp_enter(folder, stale, is_unchanged = false, varargin)
     persistent entered wanted added last_path last_own not_own
     mlock();
     if nargin == 0
-        if strcmp(entered, pwd()) && ~any(entered == pathsep()) && ~any(strcmp(entered, ostrsplit(path(), pathsep())))
+        if strcmp(entered, pwd()) && ~any(entered == pathsep()) && ~any(strcmp(entered, ostrsplit(builtin('path'), pathsep())))
             warning('off', 'Octave:shadowed-function', 'local');
-            addpath(entered);
+            builtin('addpath', entered);
             added{end + 1} = wanted{end + 1} = entered;
         end
         return
-    elseif is_unchanged && strcmp(path(), last_path) && strcmp(char(folder'), pwd())
+    end
+    fsqp_visit(char(folder'));
+    if is_unchanged && strcmp(builtin('path'), last_path) && strcmp(char(folder'), pwd())
         own = last_own;
         return
     elseif isempty(not_own)
         % Before the user's folders are in reach, since pkg would call a load.m in them.
-        not_own = [fsqp_shipped_folders(), {[fileparts(mfilename('fullpath')) filesep()]}];
+        not_own = fsqp_not_users();
     end
     if strcmp(char(stale'), '*')
         clear('-f');
@@ -33,13 +35,13 @@ function own = fsqp_enter(folder, stale, is_unchanged = false, varargin)
     warning('off', 'Octave:addpath-pkg', 'local');
     if ~isequal(folders, wanted)
         for k = 1:numel(added)
-            evalc('rmpath(added{k})');
+            evalc('builtin(''rmpath'', added{k})');
         end
-        present = ostrsplit(path(), pathsep());
+        present = ostrsplit(builtin('path'), pathsep());
         added = folders(~cellfun(@(one) any(strcmp(one, present)), folders));
         wanted = folders;
         if ~isempty(folders)
-            addpath(folders{:});
+            builtin('addpath', folders{:});
         end
     end
     if strcmp(char(folder'), pwd())
@@ -50,7 +52,7 @@ function own = fsqp_enter(folder, stale, is_unchanged = false, varargin)
     end
     entered = pwd();
     if nargout > 0
-        last_path = path();
+        last_path = builtin('path');
         folders = ostrsplit(last_path, pathsep());
         closed = ostrsplit([strrep(last_path, pathsep(), [filesep() pathsep()]) filesep()], pathsep());
         is_own = ~strcmp(folders, '.');

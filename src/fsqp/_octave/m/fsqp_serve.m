@@ -26,7 +26,7 @@ function fsqp_serve(home)
             end
             fflush(stdout);
             fflush(stderr);
-            stream = fopen(replies, 'r+');
+            stream = builtin('fopen', replies, 'r+');
             fwrite(stream, [numel(message); message], 'double');
             fclose(stream);
         end
@@ -40,8 +40,8 @@ end
 
 function stream = open_requests(pipe)
     % Holding both ends for a moment keeps fopen from waiting for a Python that has ended.
-    both = fopen(pipe, 'r+');
-    stream = fopen(pipe, 'r');
+    both = builtin('fopen', pipe, 'r+');
+    stream = builtin('fopen', pipe, 'r');
     fclose(both);
 end
 

@@ -25,16 +25,17 @@ function y = round(x, varargin)
         validatestring(varargin{k}, {'TieBreaker'}, 'round');
         ties = validatestring(varargin{k + 1}, {'fromzero', 'tozero', 'even', 'odd', 'plusinf', 'minusinf'}, 'round');
     end
-    y = rounded(double(real(x)), double(digits), is_significant, ties);
+    y = rounded(real(x), double(digits), is_significant, ties);
     if iscomplex(x)
-        y = complex(y, rounded(double(imag(x)), double(digits), is_significant, ties));
+        y = complex(y, rounded(imag(x), double(digits), is_significant, ties));
     end
     if isnumeric(x)
         y = cast(y, class(x));
     end
 end
 
-function y = rounded(x, digits, is_significant, ties)
+function y = rounded(given, digits, is_significant, ties)
+    x = double(given);
     if is_significant
         digits = digits - 1 - floor(log10(abs(x)));
     end
@@ -42,6 +43,11 @@ function y = rounded(x, digits, is_significant, ties)
     up = 10.^max(digits, 0);
     down = 10.^max(-digits, 0);
     scaled = x .* up ./ down;
+    % 1.015 is a tie, since it is the number nearest to that decimal, though 100 times it is below 101.5.
+    half = fix(scaled) + sign(scaled) / 2;
+    nearest = @(value) cast(value .* down ./ up, merge(isa(given, 'single'), 'single', 'double'));
+    is_tie = nearest(half) == x & nearest(builtin('round', scaled)) ~= x;
+    scaled(is_tie) = half(is_tie);
     whole = builtin('round', scaled);
     switch ties
         case 'tozero'
@@ -57,7 +63,6 @@ function y = rounded(x, digits, is_significant, ties)
         otherwise
             other = whole;
     end
-    is_tie = abs(scaled - fix(scaled)) == 0.5;
     whole(is_tie) = other(is_tie);
     y = whole .* down ./ up;
     y(whole == 0) = 0;

@@ -5,5 +5,5 @@ function handle = animatedline(varargin)
     if first > 2
         addpoints(handle, varargin{1:first - 1});
     end
-    set_known(handle, varargin(first:end));
+    set_known('animatedline', handle, varargin(first:end));
 end

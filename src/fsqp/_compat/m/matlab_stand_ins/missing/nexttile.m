@@ -3,6 +3,9 @@ function varargout = nexttile(varargin)
     if ~isappdata(gcf(), 'fsqp_tiles')
         tiledlayout();
     end
+    if any(cellfun('prodofsize', varargin) > 1)
+        fsqp_ignored('nexttile', {'the span or the side of a tile'});
+    end
     tiles = getappdata(gcf(), 'fsqp_tiles');
     numbers = [varargin{cellfun(@isscalar, varargin)}, mod(tiles(3), tiles(1) * tiles(2)) + 1];
     tiles(3) = numbers(1);

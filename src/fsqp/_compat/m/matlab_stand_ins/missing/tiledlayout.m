@@ -4,6 +4,8 @@ function varargout = tiledlayout(varargin)
     if nargin > 1 && isnumeric(varargin{2})
         shape = [varargin{1:2}];
     end
+    texts = find(cellfun(@ischar, varargin) & ~strcmpi(varargin, 'flow'), 1);
+    fsqp_ignored('tiledlayout', varargin([texts, nargin + 1](1):2:end));
     clf();
     setappdata(gcf(), 'fsqp_tiles', [shape, 0]);
     varargout = repmat({zeros(1, 0)}, 1, nargout);

@@ -11,6 +11,9 @@ function varargout = constant_line(direction, varargin)
         style = rest(1);
         rest = rest(2:end);
     end
+    if mod(numel(rest), 2)
+        fsqp_ignored([direction 'line'], {'its label'});
+    end
     rest = rest(1 + mod(numel(rest), 2):end);
     across = {[values; values], repmat(get(where, [setdiff('xy', direction) 'lim'])', 1, numel(values))};
     if direction == 'y'
@@ -20,6 +23,6 @@ function varargout = constant_line(direction, varargin)
     set(where, 'nextplot', 'add');
     handles = plot(where, across{:}, style{:});
     set(where, 'nextplot', next);
-    set_known(handles, rest);
+    set_known([direction 'line'], handles, rest);
     varargout = repmat({handles}, 1, nargout);
 end

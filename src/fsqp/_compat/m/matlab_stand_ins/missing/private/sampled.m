@@ -7,5 +7,8 @@ function [x, y, z, pairs] = sampled(f, varargin)
     end
     [x, y] = meshgrid(linspace(limits(1), limits(2), 51), linspace(limits(end - 1), limits(end), 51));
     z = real(arrayfun(f, x, y));
+    if mod(numel(varargin), 2)
+        fsqp_ignored('a plot of a function', {'its line style'});
+    end
     pairs = varargin(1 + mod(numel(varargin), 2):end);
 end

@@ -1,0 +1,3 @@
+function names = fieldnames(options)
+    names = unique(options.table.names(:));
+end

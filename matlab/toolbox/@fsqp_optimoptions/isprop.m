@@ -1,0 +1,3 @@
+function answer = isprop(options, name)
+    answer = any(strcmp(name, options.table.spellings));
+end

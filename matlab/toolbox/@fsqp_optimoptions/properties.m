@@ -1,0 +1,3 @@
+function names = properties(options)
+    names = unique(options.table.names(:));
+end
