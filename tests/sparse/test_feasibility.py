@@ -81,3 +81,12 @@ def test_limits_that_cannot_be_met_keep_those_that_the_start_met(start):
     assert (result.success, result.status) == (False, 2)
     assert (result.x**2).max() <= 1 + 1e-8
     close(result.x, np.ones(n), 1e-4)
+
+
+def test_a_search_that_stalls_does_not_call_the_problem_infeasible():
+    """The Jacobian has the wrong sign, so no step lowers the violation."""
+    rows = NonlinearConstraint(lambda x: x**2, -np.inf, 1, jac=lambda x: np.diag(-2 * x))
+    result = fsqp.minimize(lambda x: x @ x, np.full(20, 3.0), constraints=rows, sparse=True)
+    assert (result.success, result.status) == (False, 4)
+    assert "stalled" in result.message
+    assert result.maxcv > 1

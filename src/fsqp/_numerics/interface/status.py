@@ -36,6 +36,8 @@ class Exit(Enum):
     BAD_INPUT = "bad input"
     NO_MOVEMENT = "no movement"
     EQUALITY_UNMET = "equality unmet"
+    # The interior step has not met the constraints, but x is no stationary point of their violation.
+    FEASIBILITY_STALLED = "search for feasibility stalled"
 
     @property
     def status(self) -> Status:
@@ -46,6 +48,7 @@ _SHARED_STATUS = {
     Exit.GOAL_REACHED: Status.SOLVED,
     Exit.STOPPED: Status.ITERATION_LIMIT,
     Exit.OUT_OF_BUDGET: Status.ITERATION_LIMIT,
+    Exit.FEASIBILITY_STALLED: Status.LINE_SEARCH_FAILED,
     Exit.NO_DIRECTION: Status.D0_FAILED,
     Exit.UNBOUNDED: Status.D0_FAILED,
     Exit.NO_FEASIBLE_DIRECTION: Status.D1_FAILED,
@@ -101,6 +104,11 @@ MESSAGES = {
     ),
     Exit.EQUALITY_UNMET: (
         "A nonlinear equality could not be met. Check that it has a solution, loosen its tolerance, or try another x0."
+    ),
+    Exit.FEASIBILITY_STALLED: (
+        "The search for a point that meets the constraints has stalled, although their violation could still fall. "
+        "So there may well be such a point. Check the gradients and that the functions are smooth, or start again "
+        "from this x or another."
     ),
     Exit.UNBOUNDED: (
         "The problem seems to be unbounded: the objective keeps falling, and no bound or constraint stops it. "

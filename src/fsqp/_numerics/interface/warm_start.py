@@ -24,5 +24,5 @@ class WarmStart(NamedTuple):
     scales: Array | None = None
     # Nonzero where a differenced function's Jacobian may be, by the function's label.
     patterns: Mapping[str, Matrix] = {}
-    # What the interior step keeps for itself.
-    interior: Mapping[str, float | Matrix] = {}
+    # The same for the Hessians that the interior step has differenced.
+    hessian_patterns: Mapping[str, Matrix] = {}

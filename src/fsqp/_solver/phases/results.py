@@ -43,6 +43,9 @@ class Results:
         result.is_nearest, result.message = is_nearest, NEAREST if is_nearest else result.message
         return self._naming_fixed(result, largest(model.constraints.signed(result.constraints)[: model.inequalities]))
 
+    def stalled_search(self, x: Array) -> Result:
+        return self._infeasible(Exit.FEASIBILITY_STALLED, x)
+
     def before_first_iterate(self, x: Array, is_feasible: bool) -> Result:
         """For a run that its budget has ended. ``x`` is the user's, and a function has been called there before."""
         return self._unsolved(Exit.OUT_OF_BUDGET, self._region.from_user(x), is_feasible)

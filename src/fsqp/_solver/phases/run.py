@@ -33,7 +33,7 @@ from fsqp._solver.start.linear_phase import enter_region
 from fsqp._solver.start.linear_rows import LinearRows
 from fsqp._solver.start.nearest import LeastInfeasible
 from fsqp._solver.start.resume import recalled_hessian
-from fsqp._solver.start.warm import adopt_patterns, onto_limits, record, require_size
+from fsqp._solver.start.warm import WarmStartable, adopt_patterns, onto_limits, record, require_size
 
 
 class _Zero:
@@ -80,7 +80,7 @@ class Run:
         except BudgetSpent as budget:
             result = self._best_so_far()
             result.message = f"{budget} {result.message}".strip()
-        result.warm_start = record(result, self._driver.model if self._driver else None)
+        result.warm_start = record(result, self._driver)
         if self._phase_one and result.is_nearest:
             result.warm_start = result.warm_start._replace(jacobian=self._phase_one.nearest.jacobian)
         return result
@@ -168,22 +168,26 @@ class Run:
         if any(one.source.gradient is None for one in (objective, *evaluators)):
             region.adopt(scale_by_narrow_boxes(region, region.from_user(problem.x0)))
         derivatives = SparseDerivatives(region, options.least_difference_step, options.noise)
-        x, found = meet_linear_rows(self._model(problem, [], derivatives, region), region.from_user(self._start))
-        if not found:
-            return None if may_hand_over(options, n, rows) else results.linear_conflict(x)
-        x = self._sized(evaluators, x, region)
+        is_warm = bool(problem.warm_start and problem.warm_start.multipliers)
+        found = meet_linear_rows(self._model(problem, [], derivatives, region), region.from_user(self._start), is_warm)
+        if not found.is_met:
+            if may_hand_over(options, n, rows):
+                return None
+            return results.stalled_search(found.x) if found.has_stalled else results.linear_conflict(found.x)
+        x = self._sized(evaluators, found.x, region)
         model = self._model(problem, evaluators, derivatives, region)
         rows += model.constraints.size
         if model.inequalities:
             was_feasible = model.meets_inequalities(x)
-            x, found = find_interior(model, x, Observers(self._least_infeasible, self._observer))
+            found = find_interior(model, x, Observers(self._least_infeasible, self._observer), is_warm)
+            x = found.x
             if not was_feasible:
                 _count_phase_1(evaluators)
-        if not found and not may_hand_over(options, n, rows):
+        if not found.is_met:
+            if found.has_stalled and may_hand_over(options, n, rows):
+                return None
             require_finite(evaluators, x)
-            return results.nonlinear_infeasible(model, x, is_nearest=True)
-        if not found:
-            return None
+            return results.stalled_search(x) if found.has_stalled else results.nonlinear_infeasible(model, x, True)
         self._first_feasible = region.to_user(x)
         self._meet_objective(objective, x)
         first = first_interior_iterate(model, objective, x, problem)
@@ -284,5 +288,7 @@ class Run:
         elif (warm := problem.warm_start) and warm.hessian is not None and not model.is_sparse:
             hessian = warm.hessian * first.factors * first.factors[:, None]
             driver.resume(hessian, [Trace(first.user_x, first.x, first.x, first.objective)])
+        elif warm and isinstance(driver.step, WarmStartable):
+            driver.step.start_from(warm)
         driver.run()
         return driver

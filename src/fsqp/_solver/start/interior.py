@@ -11,7 +11,7 @@ from fsqp._solver.start.first_iterate import fault_at, iterate_at
 from fsqp._solver.steps.interior.phase_one import FirstPoint, meet_inequalities
 
 
-def find_interior(model: Model, x: Array, observer: Observer) -> FirstPoint:
+def find_interior(model: Model, x: Array, observer: Observer, is_warm: bool = False) -> FirstPoint:
     """A point strictly inside the nonlinear inequalities, or the nearest that keeps those which x meets.
 
     Rows that can be met but leave no room are relaxed.
@@ -21,7 +21,7 @@ def find_interior(model: Model, x: Array, observer: Observer) -> FirstPoint:
         if (violation := largest(rows[: model.inequalities])) > 0:
             observer.infeasible(model.region.to_user(point), violation, model.constraint_evaluations)
 
-    found = meet_inequalities(model, x, report)
+    found = meet_inequalities(model, x, report, is_warm)
     if found.relaxations is not None and found.relaxations.any():
         model.relax(found.relaxations)
     return found

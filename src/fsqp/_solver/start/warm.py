@@ -1,14 +1,17 @@
 """Starting warm: what a run takes from an earlier one, and what it leaves to a later one."""
 
+from typing import Protocol, runtime_checkable
+
 import numpy as np
 
 from fsqp._arrays import Array, all_finite, largest, norm
-from fsqp._matrices import as_dense, is_sparse
+from fsqp._matrices import Matrix, as_dense, is_sparse
 from fsqp._numerics.evaluation.evaluator import Evaluator
 from fsqp._numerics.interface.result import Result
 from fsqp._numerics.interface.status import BadInput
 from fsqp._numerics.interface.warm_start import WarmStart
 from fsqp._numerics.qp.minimax import solve_for_step
+from fsqp._solver.loop.driver import Driver
 from fsqp._solver.model.model import Model
 from fsqp._solver.steps.corrected.feasibility_correction import ROUNDING_MARGIN
 
@@ -18,6 +21,16 @@ MAX_TRIALS = 6
 MARGIN = 0.5
 # They give up when a trial leaves more than this part of the violation.
 CONTRACTION = 0.7
+
+
+@runtime_checkable
+class WarmStartable(Protocol):
+    """The interior step, whose module a dense run does not load."""
+
+    @property
+    def hessian_patterns(self) -> dict[str, Matrix]: ...
+
+    def start_from(self, earlier: WarmStart) -> None: ...
 
 
 def require_size(warm: WarmStart | None, what: str, count: int) -> None:
@@ -74,12 +87,13 @@ def onto_limits(model: Model, x: Array, warm: WarmStart) -> Array | None:
     return None
 
 
-def record(result: Result, model: Model | None) -> WarmStart:
+def record(result: Result, driver: Driver | None) -> WarmStart:
     derivatives = result.snapshot.derivatives if result.snapshot else None
     objectives = None if result.objectives is None else result.objectives.size
     warm = WarmStart(result.x.copy(), (objectives, result.linear.size, result.constraints.size), result.multipliers)
-    if model is None:
+    if driver is None:
         return warm
+    model, step = driver.model, driver.step
     region, hessian, patterns = model.region, result.hessian, {}
     for evaluator in model.evaluators:
         if colouring := model.derivatives.patterns.colouring(evaluator):
@@ -89,4 +103,5 @@ def record(result: Result, model: Model | None) -> WarmStart:
         jacobian=derivatives and model.constraints.by_output(derivatives.constraints, result.constraints.size),
         scales=region.factors,
         patterns=patterns,
+        hessian_patterns=step.hessian_patterns if isinstance(step, WarmStartable) else {},
     )

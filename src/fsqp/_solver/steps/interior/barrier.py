@@ -10,10 +10,11 @@ from fsqp._log import LOG
 from fsqp._solver.steps.interior.multipliers import Multipliers
 from fsqp._solver.steps.interior.newton import Linearisation
 
-# mu starts at this, unless that is too large for the objective.
+# mu starts at this, or lower if the gap, mu times the number of slacks, would exceed 10 times the objective's size.
 FIRST_PARAMETER = 0.1
-# The summed complementarity, mu times the number of slacks, is at most this many times the objective's size.
-MAX_GAP_OVER_OBJECTIVE = 10.0
+FIRST_GAP_OVER_OBJECTIVE = 10.0
+# It rises above that only up to this gap. With a larger one, the barrier would choose among the local minima.
+RISEN_GAP_OVER_OBJECTIVE = 0.25
 # A barrier problem is solved when its errors are within this multiple of mu.
 SOLVED_ERROR_OVER_PARAMETER = 10.0
 # mu waits after a step that the limits cut to less than this length,
@@ -46,13 +47,9 @@ class LastStep(NamedTuple):
     was_shifted: bool = False
 
 
-def largest_parameter(slacks: int, size: float) -> float:
-    """With thousands of slacks, a larger one would outweigh the objective, and drive the steps far uphill."""
-    return MAX_GAP_OVER_OBJECTIVE * size / max(slacks, 1)
-
-
 def first_parameter(slacks: int, size: float) -> float:
-    return min(FIRST_PARAMETER, largest_parameter(slacks, size))
+    """With thousands of slacks, a larger one would outweigh the objective, and drive the first steps far uphill."""
+    return min(FIRST_PARAMETER, FIRST_GAP_OVER_OBJECTIVE * size / max(slacks, 1))
 
 
 class Barrier:
@@ -92,10 +89,10 @@ class Barrier:
 
     def rise(self, last: LastStep, size: float) -> bool:
         """Raise mu if the iterate is far from the central path. There each step would run into one more limit."""
-        most = min(self._ceiling, largest_parameter(self._weights.size, size))
-        if not (
-            last.length < RISE_BELOW_LENGTH and last.change > RISE_ABOVE_SLOPE * self._gap and self.parameter < most
-        ):
+        count = max(self._weights.size, 1)
+        most = min(self._ceiling, max(first_parameter(count, size), RISEN_GAP_OVER_OBJECTIVE * size / count))
+        is_far = last.length < RISE_BELOW_LENGTH and last.change > RISE_ABOVE_SLOPE * self._gap
+        if not (is_far and 2 * self.parameter <= most):
             return False
         self._set(min(10 * self.parameter, most))
         LOG.debug("barrier parameter raised to %.3g after a step of length %.3g", self.parameter, last.length)

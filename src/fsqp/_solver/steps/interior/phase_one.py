@@ -1,8 +1,7 @@
 """The first point: strictly inside the bounds and the inequalities, and on the linear equalities."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +17,8 @@ ON_BOUND = 1e-8
 # Such a variable starts this part of max(1, |bound|) inside, or this part of its box if that is less. A start on a
 # row's limit moves inside by a tenth of that.
 BOUND_PUSH = 1e-2
+# A warm start is moved only if it is not strictly inside, and then by this part.
+WARM_BOUND_PUSH = 1e-6
 # Rows have no room if the search brings them within this part of their tolerance, but not inside.
 NO_ROOM = 0.1
 
@@ -25,8 +26,7 @@ NO_ROOM = 0.1
 Report = Callable[[Array, Array], None]
 
 
-@dataclass(slots=True)
-class FirstPoint:
+class FirstPoint(NamedTuple):
     """Where a search has ended. If the rows are not met, it has either stalled or found a conflict among them."""
 
     x: Array
@@ -36,22 +36,19 @@ class FirstPoint:
     # By how much each nonlinear inequality must be relaxed for lack of room.
     relaxations: Array | None = None
 
-    def __iter__(self) -> Iterator[Any]:
-        return iter((self.x, self.is_met))
 
-
-def meet_linear_rows(model: Model, x: Array) -> FirstPoint:
+def meet_linear_rows(model: Model, x: Array, is_warm: bool = False) -> FirstPoint:
     """A point near x that is strictly inside the region. No function is called."""
-    x = _inside_bounds(model.region, x)
+    x = _inside_bounds(model.region, x, is_warm)
     if not model.region.has_rows:
         return FirstPoint(x, True)
     form = StandardForm(model, x)
     first = form.point(x, [x[:0]], [x[:0]])
-    least = BOUND_PUSH if form.is_linear.any() else EPS
+    least = BOUND_PUSH if form.is_linear.any() and not is_warm else EPS
     return _run(PenaltySearch(form, first, None, form.is_linear, form.is_linear_equality, least))
 
 
-def meet_inequalities(model: Model, x: Array, report: Report) -> FirstPoint:
+def meet_inequalities(model: Model, x: Array, report: Report, is_warm: bool = False) -> FirstPoint:
     """A point inside the nonlinear inequalities too, or else the nearest that keeps those which x meets.
 
     The first search may break any of them on its way. The second keeps them, and so takes another way.
@@ -68,7 +65,7 @@ def meet_inequalities(model: Model, x: Array, report: Report) -> FirstPoint:
     form.drop_nonlinear_equalities()
     soft, no_equalities = ~(form.is_bound | form.is_linear), ~form.is_linear_equality
     first = form.point(x, [outputs], [signed])
-    found = _run(PenaltySearch(form, first, gradients, soft, no_equalities, BOUND_PUSH), report)
+    found = _run(PenaltySearch(form, first, gradients, soft, no_equalities, EPS if is_warm else BOUND_PUSH), report)
     if found.is_met:
         return found
     LOG.debug("phase 1 starts again, and keeps the inequalities that x0 meets")
@@ -79,16 +76,15 @@ def meet_inequalities(model: Model, x: Array, report: Report) -> FirstPoint:
     return _run(search, report)
 
 
-def _inside_bounds(region: Region, x: Array) -> Array:
+def _inside_bounds(region: Region, x: Array, is_warm: bool) -> Array:
     lower, upper = region.lower, region.upper
+    near, share = (0.0, WARM_BOUND_PUSH) if is_warm else (ON_BOUND, BOUND_PUSH)
 
     def inner(bound: Array, inward: float) -> Array:
-        push = np.maximum(
-            BOUND_PUSH * np.minimum(np.maximum(np.abs(bound), 1.0), upper - lower), np.abs(np.spacing(bound))
-        )
+        push = np.maximum(share * np.minimum(np.maximum(np.abs(bound), 1.0), upper - lower), np.abs(np.spacing(bound)))
         return np.where(np.isfinite(bound), bound + inward * push, bound)
 
-    is_inside = np.minimum(x - lower, upper - x) > ON_BOUND * np.maximum(np.abs(x), 1.0)
+    is_inside = np.minimum(x - lower, upper - x) > near * np.maximum(np.abs(x), 1.0)
     return np.where(is_inside, x, region.clip(np.clip(x, inner(lower, 1.0), inner(upper, -1.0))))
 
 

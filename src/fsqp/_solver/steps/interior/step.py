@@ -7,11 +7,16 @@ from scipy import sparse
 
 from fsqp._arrays import EPS, Array, all_finite, largest
 from fsqp._log import LOG
+from fsqp._matrices import Matrix
 from fsqp._numerics.interface.checking import only_checking
+from fsqp._numerics.interface.snapshot import Multipliers as UsersMultipliers
 from fsqp._numerics.interface.status import Exit, Stall
+from fsqp._numerics.interface.warm_start import WarmStart
 from fsqp._solver.model.iterate import NOISE_BOUND, Direction, Iterate
 from fsqp._solver.model.model import Model
+from fsqp._solver.steps.interior import warm
 from fsqp._solver.steps.interior.barrier import Barrier, LastStep, first_parameter
+from fsqp._solver.steps.interior.centrality import PrimalDualStep, primal_dual_step
 from fsqp._solver.steps.interior.filter import Filter, Merit
 from fsqp._solver.steps.interior.form import Point, StandardForm
 from fsqp._solver.steps.interior.hessians import LagrangianHessian
@@ -32,6 +37,8 @@ FIRST_SHIFT = 1e-4
 LARGEST_SHIFT = 1e30
 # No step moves a variable by more than this many times its scale. Without curvature, Newton's step has no length.
 LONGEST_MOVE = 100.0
+# When the barrier parameter rises, a slack's multiplier follows it to parameter / slack, but by at most this factor.
+MAX_DUAL_RISE = 100.0
 # The way down from a saddle is tried at so many lengths, each a quarter of the last.
 SADDLE_TRIALS = 6
 
@@ -42,6 +49,8 @@ class InteriorStep:
     is_published = False
     # These are set when the first direction is asked for.
     _multipliers: Multipliers
+    _barrier: Barrier
+    _step: PrimalDualStep
     _filter: Filter
     _progress: Progress
     _last_step: LastStep
@@ -53,11 +62,21 @@ class InteriorStep:
         self._curvature = Curvature.zero(model.region.lower.size)
         # The point to which the multipliers belong.
         self._x = np.zeros(0)
+        # Those of an earlier run, until the first direction has used them.
+        self._earlier: UsersMultipliers | None = None
 
     @property
     def hessian(self) -> sparse.csr_array:
         """That of the Lagrangian at the last direction, in the model's scaling."""
         return self._curvature.as_matrix()
+
+    @property
+    def hessian_patterns(self) -> dict[str, Matrix]:
+        return self._hessian.patterns
+
+    def start_from(self, earlier: WarmStart) -> None:
+        """Start from what an earlier run has left. This must come before the first direction."""
+        self._hessian, self._earlier = LagrangianHessian(self._model, earlier.hessian_patterns), earlier.multipliers
 
     def direction(self, current: Iterate) -> Direction:
         if np.array_equal(current.x, self._x) and not self._objective_scale.is_outdated(current):
@@ -66,19 +85,17 @@ class InteriorStep:
             self._bound_multipliers(current)
         else:
             self._start(current)
-        self._update_barrier(current)
+        if self._earlier and (net := warm.net_multipliers(self._form, self._earlier)) is not None:
+            self._start_warm(current, net)
+        else:
+            self._update_barrier(current)
+            self._load_hessian(current)
+        self._earlier = None
+        self._solve_newton_system()
         here, multipliers = self._here, self._multipliers
-        self._curvature = self._hessian.at(current, *multipliers.for_model())
-        self._system.load(self._curvature, here.jacobian, self._scale)
-        self._factorise()
-        self._targets = self._barrier.targets(here, multipliers)
-        self._newton = newton = here.step(self._gradient, self._targets / here.point.slacks, multipliers.rows)
-        if not (all_finite(newton.values) and all_finite(newton.multipliers)):
-            raise Stall(Exit.NO_DIRECTION)
-        self._dual_step = multipliers.dual_step(here, newton, self._targets)
-        estimates = multipliers, multipliers.after(newton, self._dual_step)
+        estimates = multipliers, multipliers.after(self._step.newton, self._step.duals)
         best = min(estimates, key=lambda one: one.optimality_error(here, self._gradient))
-        direction = as_direction(here, current, best, newton.v)
+        direction = as_direction(here, current, best, self._step.newton.v)
         direction.find_lower = partial(self._find_lower, current, best)
         return direction
 
@@ -108,6 +125,32 @@ class InteriorStep:
         self._move_to(new, first_parameter(self._form.owners.size, self._objective_scale.size(new)))
         self._multipliers = Multipliers.first(self._here, self._gradient, self._barrier.coefficients)
         return new
+
+    def _start_warm(self, current: Iterate, net: Array) -> None:
+        """A trial step with a tiny barrier parameter shows how much the problem has changed, and so which one suits."""
+        cold, self._error = self._barrier.parameter, np.inf
+        parameter = warm.LEAST_PARAMETER_SHARE * cold
+        for is_trial in (True, False):
+            self._move_to(current, parameter)
+            self._barrier = Barrier(self._here, parameter)
+            self._multipliers = warm.recentred(self._here, net, parameter)
+            if is_trial:
+                self._load_hessian(current)
+                self._solve_newton_system()
+                parameter = min(max(warm.parameter_for(self._step), parameter), cold)
+        LOG.debug("interior step starts warm, with the barrier parameter %.3g in place of %.3g", parameter, cold)
+
+    def _load_hessian(self, current: Iterate) -> None:
+        self._curvature = self._hessian.at(current, *self._multipliers.for_model())
+        self._system.load(self._curvature, self._here.jacobian, self._scale)
+
+    def _solve_newton_system(self) -> None:
+        here, multipliers = self._here, self._multipliers
+        self._factorise()
+        self._targets = self._barrier.targets(here, multipliers)
+        self._step = primal_dual_step(here, self._gradient, multipliers, self._targets, self._barrier.coefficients)
+        if not (all_finite(self._step.newton.values) and all_finite(self._step.newton.multipliers)):
+            raise Stall(Exit.NO_DIRECTION)
 
     def _rescale_equalities(self, current: Iterate) -> None:
         form, multipliers = self._form, self._multipliers
@@ -139,7 +182,8 @@ class InteriorStep:
             noise = NOISE_BOUND * self._scale * current.slope_errors(*multipliers.for_model())
         self._error = barrier.error(here, self._gradient, multipliers, size, noise)
         if barrier.rise(self._last_step, size):
-            duals = np.maximum(multipliers.duals, barrier.coefficients / here.point.slacks)
+            central = np.minimum(barrier.coefficients / here.point.slacks, MAX_DUAL_RISE * multipliers.duals)
+            duals = np.maximum(multipliers.duals, central)
             self._multipliers = Multipliers(self._form, duals, multipliers.equalities)
             self._filter.clear()
         elif barrier.lower(self._error, self._last_step if self._progress.is_gaining else LastStep(), size):
@@ -245,10 +289,8 @@ class InteriorStep:
         return float(of_slacks + of_equalities + of_cost + self._scale * current.noise_bound)
 
     def _search(self, current: Iterate) -> Iterate | None:
-        form, start, newton = self._form, self._here.point, self._newton
+        form, start, (newton, dual_step, length, _, slope) = self._form, self._here.point, self._step
         old, noise = self._merit(start), self._noise(current)
-        slope = float(self._gradient @ newton.v - (self._barrier.coefficients / start.slacks) @ newton.slacks)
-        length = step_to_boundary(start.slacks, newton.slacks)
         self._last_step = LastStep(length, abs(slope) * (abs(slope) > noise), self._is_shifted)
         length /= max(1.0, length * largest(np.abs(newton.v) / self._here.scales) / LONGEST_MOVE)
         kept = np.ones(start.slacks.size, dtype=bool)
@@ -260,7 +302,7 @@ class InteriorStep:
                         break
                     self._progress.note(old, merit, length, self._error, noise)
                     central = self._targets / point.slacks
-                    self._multipliers = self._multipliers.moved(newton, self._dual_step, length, central)
+                    self._multipliers = self._multipliers.moved(newton, dual_step, length, central)
                     self._x, self._level = new.x, float(point.v[-1])
                     return new
                 # Only the first trial is corrected for the filter's sake.

@@ -1,11 +1,12 @@
 """The Hessian by coloured differences of gradients, which may themselves be differences."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 from scipy import sparse
 
 from fsqp._arrays import Array, Indices, Mask, all_finite
+from fsqp._matrices import Matrix
 from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.steps.interior.hessians.curvature import Curvature, Part
 from fsqp._solver.steps.interior.hessians.gradients import PartGradient
@@ -21,10 +22,10 @@ ALLOWANCE_GROWTH = 10.0
 
 
 class DifferencedHessian:
-    def __init__(self, part: Part) -> None:
-        self._part = part
+    def __init__(self, part: Part, patterns: Mapping[str, Matrix]) -> None:
+        self._part, self.name = part, ", ".join(one.source.function.label for one in part.evaluators)
         self._random = np.random.default_rng(0)
-        self._groups: SymmetricGroups | None = None
+        self.groups = SymmetricGroups(patterns[self.name]) if self.name in patterns else None
         self._allowance = 1.0
         self._last: Curvature | None = None
 
@@ -32,23 +33,23 @@ class DifferencedHessian:
         """Where a probe has no value, the last Hessian serves. None if there is none, or the pattern is too dense."""
         gradient = PartGradient(self._part, iterate, factors)
         base = gradient.at_iterate()
-        if self._groups is None:
-            self._groups = self._wider_groups(iterate, factors.size)
-        while self._groups and self._groups.count <= MAX_GROUPS:
-            matrix = self._measure(self._groups, gradient, base)
+        if self.groups is None:
+            self.groups = self._wider_groups(iterate, factors.size)
+        while self.groups and self.groups.count <= MAX_GROUPS:
+            matrix = self._measure(self.groups, gradient, base)
             move = self._random_part(gradient.steps(gradient.length), iterate.x)
             misses = np.abs(gradient(iterate.x + move) - base - matrix @ move)[move != 0]
             if not (all_finite(matrix.data) and all_finite(misses)):
                 return self._last
             self._last = Curvature.of(matrix)
-            allowed = MAX_MISSED_SHARE * (abs(matrix) @ np.abs(move)).max() + gradient.errors * (2 + self._groups.count)
+            allowed = MAX_MISSED_SHARE * (abs(matrix) @ np.abs(move)).max() + gradient.errors * (2 + self.groups.count)
             if (misses <= self._allowance * allowed[move != 0]).all():
                 return self._last
             wider = self._wider_groups(iterate, factors.size)
-            if wider and wider.pattern.nnz == self._groups.pattern.nnz:
+            if wider and wider.pattern.nnz == self.groups.pattern.nnz:
                 self._allowance *= ALLOWANCE_GROWTH
                 return self._last
-            self._groups = wider
+            self.groups = wider
         return None
 
     def _measure(self, groups: SymmetricGroups, gradient: PartGradient, base: Array) -> sparse.csr_array:
@@ -67,7 +68,7 @@ class DifferencedHessian:
         x = iterate.x + self._random_part(long, iterate.x)
         base, steps = gradient(x), self._random_part(long, x)
         if not all_finite(base):
-            return self._groups
+            return self.groups
 
         def test(groups: Indices, wanted: Indices) -> Iterator[Mask]:
             for group in wanted:
@@ -76,7 +77,7 @@ class DifferencedHessian:
         pattern = find_pattern(test, x.size)
         if pattern is None:
             return None
-        return SymmetricGroups(pattern + self._groups.pattern if self._groups else pattern)
+        return SymmetricGroups(pattern + self.groups.pattern if self.groups else pattern)
 
     def _random_part(self, steps: Array, x: Array) -> Array:
         return (x + steps * self._random.uniform(0.5, 1.0, x.size)) - x
