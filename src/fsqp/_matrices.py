@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fsqp._arrays import Array, row_norms
+from fsqp._arrays import Array, Indices, row_norms
 
 # A 2-D array, or SciPy's ``csr_array``.
 Matrix = Any
@@ -20,9 +20,11 @@ def as_dense(matrix: Matrix) -> Array:
 
 
 def as_sparse(matrix: Matrix) -> Matrix:
+    if type(matrix).__name__ == "csr_array":
+        return matrix
     from scipy.sparse import csr_array
 
-    return matrix if isinstance(matrix, csr_array) else csr_array(matrix)
+    return csr_array(matrix)
 
 
 def stored(matrix: Matrix) -> Array:
@@ -40,8 +42,36 @@ def with_entries(matrix: Matrix, entries: Array) -> Matrix:
     SciPy's constructor would check the pattern again, which takes longer than a product with the matrix.
     """
     new = object.__new__(type(matrix))
-    vars(new).update(vars(matrix), data=entries)
+    new.__dict__ = vars(matrix) | {"data": entries}
     return new
+
+
+def copied(matrix: Matrix) -> Matrix:
+    """A copy of a sparse matrix, made without SciPy's constructor. Whether it is in order must be found anew."""
+    new = object.__new__(type(matrix))
+    new.__dict__ = {name: value for name, value in vars(matrix).items() if not name.startswith("_has_")}
+    new.data, new.indices, new.indptr = (
+        matrix.data[: matrix.nnz].copy(),
+        matrix.indices[: matrix.nnz].copy(),
+        matrix.indptr.copy(),
+    )
+    return new
+
+
+class RowPicker:
+    """``matrix[rows]`` for matrices that mostly keep their pattern. SciPy takes five times as long."""
+
+    def __init__(self, rows: Indices) -> None:
+        self._rows = rows
+        # The last sparse matrix, and its picked rows with the place of each entry in it.
+        self._last: tuple[Matrix, Matrix] | None = None
+
+    def __call__(self, matrix: Matrix) -> Matrix:
+        if not is_sparse(matrix):
+            return matrix[self._rows]
+        if self._last is None or not have_same_pattern(self._last[0], matrix):
+            self._last = matrix, with_entries(matrix, np.arange(matrix.data.size))[self._rows]
+        return with_entries(self._last[1], matrix.data[self._last[1].data])
 
 
 def have_same_pattern(one: Matrix, other: Matrix) -> bool:
@@ -62,10 +92,14 @@ def stacked(matrices: Sequence[Matrix]) -> Matrix:
     return vstack([as_sparse(matrix) for matrix in matrices], format="csr")
 
 
+def magnitudes(matrix: Matrix) -> Matrix:
+    return with_entries(matrix, np.abs(matrix.data)) if is_sparse(matrix) else np.abs(matrix)
+
+
 def times_rows(matrix: Matrix, factors: Array) -> Matrix:
     if not is_sparse(matrix):
         return matrix * factors[:, None]
-    return with_entries(matrix, matrix.data * np.repeat(factors, np.diff(matrix.indptr)))
+    return with_entries(matrix, matrix.data * np.repeat(factors, matrix.indptr[1:] - matrix.indptr[:-1]))
 
 
 def times_columns(matrix: Matrix, factors: Array) -> Matrix:

@@ -149,3 +149,14 @@ def test_the_gateway_finds_a_pattern_too(mode):
     assert result[4] == 0
     close(result[0], NEAREST, 1e-5)
     assert mode == 200 or len(set(calls)) < 4 * N + 10 * result[5].iterations
+
+
+def test_the_search_gives_up_early_on_a_large_dense_pattern():
+    n, tests = 30_000, []
+
+    def test(groups, wanted):
+        tests.extend(wanted)
+        return (np.ones(n, dtype=bool) for _ in wanted)
+
+    assert search_pattern(test, np.ones(n, dtype=bool), n, n / 4) is None
+    assert len(tests) < 200

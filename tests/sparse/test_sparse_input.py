@@ -137,3 +137,21 @@ def test_a_run_goes_on_from_a_sample_of_version_2(is_sparse):
     shutil.copyfile(SAMPLE, JOURNAL)
     close(fsqp.minimize(**problem(4), sparse=is_sparse, journal=JOURNAL).x, 1, 1e-7)
     assert JOURNAL.read_bytes().startswith(SAMPLE.read_bytes())
+
+
+def test_a_jacobian_whose_pattern_and_order_change_in_one_reused_matrix():
+    n, calls = 30, []
+    shared = sparse.csr_array((n, n))
+
+    def jac(x):
+        calls.append(None)
+        # The entry in column 0 or 1 is an explicit zero, and it comes after the diagonal one.
+        columns = np.column_stack((np.arange(n), np.full(n, len(calls) % 2))).ravel()
+        shared.data, shared.indices = np.column_stack((2 * x, 0 * x)).ravel(), columns.astype(np.int32)
+        shared.indptr, shared.has_canonical_format = np.arange(0, 2 * n + 1, 2, dtype=np.int32), True
+        return shared
+
+    rows = NonlinearConstraint(lambda x: x**2, 0.25, 1, jac=jac)
+    result = fsqp.minimize(lambda x: ((x - 2) ** 2).sum(), np.full(n, 0.7), constraints=rows, sparse=True)
+    assert result.success
+    assert np.abs(result.x - 1).max() < 1e-6

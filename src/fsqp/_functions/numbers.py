@@ -7,7 +7,7 @@ import numpy as np
 
 from fsqp._arrays import Array
 from fsqp._functions.failures import never_forgiven
-from fsqp._matrices import Matrix, as_sparse, is_sparse, nonzeros, with_entries
+from fsqp._matrices import Matrix, as_sparse, copied, is_sparse, nonzeros, with_entries
 from fsqp._solver import COMPLEX, nonzeros_complaint, sparse_size_complaint
 
 J_FROM_ONE = "j counts from 1, as in Fortran, and not from 0"
@@ -119,7 +119,7 @@ def matrix_result(value: Any, label: str, x: Array, is_gradient: bool = False) -
 
 def _canonical(value: Any) -> Matrix:
     """A copy with each row's entries in order, and none twice."""
-    matrix = as_sparse(value).copy()
+    matrix = copied(as_sparse(value))
     matrix.sum_duplicates()
     return matrix
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from fsqp._arrays import Array, Indices
-from fsqp._matrices import Matrix, stacked, times_rows
+from fsqp._matrices import Matrix, RowPicker, stacked, times_rows
 from fsqp._numerics.evaluation.evaluator import Evaluator
 from fsqp._numerics.interface.problem import Constraint
 
@@ -18,7 +18,7 @@ class Rows:
 
     def __init__(self, evaluators: list[Evaluator], take: Indices, sign: Array, offset: Array) -> None:
         self.evaluators, self.take, self.sign, self.offset = evaluators, take, sign, offset
-        self.size = take.size
+        self.size, self._pick = take.size, RowPicker(take)
         # The usual objective needs no selection, sign or offset.
         self._is_plain = [one.size for one in evaluators] == [1] == sign.tolist() and not offset[0]
         # Rows can be evaluated one at a time only from a single function of j.
@@ -92,7 +92,7 @@ class Rows:
         if not self.evaluators:
             return np.empty((0, n))
         parts = [found[evaluator] for evaluator in self.evaluators]
-        return parts[0] if self._is_plain else self.with_signs(stacked(parts)[self.take])
+        return parts[0] if self._is_plain else self.with_signs(self._pick(stacked(parts)))
 
     def with_signs(self, gradients: Matrix) -> Matrix:
         """Each gradient times the sign of its row."""

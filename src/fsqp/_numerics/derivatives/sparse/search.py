@@ -10,6 +10,9 @@ from fsqp._numerics.derivatives.sparse.colouring import column_groups
 
 # Each round splits every block of columns into so many. It costs that many tests for each group of blocks.
 SPLIT = 4
+# The search gives up if the rows meet more than 100 blocks each, and a million in all. It would take gigabytes.
+MANY_BLOCKS = 100
+MANY_PAIRS = 1_000_000
 
 # From each column's group, and some groups, to the rows that have an entry in each of those groups.
 GroupTest = Callable[[Indices, Indices], Iterable[Mask]]
@@ -30,6 +33,8 @@ def search_pattern(
     met, blocks = np.flatnonzero(rows), np.zeros(np.count_nonzero(rows), dtype=np.intp)
     is_dense = np.zeros(count, dtype=bool)
     for left in range(rounds, 0, -1):
+        if met.size > max(MANY_PAIRS, MANY_BLOCKS * count):
+            return None
         width = SPLIT ** (left - 1)
         parents = column_groups(sparse.coo_array((np.ones(met.size), (met, blocks)), (count, -(-n // SPLIT**left))))
         met, blocks = np.repeat(met, SPLIT), (SPLIT * blocks[:, None] + np.arange(SPLIT)).ravel()

@@ -187,7 +187,8 @@ class StandardForm:
     def point(self, v: Array, outputs: list[Array], signed: list[Array]) -> Point:
         """The point with these outputs. Without the objectives, their rows are left at 0."""
         rows = np.zeros(self.scales.size)
-        rows[self.linear] = self.matrix @ v[: self.n]
+        if self.linear.stop:
+            rows[self.linear] = self.matrix @ v[: self.n]
         rows[self.nonlinear] = signed[0]
         rows *= self.scales
         if self.is_minimax and len(signed) > 1:
@@ -238,7 +239,7 @@ class StandardForm:
             pattern = sparse.csr_array((np.ones(indices.size), indices, starts), (self.scales.size, self.size))
             self._stacked = blocks, pattern, pattern.T
         _, pattern, transposed = self._stacked
-        lengths = np.concatenate([np.diff(block.indptr) for block in blocks])
+        lengths = np.concatenate([block.indptr[1:] - block.indptr[:-1] for block in blocks])
         data = np.concatenate([block.data for block in blocks]) * np.repeat(self.scales, lengths)
         if self.is_minimax:
             data = np.insert(data, lengths.cumsum()[self.levels], -1.0)

@@ -32,6 +32,8 @@ class KktSystem:
     """The unknowns marked in ``fixed`` get a step of 0. The stored pattern is the union of all that were loaded."""
 
     _solver: Any
+    # Whether the factors have been tested for stability.
+    _is_tested: bool
 
     def __init__(self, fixed: Mask, rows: int) -> None:
         self._n, self._size = fixed.size, fixed.size + rows
@@ -70,40 +72,23 @@ class KktSystem:
         rows = self._squares @ (is_free / columns)
         rows[rows + dual < TINY] = 1.0
         self._weights = np.concatenate((columns, rows + dual)) ** -0.5
-        diagonal = self._whole.data[self._whole_diagonal] = np.concatenate((top, -dual))
-        while True:
-            self._regularisation = self._level * np.concatenate((sizes**-2.0, -rows))
-            self._upper.data[self._diagonal] = diagonal + self._regularisation
-            if self._factorise_stably():
-                break
-            if self._level >= MOST_REGULARISATION:
-                return False
-            self._level *= 100
-        pivots = self._solver.factors()[1]
-        positive = np.count_nonzero(pivots > 0)
-        if self._signs.size:
-            # Woodbury's formula for the low-rank term U S U'. By Haynsworth's formula, the term changes the
-            # number of positive eigenvalues by neg(S + U' inv(K) U) - neg(S).
-            self._solved = np.array([self._solver.solve(column) for column in self._columns])
-            capacitance = np.diag(self._signs) + self._columns @ self._solved.T
-            if not np.isfinite(capacitance).all():
-                return False
-            values, vectors = np.linalg.eigh(capacitance)
-            if not values.all():
-                return False
-            self._inverse = (vectors / values) @ vectors.T
-            positive += np.count_nonzero(values < 0) - np.count_nonzero(self._signs < 0)
-        return bool(positive == self._n)
+        self._whole.data[self._whole_diagonal] = np.concatenate((top, -dual))
+        self._regularisation_shape = np.concatenate((sizes**-2.0, -rows))
+        # A right inertia is believed until a solve casts doubt on the factors. A wrong one is checked at once.
+        return (self._factorise() and self._has_right_inertia()) or self._stabilise()
 
-    def solve(self, top: Array, bottom: Array) -> tuple[Array, Array]:
+    def solve(self, top: Array, bottom: Array, accuracy: float = REFINED_RESIDUAL) -> tuple[Array, Array]:
         """Refine by generalised conjugate residuals, which also copes with a few very small eigenvalues."""
         weights = self._weights
         right = np.concatenate((top, bottom)) * self._is_free
         solution = self._solve_regularised(right)
         residual = weights * (right - self._times(solution))
-        goal, error = REFINED_RESIDUAL * norm(weights * right), norm(residual)
+        size, error = norm(weights * right), norm(residual)
+        if not (error <= MAX_FACTOR_ERROR * size or self._is_tested):
+            self._stabilise()
+            return self.solve(top, bottom, accuracy)
         earlier: list[tuple[Array, Array]] = []
-        while error > goal and len(earlier) < MAX_SOLVES:
+        while error > accuracy * size and len(earlier) < MAX_SOLVES:
             move = self._solve_regularised(residual / weights)
             image = weights * self._times(move)
             for old_move, old_image in earlier:
@@ -121,8 +106,25 @@ class KktSystem:
             error = norm(residual)
         return solution[: self._n], solution[self._n :]
 
-    def _factorise_stably(self) -> bool:
-        """Without pivoting, a small pivot can ruin the factors. One solve with a known right-hand side shows that."""
+    def _has_right_inertia(self) -> bool:
+        positive = np.count_nonzero(self._solver.factors()[1] > 0)
+        if self._signs.size:
+            # Woodbury's formula for the low-rank term U S U'. By Haynsworth's formula, the term changes the
+            # number of positive eigenvalues by neg(S + U' inv(K) U) - neg(S).
+            self._solved = np.array([self._solver.solve(column) for column in self._columns])
+            capacitance = np.diag(self._signs) + self._columns @ self._solved.T
+            if not np.isfinite(capacitance).all():
+                return False
+            values, vectors = np.linalg.eigh(capacitance)
+            if not values.all():
+                return False
+            self._inverse = (vectors / values) @ vectors.T
+            positive += np.count_nonzero(values < 0) - np.count_nonzero(self._signs < 0)
+        return bool(positive == self._n)
+
+    def _factorise(self) -> bool:
+        self._regularisation, self._is_tested = self._level * self._regularisation_shape, False
+        self._upper.data[self._diagonal] = self._whole.data[self._whole_diagonal] + self._regularisation
         if self._solver is None:
             try:
                 self._solver = qdldl.Solver(self._upper, upper=True)
@@ -130,6 +132,19 @@ class KktSystem:
                 return False
         else:
             self._solver.update(self._upper, upper=True)
+        return True
+
+    def _stabilise(self) -> bool:
+        """Raise the regularisation while the factors are unstable. Return whether new ones have the right inertia."""
+        level = self._level
+        while not (is_stable := self._solver is not None and self._is_stable()) and self._level < MOST_REGULARISATION:
+            self._level *= 100
+            self._factorise()
+        self._is_tested = True
+        return self._level > level and self._solver is not None and self._has_right_inertia() and is_stable
+
+    def _is_stable(self) -> bool:
+        """Without pivoting, a small pivot can ruin the factors. One solve with a known right-hand side shows that."""
         right = self._regularised_times(self._test * self._weights)
         error = self._regularised_times(self._solver.solve(right)) - right
         return norm(self._weights * error) <= MAX_FACTOR_ERROR * norm(self._weights * right)

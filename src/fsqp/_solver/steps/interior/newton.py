@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from fsqp._arrays import TINY, Array, Mask, all_finite, norm
-from fsqp._matrices import Matrix, scaled_row_norms, with_entries
+from fsqp._matrices import Matrix, magnitudes, scaled_row_norms
 from fsqp._solver.steps.interior.form import VALUE_ROUNDING, Point, StandardForm
-from fsqp._solver.steps.interior.kkt import KktSystem
+from fsqp._solver.steps.interior.kkt import REFINED_RESIDUAL, KktSystem
 
 # A step goes at most this part of the way to where a slack or its multiplier would be 0.
 FRACTION_TO_BOUNDARY = 0.995
@@ -18,6 +18,8 @@ LEAST_SLACK_SHARE = 0.2
 CORRECTED_SLACK_RATIO = 2.0
 # A trial point is corrected at most so many times.
 MAX_CORRECTIONS = 5
+# A correction is itself only of first order. Unless it must keep linear equalities, this residual is small enough.
+CORRECTION_RESIDUAL = 1e-5
 # A line search gives up after so many halvings, at 1e-9 of its first length.
 MAX_HALVINGS = 30
 
@@ -51,7 +53,7 @@ class Linearisation:
         """The last two arguments are the model's gradients."""
         self.form, self.system, self.point = form, system, point
         self.jacobian, self.transposed = form.jacobian(constraints, objectives)
-        self._magnitudes = with_entries(self.jacobian, np.abs(self.jacobian.data))
+        self._magnitudes = magnitudes(self.jacobian)
         # The error in each value.
         self.rounding, self.scales = self._rounding_at(point.v), form.variable_scales(point.v)
 
@@ -113,6 +115,7 @@ class Linearisation:
         predicted = start.values + length * step.values
         aims = start.slacks + length * step.slacks
         floors = np.where(kept, LEAST_SLACK_SHARE * np.minimum(start.slacks, aims), -np.inf)
+        accuracy = REFINED_RESIDUAL if form.is_linear_equality.any() else CORRECTION_RESIDUAL
         v, last = predicted[: form.size], np.inf
         for _ in range(MAX_CORRECTIONS + 1):
             point = form.with_constraints(self._within_bounds(v, floors)) if all_finite(v) else None
@@ -134,7 +137,9 @@ class Linearisation:
                 point.slacks > CORRECTED_SLACK_RATIO * np.abs(aims)
             )
             errors *= form.is_two_sided | (form.gather(is_off)[form.size :] > 0)
-            correction = self.system.solve(np.zeros(form.size), -errors)[0]
+            if not errors.any():
+                return
+            correction = self.system.solve(np.zeros(form.size), -errors, accuracy)[0]
             size = norm(correction)
             if not 0 < size < min(last, length * norm(step.v)):
                 return

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from fsqp._arrays import Array
+from fsqp._matrices import magnitudes
 from fsqp._numerics.evaluation.evaluator import Evaluator
 from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.model.model import Model
@@ -84,12 +85,15 @@ class Part:
 
     def gradient(self, iterate: Iterate, factors: Array) -> Array:
         factors, count = factors * self._is_inside, iterate.objectives.size
-        return factors[:count] @ iterate.objective_gradients + factors[count:] @ iterate.constraint_gradients
+        blocks = (factors[:count], iterate.objective_gradients), (factors[count:], iterate.constraint_gradients)
+        return sum((weights @ matrix for weights, matrix in blocks if weights.any()), np.zeros(iterate.x.size))
 
     def gradient_terms(self, iterate: Iterate, factors: Array) -> Array:
         """For each entry of the gradient, the summed sizes of its terms."""
         factors, count = np.abs(factors) * self._is_inside, iterate.objectives.size
-        return factors[:count] @ abs(iterate.objective_gradients) + factors[count:] @ abs(iterate.constraint_gradients)
+        return factors[:count] @ abs(iterate.objective_gradients) + factors[count:] @ magnitudes(
+            iterate.constraint_gradients
+        )
 
 
 class HessianModel(Protocol):
