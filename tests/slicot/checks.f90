@@ -6,6 +6,8 @@ module state
   common /fsqpus/ objeps, objrep, glgeps, xisnew
   double precision :: relative_noise, absolute_noise
   common /fsqpnz/ relative_noise, absolute_noise
+  integer :: nstop, stop_at = -1
+  common /fsqpst/ nstop
   double precision :: last_x(2) = 0, stored_f, stored_g
   integer :: calls = 0, simulations = 0, stale = 0, needless = 0, outside = 0, broken = 0
   logical :: is_first, is_chatty = .false., is_nan = .false., counts_needless = .true.
@@ -31,6 +33,12 @@ program checks
   is_nan = .true.
   call solve('nan', grobfd, .true., 0, 200, 3)
   is_nan = .false.
+  stop_at = 20
+  call solve('nstop', grobfd, .false., 0, 200, 3)
+  stop_at = 1
+  call solve('at once', grobfd, .true., 0, 200, 3)
+  stop_at = -1
+  call solve('fsqpd', grobfd, .false., 0, 200, 3)
   call solve('again', grobfd, .true., 0, 200, 3)
   counts_needless = .false.
   call solve('own', own_gradient, .true., 0, 200, 3)
@@ -58,6 +66,9 @@ subroutine solve(label, gradob, is_slicot, iprint, miter, room)
   if (is_slicot) then
     call fsqp(100, iprint, obj, constr, gradob, grcnfd, 2, 1, 1, 1, 0, 0, miter, 0d0, 1d10, bl, bu, x, f, g, &
               1d-6, 0d0, iw, 1, w, room, info)
+  else if (label == 'fsqpd') then
+    call fsqpd(2, 1, 1, 1, 0, 0, 100, iprint, miter, info, 1d10, 1d-6, 0d0, 0d0, bl, bu, x, f, g, iw, 1, w, room, &
+               obj, constr, gradob, grcnfd)
   else
     call ffsqp(2, 1, 1, 1, 0, 0, 100, iprint, miter, info, 1d10, 1d-6, 0d0, 0d0, bl, bu, x, f, g, iw, 1, w, room, &
                obj, constr, gradob, grcnfd)
@@ -98,6 +109,10 @@ subroutine obj(nparam, j, x, fj)
   if (is_chatty) print *, 'call'
   fj = stored_f
   if (is_nan) fj = ieee_value(fj, ieee_quiet_nan)
+  if (calls == stop_at) then
+    nstop = 0
+    fj = -1d9
+  end if
   ! Old code does not always leave its arguments alone.
   x = 0
   j = 0

@@ -56,6 +56,16 @@ def test_both_orders_and_repeated_calls_agree(checks):
     close(printed(text, "fsqp")[:3], [0, 0.5, 0.25], 1e-6)
 
 
+def test_fsqpd_is_ffsqp(checks):
+    assert list(printed(checks[0], "fsqpd")) == list(printed(checks[0], "ffsqp"))
+
+
+def test_a_routine_stops_the_run_with_nstop(checks):
+    info, x1, x2, calls = printed(checks[0], "nstop")
+    assert (info, calls) == (3, 20) and 100 * (x2 - x1**2) ** 2 + (1 - x1) ** 2 < 24
+    assert list(printed(checks[0], "at once")) == [3, -1.2, 1, 1]
+
+
 def test_nothing_is_written_past_an_array(checks):
     assert printed(checks[0], "guards broken") == 0
 

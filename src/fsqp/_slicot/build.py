@@ -22,6 +22,7 @@ void fsqp_call(routine, int *, int *, double *, double *, routine);
 void fsqp_flush(void);
 double *fsqp_stopping_rules(void);
 double *fsqp_noise(void);
+int *fsqp_nstop(void);
 void fsqp_mark_new_x(void);
 """
 _START = """

@@ -19,7 +19,7 @@ from fsqp._gateway.run import LABELS
 from fsqp._run import Functions, Settings
 from fsqp._slicot.differences import forward_gradient
 from fsqp._slicot.front_end import solve_in_place
-from fsqp._solver import Function, Status, size_complaint
+from fsqp._solver import BudgetSpent, Function, Status, size_complaint
 
 _INTEGERS = ("mode", "iprint", "nparam", "nf", "nineqn", "nineq", "neqn", "neq", "miter")
 _REALS = ("udelta", "bigbnd", "tol1", "tol2")
@@ -49,6 +49,8 @@ class _Library:
     def __init__(self, ffi: Any, lib: Any) -> None:
         self._ffi, self._lib = ffi, lib
         self._last_x = b""
+        # A library that an earlier release built has no such block.
+        self._nstop = lib.fsqp_nstop() if hasattr(lib, "fsqp_nstop") else [1]
 
     def solve(
         self, integers: Any, reals: Any, bl: Any, bu: Any, x: Any, f: Any, g: Any, work: Any, routines: Any, info: Any
@@ -66,8 +68,9 @@ class _Library:
             if not routines[position]:
                 return None
             dummy = routines[position - 2] if is_gradient else None
-            return IndexedFunction(self._indexed(routines[position], dummy), label, is_gradient)
+            return IndexedFunction(self._stoppable(self._indexed(routines[position], dummy)), label, is_gradient)
 
+        self._nstop[0] = 1
         self._forget_x()
         with contextlib.redirect_stdout(_AfterFortran(sys.stdout, self._lib.fsqp_flush)):
             try:
@@ -112,6 +115,18 @@ class _Library:
             return result
 
         return indexed
+
+    def _stoppable(self, function: Callable[[Array, int], Array]) -> Callable[[Array, int], Array]:
+        """A routine that sets NSTOP to 0 need not have set its result, so that is not used."""
+
+        def stoppable(x: Array, j: int) -> Array:
+            if self._nstop[0]:
+                result = function(x, j)
+            if not self._nstop[0]:
+                raise BudgetSpent("One of your routines has stopped the run, by setting NSTOP to 0.")
+            return result
+
+        return stoppable
 
     def _forget_x(self) -> None:
         self._last_x = b""

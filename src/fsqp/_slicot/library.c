@@ -19,6 +19,10 @@ struct {
     double relative, absolute;
 } fsqpnz_;
 
+struct {
+    int nstop;
+} fsqpst_;
+
 static void fsqp_solve(int *, double *, double *, double *, double *, double *, double *, double *, routine *, int *);
 static void fsqp_difference(int, int, double *, double *, routine, int);
 
@@ -46,6 +50,7 @@ static void fsqp_flush(void)
 
 static double *fsqp_stopping_rules(void) { return &fsqpus_.objeps; }
 static double *fsqp_noise(void) { return &fsqpnz_.relative; }
+static int *fsqp_nstop(void) { return &fsqpst_.nstop; }
 static void fsqp_mark_new_x(void) { fsqpus_.xisnew = 1; }
 
 static int python_is_ready;
@@ -141,4 +146,14 @@ void ffsqp_(int *nparam, int *nf, int *nineqn, int *nineq, int *neqn, int *neq, 
     int integers[] = {*mode, *iprint, *nparam, *nf, *nineqn, *nineq, *neqn, *neq, *miter, *wsize, 0};
     double reals[] = {*udelta, *bigbnd, *eps, *epseqn};
     solve(integers, reals, bl, bu, x, f, g, w, obj, constr, gradob, gradcn, inform);
+}
+
+/* The name that this calling sequence has in the User's Guide for FSQP 3.2. */
+void fsqpd_(int *nparam, int *nf, int *nineqn, int *nineq, int *neqn, int *neq, int *mode, int *iprint, int *miter,
+            int *inform, double *bigbnd, double *eps, double *epseqn, double *udelta, double *bl, double *bu, double *x,
+            double *f, double *g, int *iw, int *iwsize, double *w, int *wsize, routine obj, routine constr,
+            routine gradob, routine gradcn)
+{
+    ffsqp_(nparam, nf, nineqn, nineq, neqn, neq, mode, iprint, miter, inform, bigbnd, eps, epseqn, udelta, bl, bu, x, f,
+           g, iw, iwsize, w, wsize, obj, constr, gradob, gradcn);
 }
