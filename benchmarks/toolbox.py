@@ -1,4 +1,4 @@
-"""fmincon on .m files: beside Octave's sqp on HS71, and beside minimize on 1,000 constraints from one file."""
+"""fmincon on .m files, beside Octave's sqp and minimize; and quadprog on a few dense rows, beside PIQP alone."""
 
 import subprocess
 import sys
@@ -8,6 +8,8 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import piqp
+from scipy import sparse
 from scipy.optimize import NonlinearConstraint
 
 import fsqp
@@ -15,7 +17,7 @@ from benchmarks.tables import duration, print_table
 from benchmarks.timings import medians
 from fsqp._functions.names import MFile
 from fsqp._run import Functions
-from fsqp.toolbox import fmincon
+from fsqp.toolbox import fmincon, quadprog
 
 FILES = Path(__file__).with_name("toolbox_files")
 TURNS = 100
@@ -38,6 +40,29 @@ def report() -> None:
         _row("fmincon from Python", seconds[0], band.fval, seconds[1], peer.fun),
     ]
     print_table("1,000 constraints from one .m file, warm", _header("minimize"), rows)
+    report_dense_rows()
+
+
+def report_dense_rows() -> None:
+    rows = [_row(f"{n:,} variables", *_dense_rows(n)) for n in (10_000, 20_000, 40_000)]
+    print_table("A diagonal QP with five dense rows, warm", _header("PIQP"), rows)
+
+
+def _dense_rows(n: int) -> list[float]:
+    """The median seconds and the objective of quadprog, and of PIQP with its default settings."""
+    random = np.random.default_rng(0)
+    H, f = sparse.csc_matrix(sparse.diags_array(1 + random.random(n))), random.normal(size=n)
+    A, lb, ub = sparse.csc_matrix(random.random((5, n))), np.zeros(n), np.ones(n)
+    b = 0.1 * (A @ ub)
+
+    def by_piqp() -> float:
+        solver = piqp.SparseSolver()
+        solver.setup(H, f, None, None, A, None, b, lb, ub)
+        solver.solve()
+        return solver.result.info.primal_obj
+
+    seconds, (found, peer) = medians(partial(quadprog, H, f, A, b, lb=lb, ub=ub, Display="off"), by_piqp)
+    return [seconds[0], found.fval, seconds[1], peer]
 
 
 def _hs71_from_python() -> list[float]:

@@ -42,6 +42,14 @@ def test_a_huge_bound_stands_for_none(huge):
     close([found.exitflag, found.fval], [1, 1], 1e-12)
 
 
+@pytest.mark.parametrize("solver", [linprog, quadprog, lsqlin])
+def test_rows_may_conflict_by_less_than_the_tolerance(solver):
+    objective = {linprog: [[1, 2]], quadprog: [np.eye(2), [1, 2]], lsqlin: [np.eye(2), [-1, -2]]}[solver]
+    for conflict, flag in ((1e-13, 1), (1e-9, 1), (1e-5, -2)):
+        found = solver(*objective, Aeq=[[1, 1], [1, 1]], beq=[1, 1 + conflict], lb=[0, 0], **OFF)
+        assert found.exitflag == flag and (flag < 0 or abs(found.x[0] - 1) < 1e-8)
+
+
 def test_a_minimum_that_rounding_hides_is_not_confirmed():
     found = quadprog([[1, -1], [-1, 1]], [-2, 1], lb=[-1e20] * 2, ub=[1e20] * 2, **OFF)
     assert found.exitflag == 0 and "double precision" in found.output.message

@@ -10,7 +10,7 @@ from fsqp._numerics.qp.engines import DAQP_LIMIT, run_daqp, run_piqp
 from fsqp._numerics.qp.factors import least_curvature_exceeds
 from fsqp._toolbox.solving.programs.polish import polished
 from fsqp._toolbox.solving.programs.program import LimitReached, Limits, Point, Program
-from fsqp._toolbox.solving.programs.scaling import Scaling
+from fsqp._toolbox.solving.programs.scaling import Scaling, geometric
 
 # Above this many entries in H and the rows together, DAQP's dense active-set method is slower than PIQP.
 _SMALL, _SMALL_IF_DENSE = 200_000, 3_000_000
@@ -18,15 +18,18 @@ _INTERIOR_ITERATIONS = 250
 
 
 def candidates(program: Program, units: Scaling, size: float | None, limits: Limits) -> Iterator[Point | None]:
-    """An `Engine`. The last attempt leaves the scaling to PIQP, which suits some degenerate programs better."""
+    """An `Engine`."""
     scaling, n = units.sized(program, size), program.f.size
     unit = scaling.applied(program)
-    attempts = [(_interior, scaling), (_interior, Scaling(np.ones(program.right.size), np.ones(n)))]
+    # A program that is linear in most variables may do better unscaled, or scaled by its rows alone.
+    unscaled = Scaling(np.ones(program.right.size), np.ones(n))
+    attempts = [(_interior, scaling), (_interior, unscaled), (_interior, None)]
     if n * (n + program.right.size) <= (_SMALL if program.is_sparse else _SMALL_IF_DENSE):
         attempts.insert(not least_curvature_exceeds(unit.H, 1e-11), (_active_set, scaling))
     has_reached_limit = False
-    for engine, chosen in attempts:
-        posed = unit if chosen is scaling else program
+    for engine, given in attempts:
+        chosen = given or geometric(program).sized(program, size)
+        posed = unit if chosen is scaling else chosen.applied(program)
         point, is_cut_short = engine(posed, limits.iterations)
         has_reached_limit |= is_cut_short
         if all_finite(point.x) and all_finite(point.y):

@@ -55,7 +55,7 @@ def search(program: Program, is_whole: Mask, x0: Array, rules: Rules) -> Answer:
         if relaxed.outcome is Outcome.INFEASIBLE:
             return Answer(Outcome.INFEASIBLE, INFEASIBLE, values=values)
         # A variable with two values becomes a binary one.
-        x = np.where(is_whole & (program.upper - program.lower <= 1), program.lower, relaxed.point.x)
+        x = np.where(is_whole & (program.upper <= program.lower + 1), program.lower, relaxed.point.x)
         centre = np.where(np.abs(x / units.columns) > _LARGE, np.where(is_whole, np.round(x), x), 0.0)
     local, is_blurred = _centred(program, centre, is_whole)
     found = _Search(local, is_whole, x0 - centre if x0.size else x0, rules, float(program.f @ centre))

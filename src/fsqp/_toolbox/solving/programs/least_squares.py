@@ -9,7 +9,8 @@ import numpy as np
 
 from fsqp._arrays import EPS, Array, all_finite
 from fsqp._matrices import Matrix, as_dense, as_sparse, is_sparse, nonzeros, stacked
-from fsqp._toolbox.matrices import row_maxima
+from fsqp._solver import size_complaint
+from fsqp._toolbox.matrices import require_size, row_maxima
 from fsqp._toolbox.reading.choices import Choices
 from fsqp._toolbox.reading.request import Request
 from fsqp._toolbox.results.answer import Answer
@@ -59,13 +60,15 @@ def solve(request: Request, choices: Choices, reporter: Reporter) -> Answer:
     if not all_finite(d):
         raise ValueError("d must be finite")
     plain, squares = Program.of(arguments, None, -(d @ C)), np.ones(d.size) @ (C * C)
-    if not is_sparse(C) or arguments.n * (arguments.n + d.size + plain.right.size) <= _SMALL:
-        arguments.require_dense_size("Give C as a sparse matrix, if most of its entries are 0")
+    is_tiny = arguments.n * (arguments.n + d.size + plain.right.size) <= _SMALL
+    # The dense forms hold matrices of n by n.
+    if is_tiny or not (is_sparse(C) or size_complaint(arguments.n, plain.right.size)):
         C, H, rows = as_dense(C), np.diag(squares), as_dense(plain.rows)
     else:
         from scipy.sparse import diags_array
 
-        H, rows = diags_array(squares, format="csr"), plain.rows
+        require_size("C", [C])
+        C, H, rows = as_sparse(C), diags_array(squares, format="csr"), plain.rows
     fit = _Fit(H, plain.f, rows, plain.right, plain.inequalities, plain.lower, plain.upper, C, d)
 
     def find() -> Answer:

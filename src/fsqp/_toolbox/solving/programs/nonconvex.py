@@ -32,6 +32,8 @@ def local_minimum(request: Request, choices: Choices, reporter: Reporter, progra
     arguments, units, n = request.arguments, equilibrated(program), program.f.size
     arguments.require_dense_size("H is not positive semidefinite, and only a convex problem may be larger")
     choices.has_objective_gradient, choices.typical = True, None
+    # These are for the user's own functions, and there are none.
+    choices.settings = replace(choices.settings, journal=None, workers=None, noise=None, warm_start=None)
     if "MaxIterations" not in choices.given:
         choices.options = replace(choices.options, max_steps=1000 + 10 * n)
     judge, limit = Judge(program, units, choices.options.equality_tolerance), choices.objective_limit

@@ -48,6 +48,9 @@ class Judge:
         allowed = self._tolerance * np.where(sizes > 0, np.minimum(terms + least, growth), 1.0)
         return bool((program.excess(x) <= allowed + growth**0.5 * program.row_sums.rounding(x, program.right)).all())
 
+    def holds_to_rounding(self, x: Array) -> bool:
+        return bool((self._program.excess(x) <= self._row_rounding(x)).all())
+
     def rounding_over_slope(self, x: Array) -> float:
         """The rounding in the gradient at x, relative to the slopes that decide where the minimum is."""
         program, columns = self._program, self._units.columns
@@ -56,14 +59,16 @@ class Judge:
         slope = (np.maximum(np.abs(program.f), np.abs(program.gradient(x))) * columns).max()
         return float((program.gradient_rounding(x) * columns).max() / slope)
 
+    def _row_rounding(self, x: Array) -> Array:
+        spread = _SPREAD * np.abs(x / self._units.columns).max() / self._units.rows
+        return self._program.row_sums.rounding(x, self._program.right) + np.minimum(spread, self._tolerance)
+
     def _is_exact(self, point: Point) -> bool:
         """Every row holds to rounding, and the multipliers of the limits that are met to rounding cancel the gradient.
 
         Only the rounding depends on the origin, and a limit that is not met does not enter at all.
         """
-        program, x, (rows, columns, _) = self._program, point.x, self._units
-        spread = _SPREAD * np.abs(x / columns).max()
-        rounding = program.row_sums.rounding(x, program.right) + np.minimum(spread / rows, self._tolerance)
+        program, x, columns, rounding = self._program, point.x, self._units.columns, self._row_rounding(point.x)
         excess = program.excess(x)
         if (excess > rounding).any():
             return False

@@ -51,10 +51,21 @@ class _Ended(Exception):
     """The arguments are the outcome and its message."""
 
 
+class _SlightConflict(Exception):
+    """The rows conflict by less than the tolerance. The argument is an x that their limits should be moved to admit."""
+
+
 def minimum(program: Program, engine: Engine, limits: Limits, tolerance: float, may_be_unbounded: bool) -> Finding:
     # An engine that fails may return numbers that overflow in the tests.
     with np.errstate(all="ignore"):
-        return _Refinement(program, engine, limits, tolerance, may_be_unbounded).finding()
+        try:
+            return _Refinement(program, engine, limits, tolerance, may_be_unbounded).finding()
+        except _SlightConflict as conflict:
+            reached = program.rows @ conflict.args[0]
+            right = np.where(program.is_equality, reached, np.maximum(reached, program.right))
+            return _Refinement(
+                replace(program, right=right), engine, limits, tolerance, may_be_unbounded, True
+            ).finding()
 
 
 def _least_violation(program: Program, limits: Limits) -> tuple[Array, bool]:
@@ -94,7 +105,7 @@ class _Refinement:
         self._is_feasible = is_known_feasible or not program.right.size
         self._best = program.cleaned(Point(np.zeros(program.f.size), np.zeros(program.right.size)))
         self._quality, self._violation = Quality.INFEASIBLE, np.inf
-        self._iterations, self._reason, self._is_infeasible = 0, UNCONFIRMED, False
+        self._iterations, self._reason = 0, UNCONFIRMED
 
     def finding(self) -> Finding:
         try:
@@ -114,8 +125,6 @@ class _Refinement:
             outcome, message = ended.args
         if outcome is Outcome.UNFINISHED and self._quality is Quality.NEAR:
             outcome, message = Outcome.SOLVED, SOLVED
-        elif outcome is not Outcome.SOLVED and self._is_infeasible:
-            outcome, message = Outcome.INFEASIBLE, INFEASIBLE
         return Finding(outcome, message, self._best._replace(iterations=self._iterations))
 
     def _run_from(self, centre: Array, local: Program, stages: list[tuple[float, float | None]] | None = None) -> None:
@@ -153,7 +162,8 @@ class _Refinement:
     def _consider(self, point: Point, has_ray: Callable[[], bool] = lambda: False) -> Quality:
         """Keep the point if it is the best so far, and end the run if it is exact."""
         program, quality = self._program, self._judge.quality(point)
-        self._is_feasible |= quality is Quality.EXACT or (quality >= Quality.FEASIBLE and self._judge.holds(point.x))
+        if quality >= Quality.FEASIBLE and not self._is_feasible:
+            self._is_feasible = quality is Quality.EXACT or self._judge.holds_to_rounding(point.x)
         if quality >= Quality.NEAR:
             rounding = self._judge.rounding_over_slope(point.x)
             if rounding > _HIDES_ALL:
@@ -175,11 +185,12 @@ class _Refinement:
     def _require_feasible(self, part: Program) -> None:
         if self._is_feasible or not part.right.size:
             return
-        x, self._is_infeasible = _least_violation(part, self._limits._replace(iterations=2**62))
-        self._consider(self._program.cleaned(self._best._replace(x=x)))
-        # Rows that conflict by less than the tolerance may still give an answer.
-        if self._is_infeasible and not self._is_feasible:
-            raise _Ended(Outcome.INFEASIBLE, INFEASIBLE)
+        x, is_infeasible = _least_violation(part, self._limits._replace(iterations=2**62))
+        self._consider(point := self._program.cleaned(self._best._replace(x=x)))
+        # Within the tolerance is near enough for the claim that the objective falls without limit.
+        self._is_feasible |= self._judge.holds(point.x)
+        if is_infeasible:
+            raise _SlightConflict(point.x) if self._judge.holds(point.x) else _Ended(Outcome.INFEASIBLE, INFEASIBLE)
 
     def _has_ray(self, part: Program, units: Scaling, is_whole: bool, check_rows: Callable[[], object]) -> bool:
         if not self._may_be_unbounded:

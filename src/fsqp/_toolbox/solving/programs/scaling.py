@@ -10,7 +10,7 @@ from fsqp._matrices import as_sparse, stored
 from fsqp._toolbox.matrices import row_maxima, scaled
 from fsqp._toolbox.solving.programs.program import Point, Program
 
-_SWEEPS = 6
+_SWEEPS, _GEOMETRIC_SWEEPS = 6, 20
 # Limits that are this many times further from the origin than all nearer ones are first left out.
 _FAR = 1e5
 _MOST_GAPS = 3
@@ -78,6 +78,17 @@ def equilibrated(program: Program, fixed: Mask | None = None) -> Scaling:
         columns = columns * change
         rows = rows * inverse_power(row_maxima(scaled(matrix, rows, columns)))
     return Scaling(rows, columns)
+
+
+def geometric(program: Program) -> Scaling:
+    """Bring the geometric mean of each row and column near 1, which undoes any units (Curtis and Reid, 1972)."""
+    (m, n), entries = program.rows.shape, as_sparse(program.row_sums.sizes).tocoo()
+    i, j, sizes = (one[entries.data > 0] for one in (entries.row, entries.col, entries.data))
+    rows, columns, logarithms = np.zeros(m), np.zeros(n), np.log2(sizes)
+    for _ in range(_GEOMETRIC_SWEEPS):
+        columns = -np.bincount(j, logarithms + rows[i], n) / np.maximum(np.bincount(j, minlength=n), 1)
+        rows = -np.bincount(i, logarithms + columns[j], m) / np.maximum(np.bincount(i, minlength=m), 1)
+    return Scaling(np.exp2(rows.round()), np.exp2(columns.round()))
 
 
 def is_well_scaled(program: Program) -> bool:
