@@ -28,6 +28,8 @@ function [given, watchers, nan_on, hessian, products] = fsqp_toolbox_options(sol
             products.HessianMultiplyFcn = value;
         elseif any(strcmpi(fields{k}, {'JacobianMultiplyFcn', 'JacobMult'}))
             products.JacobianMultiplyFcn = value;
+        elseif any(strcmpi(fields{k}, {'variable_names', 'constraint_names'})) && (iscell(value) || isstruct(value))
+            given.(fields{k}) = value;
         else
             given.(fields{k}) = plain(value);
         end

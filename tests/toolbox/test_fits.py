@@ -5,6 +5,7 @@ import pytest
 import scipy.sparse as sparse
 from numpy import exp
 from support import close, write
+from toolbox.disguised_programs import Disguise
 
 from fsqp.toolbox import lsqcurvefit, lsqnonlin, optimoptions
 
@@ -98,7 +99,7 @@ def test_a_wrong_jacobian_does_not_move_the_answer():
     options = optimoptions(lsqcurvefit, SpecifyObjectiveGradient=True, **OFF)
     with pytest.warns(UserWarning, match="disagrees with differences"):
         close(lsqcurvefit(line, [1, 1], t, y, [], [], options).x, np.polyfit(t, y, 1)[::-1], 1e-6)
-    with pytest.raises(ValueError, match=r"J\(3, 2\) from fun is 4"):
+    with pytest.raises(ValueError, match=r"J\(5, 2\) from fun is 16"):
         lsqcurvefit(line, [1, 1], t, y, [], [], options, CheckGradients=True)
 
 
@@ -134,3 +135,91 @@ def test_a_model_in_an_m_file(octave):
     found = lsqcurvefit("decay", [100, -0.3], t, model(truth, t), **OFF)
     close(found.x, truth, 1e-6)
     assert found.residual.shape == t.shape
+
+
+@pytest.mark.parametrize("constraint", [{}, {"A": [1, 1], "b": 1000}, {"nonlcon": lambda p: (p[0, 0] - 900, [])}])
+def test_options_that_show_or_record_a_run_do_not_change_it(constraint):
+    """At this start the rate has no effect."""
+    t, calls = np.linspace(0, 3, 20), []
+
+    def fit(**options):
+        def decay(p, t):
+            calls.append(p)
+            return (p[0, 0] * exp(-p[0, 1] * t))[None]
+
+        return lsqcurvefit(decay, [[1, 300]], t, 250 * exp(-1.3 * t), **constraint, **options, **OFF)
+
+    plain = fit()
+    assert plain.exitflag == 1
+    close(plain.x / [250, 1.3], 1, 1e-5)
+    for options in ({"progress": True}, {"workers": map}, {"workers": 2}, {"journal": "fit"}, {"journal": "fit"}):
+        calls.clear()
+        found = fit(**options)
+        assert (found.x.tolist(), found.exitflag, found.residual.shape) == (plain.x.tolist(), 1, (1, 20))
+    assert len(calls) <= 3
+
+
+def test_a_wrong_pattern_is_mended():
+    found = lsqnonlin(lambda x: [*(x - 1), x[0] + x[1] - 3], [0, 0], JacobPattern=[[1, 0], [0, 1], [0, 0]], **OFF)
+    close([found.exitflag, found.resnorm], [1, 1 / 3], 1e-12)
+    for n, weight in ((30, 1.0), (150, 1.0), (150, 1e-3)):
+        C = np.vstack([np.eye(n), weight * (np.eye(n) + np.eye(n, k=7))])
+        d, pattern = np.arange(2.0 * n), np.vstack([np.eye(n)] * 2)
+        found = lsqnonlin(lambda x, C=C, d=d: C @ x - d, np.zeros(n), JacobPattern=pattern, **OFF)
+        assert found.exitflag == 1 and found.resnorm == pytest.approx(np.linalg.lstsq(C, d)[1][0], rel=1e-11)
+
+
+@pytest.mark.parametrize("n", [100, 101, 1200])
+def test_a_sparse_fit_leaves_a_saddle(n):
+    pattern = sparse.block_diag([np.ones((2, 2)), sparse.eye_array(n - 2)])
+    found = lsqnonlin(
+        lambda x: np.r_[x[0] * x[1] - 1, x[0] - x[1], x[2:] - 1], np.zeros(n), JacobPattern=pattern, **OFF
+    )
+    assert found.exitflag == 1 and found.resnorm < 1e-20
+
+
+def test_a_sparse_jacobian_with_one_free_variable():
+    lb, ub = np.r_[-np.inf, np.zeros(100)], np.r_[np.inf, np.zeros(100)]
+    found = lsqnonlin(lambda x: (x - 2, sparse.eye_array(101)), np.zeros(101), lb, ub, Jacobian="on", **OFF)
+    close([found.exitflag, found.x[0], found.resnorm], [1, 2, 400], 1e-9)
+
+
+def test_a_large_fit_finds_its_pattern_or_is_refused():
+    def chain(x):
+        return (3 - 2 * x) * x - np.r_[0, x[:-1]] - 2 * np.r_[x[1:], 0] + 1
+
+    found = lsqnonlin(chain, -np.ones(30_000), **OFF)
+    assert found.exitflag == 1 and found.resnorm < 1e-18 and found.output.funcCount < 500
+    with pytest.raises(ValueError, match=r"more than the limit of 20,000,000\. Fit fewer variables"):
+        lsqnonlin(lambda x: x + x.sum(), np.ones(30_000), **OFF)
+
+
+@pytest.mark.parametrize(
+    ("model", "first", "resnorm"),
+    [
+        (MODELS["decay"][0], 2018, 0.43273063),
+        (MODELS["decay"][0], 900, 0.43273063),
+        (lambda p, t: p[0] * t ** p[1], 300, 0.5),
+    ],
+)
+def test_growth_over_years_that_are_far_from_0(model, first, resnorm):
+    found = lsqcurvefit(model, [1, 0], first + np.arange(5.0), [10, 13, 17, 21, 28], **OFF)
+    assert found.exitflag == 1 and 0.4 < found.resnorm <= resnorm + 1e-8
+
+
+def test_disguised_fits_give_no_wrong_answer():
+    """Each has one minimum, at which the residuals are not 0."""
+    for seed in range(60):
+        random = np.random.default_rng(seed)
+        n = random.integers(1, 5)
+        disguise, B, best = Disguise.drawn(random, n), random.normal(size=(n + 3, n)), random.normal(size=n)
+        origin, units, _ = disguise
+        rest, size = np.linalg.svd(B)[0][:, -1], 10 ** random.uniform(-5, 5)
+
+        def fun(z, B=B, best=best, origin=origin, units=units, rest=rest, size=size):
+            move = z * units - origin - best
+            return size * (B @ (move + 0.2 * np.sin(move)) + rest)
+
+        bounds = disguise.bounds(np.full(n, -np.inf), np.full(n, np.inf))
+        found = lsqnonlin(fun, (origin + random.normal(size=n)) / units, *bounds, **OFF)
+        assert found.exitflag > 0 and found.resnorm / size**2 - 1 < disguise.accuracy, seed

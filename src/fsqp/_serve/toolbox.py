@@ -41,6 +41,8 @@ def _request(caller: Caller, folder: Array, call: dict[str, Any]) -> Request:
         caller.ask("warn", text)
 
     options = _without_workers(caller, given_options(call["options"], warn))
+    if options.pop("warm_start", None) is not None:
+        warn("warm_start has no effect here. It works from Python; in a script, give the last x as x0")
     if isinstance(options.get("journal"), str):
         options["journal"] = callers_path(folder, options["journal"])
     arguments = Arguments(SOLVERS[call["solver"]], call["arguments"], warn)

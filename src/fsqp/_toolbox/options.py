@@ -17,6 +17,9 @@ def is_empty(value: Any) -> bool:
     """Whether this stands for MATLAB's ``[]``."""
     if isinstance(value, str | list | tuple):
         return not value
+    if isinstance(value, Mapping):
+        # Options would search their names for one like "shape".
+        return False
     return value is None or 0 in getattr(value, "shape", ())
 
 

@@ -67,7 +67,7 @@ class LsqlinResult(NamedTuple):
     lambda_: Struct
 
 
-class FitResult(NamedTuple):
+class _Fit(NamedTuple):
     x: Any
     resnorm: Any
     residual: Any
@@ -86,8 +86,14 @@ class SearchResult(NamedTuple):
 
 
 class Drawable:
-    # What `fsqp.plot` reads.
+    # What `fsqp.plot` and `fsqp.report` read.
     _as_scipy: Mapping[str, Any]
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # An earlier release pickled no message, and its multipliers had MATLAB's signs.
+        if (fields := state.get("_as_scipy")) and "message" not in fields:
+            state = state | {"_as_scipy": fields | {"multipliers": 0.0 - fields["multipliers"], "message": ""}}
+        vars(self).update(state)
 
 
 class FminconResult(_Fmincon, Drawable):
@@ -99,6 +105,10 @@ class FminimaxResult(_Fminimax, Drawable):
 
 
 class FgoalattainResult(_Fgoalattain, Drawable):
+    pass
+
+
+class FitResult(_Fit, Drawable):
     pass
 
 

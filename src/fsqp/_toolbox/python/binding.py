@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from fsqp._functions.numbers import as_reals
+from fsqp._run import FACTS_ATTRIBUTE
 from fsqp._toolbox.functions import HESSIAN, OUTPUTS
 from fsqp._toolbox.options import given_options, is_empty, optimoptions
 from fsqp._toolbox.python.callables import Callers
@@ -45,9 +46,16 @@ def call(solver: str, kind: Callable[..., _Result], parameters: dict[str, Any]) 
     answer = solve(request)
     if "hessian" in spec.words("results") and "hessian" in answer.values:
         answer.values["hessian"] = as_returned(answer.values["hessian"])
-    result = kind(*results_of(answer, request.arguments).values())
+    results = results_of(answer, request.arguments)
+    result = kind(*results.values())
     if isinstance(result, Drawable):
-        result._as_scipy = answer.drawn or _NO_RUN
+        result._as_scipy = (answer.drawn or _NO_RUN) | {
+            "message": answer.message,
+            "success": answer.outcome.is_positive,
+        }
+    # They are looked for in the last of six results too, where the gateway has its details.
+    for holder in (result, results["output"], results["lambda"]) if answer.facts else ():
+        vars(holder)[FACTS_ATTRIBUTE] = answer.facts
     return result
 
 

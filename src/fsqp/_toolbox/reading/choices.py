@@ -3,6 +3,7 @@
 import copy
 import math
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, Self
 
@@ -11,9 +12,9 @@ import numpy as np
 from fsqp._arrays import Array
 from fsqp._functions.numbers import matrix_argument, real_argument
 from fsqp._matrices import Matrix, as_sparse
-from fsqp._run import Settings
+from fsqp._run import Names, Settings, read_names
 from fsqp._solver import Method, Options
-from fsqp._toolbox.options import DEFAULTS
+from fsqp._toolbox.options import DEFAULTS, is_empty
 from fsqp._toolbox.reading.arguments import Arguments
 
 _DISPLAYS = ("off", "none", "final", "notify", "iter", "final-detailed", "notify-detailed", "iter-detailed")
@@ -25,6 +26,8 @@ USUAL_TOLERANCE: float = DEFAULTS["OptimalityTolerance"]
 # Old scripts spell out MATLAB's defaults, some of which are formulas.
 _MULTIPLE = re.compile(r"(\d+)\*numberofvariables")
 _FORMULA = re.compile(r".*(numberof(variables|equalities|inequalities|bounds)|jrows).*|sqrt\(eps\)|eps\^\(1/3\)")
+_FREE_TEXT = ("journal", "variable_names", "constraint_names")
+_NAMED = re.compile(r"A|Aeq|c|ceq|goal|K[1-9]\d*")
 
 
 class Values:
@@ -79,7 +82,12 @@ class Choices(Values):
         self.settings = Settings.take(dict(given) | {name: self.switch(name) for name in ("progress", "trust_journal")})
         # "on" is not documented, but old scripts use it.
         self.display = self.word("Display", (*_DISPLAYS, "on")).removesuffix("-detailed")
-        self.max_evaluations = self.number("MaxFunctionEvaluations")
+        self.settings.maxfev, self.settings.maxtime = (
+            max(self.number("MaxFunctionEvaluations"), 1),
+            self.number("MaxTime"),
+        )
+        self.settings.maxfev_option = "MaxFunctionEvaluations"
+        self.constraint_names = _names_by_argument(self.settings.constraint_names)
         self.objective_limit = self.number("ObjectiveLimit", least=-math.inf)
         self.has_objective_gradient = self.switch("SpecifyObjectiveGradient")
         self.has_constraint_gradient = self.switch("SpecifyConstraintGradient")
@@ -106,10 +114,10 @@ class Choices(Values):
         self.options.is_tighter_than_usual = min(tolerances) < USUAL_TOLERANCE
 
     def after(self, steps: int) -> Self:
-        """For a run that goes on from earlier ones, which took these steps. A journal is the record of one run."""
+        """For a run that goes on from earlier ones, which took these steps."""
         other = copy.copy(self)
         other.options = replace(self.options, max_steps=max(self.options.max_steps - steps, 0), check_gradients=False)
-        other.settings = replace(self.settings, journal=None)
+        other.settings = replace(self.settings, warm_start=None)
         return other
 
     def constraint_pattern(self, n: int) -> Matrix | None:
@@ -138,12 +146,26 @@ def _without_formulas(given: dict[str, Any], n: int) -> dict[str, Any]:
     """A multiple of the number of variables is worked out. Any other of MATLAB's formulas leaves our default."""
     plain = {}
     for name, value in given.items():
-        text = value.replace(" ", "").lower() if isinstance(value, str) and name != "journal" else ""
+        text = value.replace(" ", "").lower() if isinstance(value, str) and name not in _FREE_TEXT else ""
         if multiple := _MULTIPLE.fullmatch(text):
             plain[name] = int(multiple[1]) * n
         elif not _FORMULA.fullmatch(text):
             plain[name] = value
     return plain
+
+
+def _names_by_argument(given: Any) -> dict[str, Names]:
+    """A plain list is for c, and may go on with ceq."""
+    by_argument = given if isinstance(given, Mapping) else {"c": given}
+    for title in by_argument:
+        if not _NAMED.fullmatch(str(title)):
+            raise ValueError(
+                f"constraint_names may have the fields A, Aeq, c, ceq, goal and K1, K2, ..., but it has {title}"
+            )
+    return {
+        title: read_names("constraint_names", None if is_empty(names) else names)
+        for title, names in by_argument.items()
+    }
 
 
 def _shown(value: Any) -> str:

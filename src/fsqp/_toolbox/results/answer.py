@@ -42,8 +42,10 @@ class Answer:
     # The results and the fields of output and of optimValues, by name. The solver takes those that it has.
     values: dict[str, Any] = field(default_factory=dict)
     multipliers: dict[str, Array] = field(default_factory=dict)
-    # The fields of `minimize` or `minimax` that `fsqp.plot` reads, if the run has a history.
-    drawn: dict[str, Any] | None = None
+    # For a nonlinear solver: the fields of `minimize` or `minimax` that `fsqp.plot` and `fsqp.report` read, and the
+    # facts that those and ``warm_start`` read beside them.
+    drawn: dict[str, Any] = field(default_factory=dict)
+    facts: dict[str, Any] = field(default_factory=dict)
 
 
 def results_of(answer: Answer, arguments: Arguments) -> dict[str, Any]:

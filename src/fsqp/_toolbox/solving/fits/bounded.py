@@ -1,7 +1,6 @@
 """Nonlinear least squares within bounds, by SciPy's trust-region method, and the tests of where it stops."""
 
 import contextlib
-import itertools
 from typing import Any
 
 import numpy as np
@@ -10,13 +9,25 @@ from scipy.optimize import least_squares
 from fsqp._arrays import Array, Mask, all_finite
 from fsqp._functions.numbers import describe_call
 from fsqp._matrices import Matrix, as_dense, as_sparse, is_sparse, stored
-from fsqp._solver import COMPLEX, FAILED, UndefinedStart, is_marked
+from fsqp._numerics.qp.factors import kkt_solver, least_curvature_exceeds
+from fsqp._run.entry import Session
+from fsqp._run.history import Record
+from fsqp._solver import COMPLEX, FAILED, BudgetSpent, UndefinedStart, is_marked
 from fsqp._toolbox.matrices import scaled
 from fsqp._toolbox.reading.choices import Choices
 from fsqp._toolbox.reading.request import Request
 from fsqp._toolbox.results.answer import STOPPED_MESSAGE, Answer, limit_message
 from fsqp._toolbox.results.reporter import Reporter
-from fsqp._toolbox.solving.fits.residuals import EXACT, ROUGH, Residuals, column_norms, norm
+from fsqp._toolbox.solving.fits import plateaus
+from fsqp._toolbox.solving.fits.residuals import (
+    EXACT,
+    FEW_VARIABLES,
+    MOST_DENSE_VARIABLES,
+    ROUGH,
+    Residuals,
+    column_norms,
+    norm,
+)
 from fsqp._toolbox.structs import Struct
 from fsqp._toolbox.table import Outcome
 
@@ -25,8 +36,6 @@ _SOLVED = "A local minimum of the sum of squares was found."
 _COSINE, _ROUGH_COSINE = 1e-5, 3e-3
 # Below this ratio of its singular values, J does not tell a minimum from a saddle or a slow valley.
 _LOW_RANK = 1e-6
-# The runs that test such a point start this far to each side, relative to the variables' lengths.
-_ASIDE = 0.03
 _ROUNDS, _MOST_TRIALS = 40, 10_000
 # If J has a low rank after a variable has grown this many times, the least sum may lie at infinity.
 _RUNAWAY = 1e3
@@ -34,8 +43,11 @@ _RUNAWAY = 1e3
 _COLLAPSE = 1e-20
 # Such a run is given up after this many steps that are no lower than the point.
 _DETOURS = 50
-# So many variables that have no effect are tried at these parts and multiples of their values.
-_IDLE, _SHRINKINGS = 8, np.array([0.7, 0.5, 0.3, 0.1, 0.03, 1e-2, 1e-3, 1e-4, 1e-6, 1e-8])
+# A variable that changes by this factor in so many steps, and again in the next as many, follows a curved valley, as a
+# does in a exp(b t) with t far from 0. In its logarithm that valley is straight.
+_DRIFT, _DRIFT_STEPS = 1.3, 20
+# With more entries than this in J'J, the rank of a sparse J is left unknown.
+_MOST_PRODUCTS = 50_000_000
 
 
 class _Ended(Exception):
@@ -49,14 +61,17 @@ class _Finished(Exception):
 class BoundedFit:
     """SciPy stops when a step gains little, which also happens far from a minimum. So each stop is tested."""
 
-    def __init__(self, request: Request, choices: Choices, reporter: Reporter, residuals: Residuals) -> None:
+    def __init__(
+        self, request: Request, choices: Choices, reporter: Reporter, residuals: Residuals, session: Session
+    ) -> None:
         self._request, self._choices, self._reporter, self._residuals = request, choices, reporter, residuals
         self._lower, self._upper = request.arguments.lower, request.arguments.upper
         self._central, self._error = choices.central, EXACT
-        self._steps = self._detours = 0
+        self._steps, self._detours, self._session = 0, 0, session
         # The lowest iterate so far.
         self._x, self._residual = self._start()
-        self._jacobian: Matrix = residuals.jacobian(self._x, self._residual, self._central)
+        # It stays empty if the budget ends before the first Jacobian.
+        self._jacobian: Matrix = np.empty(0)
 
     def _start(self) -> tuple[Array, Array]:
         """x0 within the bounds. Where that has no value, as log(x) has none at lb = 0, a point a little inside them."""
@@ -70,18 +85,24 @@ class BoundedFit:
         kind = "a complex value" if is_marked(residual, COMPLEX).any() else "NaN or Inf"
         text = f"{describe_call('fun', x)} returned {kind}; the residuals at the start must be finite and real"
         if is_marked(residual, FAILED).any():
-            raise self._residuals.first_error or UndefinedStart(text, "fun")
+            raise UndefinedStart(text, "fun")
         raise ValueError(text)
 
     def answer(self) -> Answer:
         """Its outcome is `Outcome.UNSOLVED` after a stall that these tests cannot judge."""
-        if self._residuals.has_jacobian and self._choices.options.check_gradients:
-            self._check_jacobian()
         try:
+            self._jacobian = self._residuals.jacobian(self._x, self._residual, self._central)
+            if self._residuals.has_jacobian and self._choices.options.check_gradients:
+                self._check_jacobian()
             self._report()
             outcome, message = self._rounds()
         except _Ended as ended:
             outcome, message = ended.args
+        except BudgetSpent as spent:
+            outcome, message = Outcome.UNFINISHED, str(spent)
+            if not self._jacobian.shape[0]:
+                self._jacobian = as_sparse(np.full((self._residual.size, 1), np.nan))
+                self._jacobian.resize((self._residual.size, self._x.size))
         x, values = self._x, self._values()
         values |= {"iterations": self._steps, "funcCount": self._residuals.calls, "stepsize": self._reporter.step_size}
         values |= {"jacobian": as_sparse(self._jacobian), "algorithm": "trust-region reflective"}
@@ -100,7 +121,10 @@ class BoundedFit:
             self._settle()
             if self._is_exact():
                 return Outcome.SOLVED, _SOLVED
-            if self._residuals.has_jacobian and self._has_wrong_jacobian():
+            if self._residuals.completes_pattern(self._x, self._residual):
+                self._jacobian = self._residuals.jacobian(self._x, self._residual, True, self._error)
+                continue
+            if self._residuals.has_jacobian and self._residuals.contradicts(self._x, self._residual, self._jacobian):
                 self._request.warn("the Jacobian from fun disagrees with differences, which are used in its place")
                 self._residuals.has_jacobian = False
                 continue
@@ -124,43 +148,62 @@ class BoundedFit:
         return Outcome.UNSOLVED, ""
 
     def _descend(self, start: Array) -> None:
-        """One run of SciPy's method. Its variables are 1 at the start, which makes its first radius fit x."""
-        free = np.flatnonzero(self._lower < self._upper)
+        """Runs of SciPy's method, until one ends for another reason than a variable's drift."""
+        is_drifting = self._run(start, np.zeros(start.size, bool))
+        while is_drifting.any():
+            self._run(self._x, is_drifting)
+            is_drifting = self._run(self._x, np.zeros(start.size, bool))
+
+    def _run(self, start: Array, is_logarithmic: Mask) -> Mask:
+        """Return the variables whose drift has ended it. SciPy's variables start at 1, so its first radius fits x."""
+        free, is_drifting = np.flatnonzero(self._lower < self._upper), np.zeros(start.size, bool)
         if not free.size or self._is_exact():
-            return
-        residuals, unit = self._residuals, norm(self._residual)
+            return is_drifting
+        residuals, unit, origin, is_log = self._residuals, norm(self._residual), start[free], is_logarithmic[free]
         lengths = np.maximum(np.abs(start), residuals.lengths(start))[free]
         lengths = np.minimum(lengths, 10 * residuals.lengths(start)[free])
-        last, has_begun, self._detours = (self._x, self._residual), False, 0
+        last, self._detours = (self._x, self._residual), 0
+        path: list[Array] = []
+        # SciPy's iterative steps need two variables, and are rougher than its exact ones.
+        is_dense = free.size <= (FEW_VARIABLES if is_sparse(self._jacobian) else MOST_DENSE_VARIABLES)
 
         def values(z: Array) -> Array:
             nonlocal last
             if not all_finite(z):
                 raise _Finished
             x = start.copy()
-            x[free] = np.clip(x[free] + lengths * (z - 1), self._lower[free], self._upper[free])
-            if not np.array_equal(x, last[0]):
-                last = x, residuals(x)
+            x[free] = np.where(is_log, origin * np.exp(z - 1), origin + lengths * (z - 1))
+            if not np.array_equal(x := np.clip(x, self._lower, self._upper), last[0]):
+                last = x, residuals(x) if all_finite(x) else last[1] * np.nan
             # SciPy shortens a step to a point that has no value, but would raise an error for such a start.
-            if not (has_begun or all_finite(last[1] / unit)):
+            if not (path or all_finite(last[1] / unit)):
                 raise _Finished
             return last[1] / unit
 
         def slopes(z: Array) -> Matrix:
-            nonlocal has_begun
             values(z)
-            has_begun, jacobian = True, self._visit(*last)
+            x, jacobian = last[0], self._visit(*last)
+            path[:] = [*path[-2 * _DRIFT_STEPS :], x]
+            if len(path) > 2 * _DRIFT_STEPS and x is self._x and not is_log.any():
+                changes = np.log([x / path[_DRIFT_STEPS], path[_DRIFT_STEPS] / path[0]])
+                is_drifting[:] = (changes.min(axis=0) > np.log(_DRIFT)) | (changes.max(axis=0) < -np.log(_DRIFT))
+                is_drifting[:] &= np.isfinite(changes).all(axis=0)
             # The squares of the scaled residuals would underflow. The next run scales them anew.
-            if norm(last[1]) < 1e-50 * unit:
+            if norm(last[1]) < 1e-50 * unit or is_drifting.any():
                 raise _Finished
-            return scaled(jacobian[:, free], np.full(jacobian.shape[0], 1 / unit), lengths)
-
-        lower, upper = (1 + (bound - start)[free] / lengths for bound in (self._lower, self._upper))
-        bounds = lower, np.maximum(upper, np.nextafter(lower, np.inf))
-        with contextlib.suppress(_Finished):
-            least_squares(
-                values, np.ones(free.size), slopes, bounds, ftol=1e-13, xtol=1e-12, gtol=None, max_nfev=_MOST_TRIALS
+            jacobian = scaled(
+                jacobian[:, free], np.full(jacobian.shape[0], 1 / unit), np.where(is_log, x[free], lengths)
             )
+            return as_dense(jacobian) if is_dense else jacobian
+
+        limits = np.array([self._lower[free], self._upper[free]])
+        logarithms = np.sort(np.log(np.maximum(limits / origin, 0.0)), axis=0)
+        lower, upper = 1 + np.where(is_log, logarithms, (limits - origin) / lengths)
+        bounds, solver = (lower, np.maximum(upper, np.nextafter(lower, np.inf))), "exact" if is_dense else "lsmr"
+        settings = {"ftol": 1e-13, "xtol": 1e-12, "gtol": None, "max_nfev": _MOST_TRIALS, "tr_solver": solver}
+        with contextlib.suppress(_Finished):
+            least_squares(values, np.ones(free.size), slopes, bounds, **settings)
+        return is_drifting
 
     def _visit(self, x: Array, residual: Array) -> Matrix:
         """The Jacobian at one of SciPy's iterates. A run that tests a point is shown only where it gets lower."""
@@ -175,8 +218,6 @@ class BoundedFit:
             if is_step:
                 self._steps += 1
                 self._report()
-        elif self._residuals.calls >= self._choices.max_evaluations:
-            raise _Ended(Outcome.UNFINISHED, limit_message("MaxFunctionEvaluations"))
         else:
             self._detours += 1
         has_slope = all_finite(stored(jacobian)) and (residual @ jacobian).any()
@@ -187,13 +228,17 @@ class BoundedFit:
     def _report(self) -> None:
         if self._request.observer:
             self._request.observer.feasible(self._x, True)
-        if self._reporter.iterate(self._x, self._values()):
+        values, session = self._values(), self._session
+        wants_stop = self._reporter.iterate(self._x, values)
+        session.history.append(
+            Record(self._x, values["resnorm"], self._reporter.step_size, values["firstorderopt"], 0.0)
+        )
+        if session.progress:
+            session.progress.show(self._steps, values["resnorm"], self._reporter.step_size, self._residuals.calls)
+        if wants_stop:
             raise _Ended(Outcome.STOPPED, STOPPED_MESSAGE)
-        is_counted_out = self._steps >= self._choices.options.max_steps
-        if (is_counted_out or self._residuals.calls >= self._choices.max_evaluations) and not self._is_exact():
-            raise _Ended(
-                Outcome.UNFINISHED, limit_message("MaxIterations" if is_counted_out else "MaxFunctionEvaluations")
-            )
+        if self._steps >= self._choices.options.max_steps and not self._is_exact():
+            raise _Ended(Outcome.UNFINISHED, limit_message("MaxIterations"))
 
     def _values(self) -> dict[str, Any]:
         gradient, resnorm = self._residual @ self._jacobian, float(self._residual @ self._residual)
@@ -228,33 +273,21 @@ class BoundedFit:
         if self._x is not x or not self._residuals.has_jacobian:
             self._jacobian = self._residuals.jacobian(self._x, self._residual, True, self._error)
 
-    def _rounding(self) -> float:
-        """The error that the residuals have because x and the data are rounded."""
-        moves = np.maximum(np.abs(self._x), 1e-3 * self._residuals.lengths(self._x))
-        return 1e-15 * (norm(abs(self._jacobian) @ moves) + self._residuals.data_size)
-
     def _is_exact(self) -> bool:
-        return norm(self._residual) <= self._rounding() < np.inf
+        return norm(self._residual) <= self._residuals.rounding(self._x, self._jacobian) < np.inf
 
     def _optimality(self) -> tuple[float, float, bool]:
         """The largest cosine of the residuals with a column of J, that with their span, and if J has full rank."""
         free, size = np.flatnonzero(~self._is_held()), norm(self._residual)
         if not free.size:
             return 0.0, 0.0, True
-        jacobian, rounding = self._jacobian[:, free], 100 * self._rounding()
+        jacobian, rounding = self._jacobian[:, free], 100 * self._residuals.rounding(self._x, self._jacobian)
         norms = column_norms(jacobian)
-        # A variable that changes the residuals by next to nothing is on a plateau.
-        is_idle = norms * self._residuals.lengths(self._x)[free] <= 1e-7 * size
+        is_idle = plateaus.without_effect(self._residuals, self._x, self._residual, self._jacobian)[free]
         norms[norms == 0] = 1.0
         jacobian = scaled(jacobian, np.ones(self._residual.size), 1 / norms)
         cosine = (np.abs(self._residual @ jacobian)[~is_idle].max(initial=0.0) - rounding) / size
-        if is_sparse(jacobian):
-            from scipy.sparse.linalg import lsmr
-
-            step, has_full_rank = lsmr(jacobian, self._residual, atol=1e-12, btol=1e-12)[0], True
-        else:
-            step, _, rank, _ = np.linalg.lstsq(jacobian, self._residual, rcond=_LOW_RANK)
-            has_full_rank = rank == free.size
+        step, has_full_rank = _gauss_newton_step(jacobian, self._residual)
         gain = (norm(jacobian @ step) - rounding) / size
         # Where the residuals can fall to 0 the cosines stay large, and it is the Gauss-Newton step that becomes small.
         if (np.abs(step) / norms <= 1e-10 * self._residuals.lengths(self._x)[free]).all():
@@ -265,14 +298,14 @@ class BoundedFit:
         """The verdict on a point that J cannot judge, or None if a run from nearby has found a lower one."""
         x, size = self._x, norm(self._residual)
         # Unequal parts, so that the move breaks any symmetry between the variables.
-        move = _ASIDE * self._residuals.lengths(x) * np.sin(np.arange(1, x.size + 1) ** 2)
+        move = plateaus.ASIDE * self._residuals.lengths(x) * np.sin(np.arange(1, x.size + 1) ** 2)
         starts = [
             np.clip(x + sign * step, self._lower, self._upper) for step in (np.abs(move), move) for sign in (1, -1)
         ]
-        sizes = [norm(residual) for residual in self._residuals.at(starts)]
-        is_idle = column_norms(self._jacobian) * self._residuals.lengths(x) <= 1e-7 * size
-        ways_off = {j: self._ways_off_plateau(j) for j in np.flatnonzero(is_idle & (self._lower < self._upper))[:_IDLE]}
-        far = [start for found in ways_off.values() for start in found or ()]
+        sizes = [norm(residual) for residual in self._residuals.probed(starts)]
+        ways_off = plateaus.ways_off(self._residuals, x, self._residual, self._jacobian)
+        far = [start for found in ways_off.values() for start in found]
+        starts = [start for start, other in zip(starts, sizes, strict=True) if np.isfinite(other)]
         # The sides of a saddle may lead to different minima, so each is tried.
         for chosen in (starts, *([start] for start in far)):
             for start in chosen:
@@ -282,56 +315,33 @@ class BoundedFit:
         self._settle()
         if all(abs(other - size) <= 1e-12 * size for other in sizes):
             return Outcome.UNFINISHED, "The residuals do not change near x, so no minimum could be confirmed."
-        if idle := ", ".join(f"x({j + 1})" for j, found in ways_off.items() if found is not None):
-            return Outcome.CLOSE, f"No lower point was found. But {idle} has no effect here, so x may be on a plateau."
+        if ways_off:
+            return Outcome.CLOSE, plateaus.plateau_message(list(ways_off))
         if (self._residuals.lengths(x) < _COLLAPSE * self._residuals.sizes).any():
             return Outcome.UNFINISHED, "The model is so steep at x that no minimum could be confirmed. Try another x0."
         if (np.abs(x) > _RUNAWAY * self._residuals.sizes).any():
             return Outcome.CLOSE, "No lower point was found. But x has grown large, and the data do not determine it."
         return Outcome.SOLVED, _SOLVED
 
-    def _ways_off_plateau(self, j: int) -> list[Array] | None:
-        """The nearest points along x(j) at which the residuals change, or None if they grow at once to both sides.
-
-        A rate such as that in exp(-x t) has no effect while it is far too large, and its slope cannot tell the way.
-        """
-        x, size, aside = self._x, norm(self._residual), _ASIDE * self._residuals.lengths(self._x)[j]
-
-        def moved(value: float) -> Array:
-            return np.clip(np.where(np.arange(x.size) == j, value, x), self._lower, self._upper)
-
-        if all(norm(self._residuals(moved(x[j] + step))) > (1 + 1e-7) * size for step in (aside, -aside)):
-            return None
-        found: list[Array] = []
-        start = self._request.arguments.x0[j]
-        for values in (x[j] * _SHRINKINGS, x[j] / _SHRINKINGS, [start, x[j] + 1, x[j] - 1]):
-            points = (point for point in map(moved, values) if point[j] != x[j])
-            changed = (point for point in points if norm(self._residuals(point) - self._residual) > 1e-3 * size)
-            found += itertools.islice(changed, 1)
-        return found
-
-    def _has_wrong_jacobian(self) -> bool:
-        """Whether it disagrees with a difference along one direction. A wrong one would move the minimum."""
-        x, lengths = self._x, self._residuals.lengths(self._x)
-        direction = lengths * (1.5 + np.sin(np.arange(1, x.size + 1) ** 2))
-        for part in (1e-7, 1e-4):
-            ahead, behind = (np.clip(x + sign * part * direction, self._lower, self._upper) for sign in (1, -1))
-            after, before = self._residuals.at([ahead, behind])
-            expected = self._jacobian @ (ahead - behind)
-            allowed = 1e-3 * norm(abs(self._jacobian) @ (ahead - behind)) + 100 * self._rounding()
-            if not norm(after - before - expected) > allowed + 1e-14 * norm(self._residual):
-                return False
-        return True
-
     def _check_jacobian(self) -> None:
-        given, found = (
-            as_dense(self._jacobian),
-            as_dense(self._residuals.differences(self._x, self._residual, central=True)),
-        )
-        allowed = 1e-5 * np.abs(found).max(axis=0) + 1e-8 * norm(self._residual) / self._residuals.lengths(self._x)
-        is_wrong = (np.abs(given - found) > allowed) & (self._lower < self._upper)
-        for i, j in np.argwhere(is_wrong):
+        if entry := self._residuals.wrong_entry(self._x, self._residual):
             raise ValueError(
-                f"CheckGradients: J({i + 1}, {j + 1}) from fun is {given[i, j]:.8g} at x0, "
-                f"but differences give {found[i, j]:.8g}"
+                f"CheckGradients: J({entry.row + 1}, {entry.column + 1}) from fun is {entry.stated:.8g} at x0, "
+                f"but differences give {entry.differenced:.8g}"
             )
+
+
+def _gauss_newton_step(jacobian: Matrix, residual: Array) -> tuple[Array, bool]:
+    """For a Jacobian with unit columns. It comes with whether that is known to have full rank."""
+    n = jacobian.shape[1]
+    if n <= (FEW_VARIABLES if is_sparse(jacobian) else MOST_DENSE_VARIABLES):
+        step, _, rank, _ = np.linalg.lstsq(as_dense(jacobian), residual, rcond=_LOW_RANK)
+        return np.asarray(step, float), bool(rank == n)
+    if not is_sparse(jacobian) or min(np.sum(np.diff(jacobian.indptr) ** 2.0), n * n) <= _MOST_PRODUCTS:
+        normal = jacobian.T @ jacobian
+        normal = as_sparse(normal) if is_sparse(normal) else normal
+        if least_curvature_exceeds(normal, _LOW_RANK**2):
+            return kkt_solver(normal, jacobian[:0], 1e-3 * _LOW_RANK**2)(residual @ jacobian), True
+    from scipy.sparse.linalg import lsmr
+
+    return lsmr(jacobian, residual, atol=1e-12, btol=1e-12)[0], False

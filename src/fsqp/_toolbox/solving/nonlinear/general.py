@@ -1,11 +1,12 @@
 """fmincon, fminimax and fgoalattain, and the one way by which any engine reaches our solver."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from fsqp._arrays import Array
-from fsqp._run import FrontEnd, History, run
+from fsqp._run import FrontEnd, Rounds, Rows, facts, notes, run
 from fsqp._solver import Result, Status
 from fsqp._toolbox.functions import HESSIAN
 from fsqp._toolbox.reading.arguments import shaped
@@ -31,17 +32,31 @@ def solve(request: Request, choices: Choices, reporter: Reporter) -> Answer:
     return minimise(task, request, reporter)
 
 
-def minimise(task: Task, request: Request, reporter: Reporter, earlier: Answer | None = None) -> Answer:
-    """Run our solver. If it goes on from an ``earlier`` answer to the same request, the counts and limits span both."""
-    used = earlier.values if earlier else {}
+def minimise(
+    task: Task,
+    request: Request,
+    reporter: Reporter,
+    earlier: Answer | None = None,
+    rounds: Rounds | None = None,
+    round_data: Sequence[Array] = (),
+) -> Answer:
+    """Run our solver. If it goes on from an ``earlier`` answer to the same request, the counts and limits span both.
+
+    Such runs share the budget and the journal of ``rounds``, and ``round_data`` tells their records apart.
+    """
+    used, variables = earlier.values if earlier else {}, task.choices.settings.variables(task.arguments.n, first=1)
     monitor = Monitor(task, reporter, used.get("iterations", 0), used.get("funcCount", 0))
     if earlier:
         task.choices = task.choices.after(monitor.earlier_steps)
-    front_end = FrontEnd(request.arguments.solver, request.files, (request.observer, monitor))
-    result, history = run(task.problem(), task.choices.options, task.choices.settings, front_end)
+    front_end = FrontEnd(
+        request.arguments.solver, request.files, (request.observer, monitor), rounds=rounds, round_data=round_data
+    )
+    problem = task.problem()
+    result, history = run(problem, task.choices.options, task.choices.settings, front_end)
     if result.status is Status.BAD_INPUT:
         raise ValueError(result.message)
     outcome, message = verdict(task, result, monitor.stop)
+    rows = task.rows(result)
     snapshot, n = result.snapshot, result.x.size
     objectives = np.full(task.fun.size or 1, np.nan) if result.objectives is None else result.objectives
     level, gradient = float(task.levels(objectives).max()), task.gradient(snapshot)
@@ -64,14 +79,19 @@ def minimise(task: Task, request: Request, reporter: Reporter, earlier: Answer |
         "algorithm": "feasible SQP",
         "bestfeasible": monitor.best_feasible(),
     }
-    return Answer(outcome, message, result.x, values, _multipliers(task, result), _drawn(task, result, history))
+    drawn, kept = (
+        _drawn(task, result, rows) | {"history": history, "fun": level},
+        facts(result, problem, variables, rows),
+    )
+    message += notes(result, variables, rows)
+    return Answer(outcome, message, result.x, values, _multipliers(task, result), drawn, kept)
 
 
-def _drawn(task: Task, result: Result, history: History) -> dict[str, Any]:
-    found, values = result.multipliers, np.concatenate((result.linear, result.constraints))
-    lower, upper = task.limits(*task.sizes(result))
-    multipliers = np.concatenate((found.linear, found.nonlinear)) if found else values * np.nan
-    fields: dict[str, Any] = {"history": history, "constr": values, "constr_lb": lower, "constr_ub": upper}
+def _drawn(task: Task, result: Result, rows: Rows) -> dict[str, Any]:
+    """The multipliers have SciPy's signs."""
+    found = result.multipliers
+    multipliers = 0.0 - np.concatenate((found.linear, found.nonlinear)) if found else rows.values * np.nan
+    fields: dict[str, Any] = {"constr": rows.values, "constr_lb": rows.lower, "constr_ub": rows.upper}
     if not task.is_single and result.objectives is not None:
         take = task.terms(result.objectives.size).take
         soft, levels = np.unique(take), task.levels(result.objectives)

@@ -8,6 +8,7 @@ from fsqp._arrays import Array
 from fsqp._functions.failures import never_forgiven
 from fsqp._functions.numbers import describe_call
 from fsqp._matrices import as_dense
+from fsqp._run import Rounds
 from fsqp._toolbox.functions import Outputs, UserFunction
 from fsqp._toolbox.matrices import size_text
 
@@ -20,8 +21,8 @@ _FEW_SAMPLES = 20_000
 class Grids:
     """A grid is the user's own with every spacing divided by a whole number, so that all span the same w."""
 
-    def __init__(self, function: UserFunction, count: int, x0: Array) -> None:
-        self._function, self._count = function, count
+    def __init__(self, function: UserFunction, count: int, x0: Array, rounds: Rounds) -> None:
+        self._function, self._count, self._rounds = function, count, rounds
         function.names = ("c", "ceq", *(f"K{k + 1}" for k in range(count)), "S")
         function.value_count = count + 3
         self._spacings = np.full((count, 2), np.nan)
@@ -79,7 +80,11 @@ class Grids:
         def size_at(spacing: float) -> int:
             spacings = self._spacings.copy()
             spacings.flat[index] = spacing
-            return sum(K.size for K in self._samples(self._outputs(x, spacings)))
+
+            def size() -> list[Array]:
+                return [np.array(float(sum(K.size for K in self._samples(self._called(x, spacings)))))]
+
+            return int(self._rounds.remembered("the samples of seminfcon", [x, spacings], size)[0])
 
         high = self._spacings.flat[index]
         low, size = high / 2, size_at(high)
@@ -94,8 +99,11 @@ class Grids:
             self._spacings.flat[index] = low * (1 - 1e-13)
 
     def _outputs(self, x: Array, spacings: Array) -> Outputs:
+        return self._rounds.remembered("seminfcon", [x, spacings], lambda: self._called(x, spacings))
+
+    def _called(self, x: Array, spacings: Array) -> list[Array]:
         self._function.inputs = (spacings,)
-        return self._function.outputs(x, self._count + 3)
+        return list(map(as_dense, self._function.outputs(x, self._count + 3)))
 
     def _samples(self, outputs: Outputs) -> list[Array]:
         """Each K without its axes of length 1. A single sample is a vector, and an empty K has no axes."""

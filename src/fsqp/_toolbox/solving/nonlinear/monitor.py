@@ -12,7 +12,6 @@ from fsqp._toolbox.structs import Struct
 
 class Stop(Enum):
     OUTPUT_FUNCTION = auto()
-    EVALUATIONS = auto()
     OBJECTIVE_LIMIT = auto()
 
 
@@ -39,13 +38,11 @@ class Monitor(Observer):
             self.stop = Stop.OUTPUT_FUNCTION
         elif self._task.is_single and is_feasible and snapshot.objective < choices.objective_limit:
             self.stop = Stop.OBJECTIVE_LIMIT
-        elif self._earlier_evaluations + snapshot.counts.objective_evaluations >= choices.max_evaluations:
-            self.stop = Stop.EVALUATIONS
         return self.stop is not None
 
     def evaluations(self, counts: Counts) -> int:
-        """The calls of fun, and those of nonlcon in the search for a feasible point, which the limit leaves out."""
-        return self._earlier_evaluations + counts.objective_evaluations + counts.phase_1_calls
+        """The calls of fun, and those of nonlcon in the search for a feasible point."""
+        return self._earlier_evaluations + counts.evaluations
 
     def best_feasible(self) -> Struct | None:
         if (best := self._best) is None:

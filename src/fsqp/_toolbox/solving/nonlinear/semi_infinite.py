@@ -11,6 +11,7 @@ import numpy as np
 
 from fsqp._arrays import Array, all_finite
 from fsqp._matrices import as_dense
+from fsqp._run import Rounds
 from fsqp._toolbox.reading.choices import Choices
 from fsqp._toolbox.reading.request import Request
 from fsqp._toolbox.results.answer import Answer
@@ -31,22 +32,32 @@ _OVERSTATED = 1e-7
 
 
 def solve(request: Request, choices: Choices, reporter: Reporter) -> Answer:
+    with Rounds(choices.settings) as rounds:
+        return _in_rounds(request, choices, reporter, rounds)
+
+
+def _in_rounds(request: Request, choices: Choices, reporter: Reporter, rounds: Rounds) -> Answer:
     arguments, fun = request.arguments, request.function("fun")
     count = as_dense(arguments.array("ntheta"))
     if count.size != 1 or not 1 <= count.item() < 10**6 or count.item() % 1:
         raise ValueError(f"ntheta must be the number of semi-infinite constraints, but it is {count.squeeze()}")
     x = np.clip(arguments.x0, arguments.lower, arguments.upper)
-    grids, division = Grids(request.function("seminfcon"), int(count.item()), x), 1
+    grids, division = Grids(request.function("seminfcon"), int(count.item()), x, rounds), 1
     choices.has_constraint_gradient = False
     samples = grids.samples(x, division)
     sets = [_Places(K, choices.options.equality_tolerance) for K in samples]
     earlier: Answer | None = None
+    if warm := choices.settings.warm_start:
+        # The rows are those of other places, but the curvature still serves.
+        choices.settings.warm_start = warm._replace(sizes=None, multipliers=None, jacobian=None, patterns={})
     for number in range(_ROUNDS):
         nonlcon = grids.as_nonlcon(division, [K.shape for K in samples], _rows(sets, samples))
         task = Task(arguments.for_fmincon(arguments.x0), choices, fun, nonlcon)
-        task.resume_at = x if earlier else None
-        answer = earlier = minimise(task, request, reporter, earlier)
-        multipliers, sizes = answer.multipliers["ineqnonlin"], [len(one.places) for one in sets]
+        sizes = [len(one.places) for one in sets]
+        task.resume_at, task.sampled = x if earlier else None, sizes
+        depends_on = [x, np.array(division), *(one.places for one in sets)] if earlier else []
+        answer = earlier = minimise(task, request, reporter, earlier, rounds, depends_on)
+        multipliers = answer.multipliers["ineqnonlin"]
         answer.multipliers["ineqnonlin"], *own = np.split(multipliers, multipliers.size - np.cumsum(sizes[::-1])[::-1])
         x, samples = answer.x if answer.outcome.is_positive else x, grids.samples(answer.x, division)
         is_settled = False

@@ -4,6 +4,7 @@ import numpy as np
 
 from fsqp._arrays import Array
 from fsqp._matrices import dense_row
+from fsqp._run import Group, Rows
 from fsqp._solver import Constraint, Function, Problem, Result, Snapshot, Terms
 from fsqp._toolbox.functions import UserFunction
 from fsqp._toolbox.reading.arguments import Arguments
@@ -21,6 +22,8 @@ class Task:
         self.two_sided = choices.two_sided
         # Where to start, if not at x0, which still tells the sizes of the variables.
         self.resume_at: Array | None = None
+        # For fseminf: how many rows at the end of c each K has.
+        self.sampled: list[int] = []
         self.hessian: Function | None = None
         self._objective = fun.source(choices.has_objective_gradient, choices.central)
         self._nonlcon = nonlcon and nonlcon.source(choices.has_constraint_gradient, choices.central)
@@ -76,6 +79,31 @@ class Task:
         lower = region.row_lower, np.full(inequalities, -np.inf), np.zeros(equalities), hard.lower if hard else []
         upper = region.row_upper, np.zeros(inequalities + equalities), hard.upper if hard else []
         return np.concatenate(lower), np.concatenate(upper)
+
+    def rows(self, result: Result) -> Rows:
+        """All the constraints under their names: the user's, or else those of the arguments."""
+        arguments, (inequalities, equalities) = self.arguments, self.sizes(result)
+        own = inequalities - sum(self.sampled) if inequalities else 0
+        groups = [
+            Group("A", arguments.b.size, "row {1} of {0}", 1),
+            Group("Aeq", arguments.beq.size, "row {1} of {0}", 1),
+            Group("c", own, "{}({})", 1),
+            *(
+                Group(f"K{k + 1}", size * bool(inequalities), "{} at place {}", 1)
+                for k, size in enumerate(self.sampled)
+            ),
+            Group("ceq", equalities, "{}({})", 1),
+            Group("goal", arguments.goal.size * bool(self._hard_goals), "{} {}", 1),
+        ]
+        names, (lower, upper) = dict(self.choices.constraint_names), self.limits(inequalities, equalities)
+        if isinstance(listed := names.get("c"), tuple) and "ceq" not in names and len(listed) == own + equalities:
+            names |= {"c": listed[:own] or None, "ceq": listed[own:] or None}
+        # A run that ended before it called the functions does not know their sizes.
+        groups = [
+            group.named(names.get(group.title) if result.constraints.size or group.size else None) for group in groups
+        ]
+        values = np.concatenate((result.linear, result.constraints, np.full(lower.size, np.nan)))[: lower.size]
+        return Rows(groups, values, lower, upper)
 
     def violation(self, result: Result) -> float:
         """The most by which a constraint is broken. The bounds never are."""

@@ -10,12 +10,6 @@ _INFEASIBLE = (Status.LINEAR_INFEASIBLE, Status.NONLINEAR_INFEASIBLE, Status.EQU
 
 
 def verdict(task: Task, result: Result, stop: Stop | None) -> tuple[Outcome, str]:
-    outcome, message = _verdict(task, result, stop)
-    count = sum(task.sizes(result))
-    return outcome, message + result.relaxation_note(lambda i: f"c({i + 1})" if i < count else f"goal {i - count + 1}")
-
-
-def _verdict(task: Task, result: Result, stop: Stop | None) -> tuple[Outcome, str]:
     status = result.status
     is_short_of_tolerances = task.choices.options.is_tighter_than_usual and result.grade is not Grade.OPTIMAL
     if stop is Stop.OBJECTIVE_LIMIT:
@@ -28,20 +22,13 @@ def _verdict(task: Task, result: Result, stop: Stop | None) -> tuple[Outcome, st
         remark = " The tighter tolerances that were set could not be reached." * is_short_of_tolerances
         message = f"A local minimum was found that meets the constraints.{remark} {result.note}".strip()
         return Outcome.CLOSE if is_short_of_tolerances or result.is_at_kink else Outcome.SOLVED, message
+    if result.is_out_of_budget:
+        return Outcome.UNFINISHED, result.message
     if status is Status.ITERATION_LIMIT:
-        limit = "MaxFunctionEvaluations" if stop is Stop.EVALUATIONS else "MaxIterations"
         return (
             Outcome.UNFINISHED,
-            f"{limit} was reached before the run converged. Raise it, or start again from this x.",
+            "MaxIterations was reached before the run converged. Raise it, or start again from this x.",
         )
     if status in _INFEASIBLE:
-        return Outcome.INFEASIBLE, result.message + _conflict(task, result)
+        return Outcome.INFEASIBLE, result.message
     return Outcome.UNFINISHED, f"No minimum could be confirmed. {result.message}"
-
-
-def _conflict(task: Task, result: Result) -> str:
-    if not result.conflict:
-        return ""
-    (rows, variables), count = result.conflict, task.arguments.inequalities
-    names = [f"row {i + 1} of A" if i < count else f"row {i - count + 1} of Aeq" for i in rows]
-    return f" At odds: {', '.join(names + [f'the bounds on x({i + 1})' for i in variables])}."
