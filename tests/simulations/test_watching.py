@@ -54,6 +54,7 @@ def test_the_antennas_picture():
     objective, _, constraints, objectives = figure.axes
     assert list(objective.lines[0].get_ydata()) == [record.fun for record in result.details.history]
     assert list(line(constraints, "inside").get_xdata()) == list(range(5, result.g.size + 1))
+    assert 0.01 < min(line(constraints, "inside").get_ydata()) < max(line(constraints, "inside").get_ydata()) < 0.1
     assert list(line(constraints, "active").get_xdata()) == [1, 2, 3, 4]
     assert np.allclose(np.abs(line(objectives, "active").get_ydata()), result.details.objmax)
     figure.savefig("picture.png")

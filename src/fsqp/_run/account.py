@@ -11,7 +11,7 @@ import numpy as np
 
 from fsqp._arrays import Array, Indices
 from fsqp._run.names import Group, name_of
-from fsqp._solver import Multipliers, Problem, Result, Status, WarmStart
+from fsqp._solver import Exit, Multipliers, Problem, Result, WarmStart
 
 FACTS_ATTRIBUTE = "_fsqp_facts"
 MOST_NAMED = 20
@@ -40,7 +40,10 @@ def notes(result: Result, variables: Group, rows: Rows) -> str:
         linear, bounded = (indices.tolist() for indices in result.conflict)
         parts = [*map(rows.name, linear), *(f"the bounds on {variables.name(i)}" for i in bounded)]
         text += f" At odds: {', '.join(parts)}."
-    elif result.status is Status.EQUALITY_UNMET or not result.is_feasible:
+    elif result.exit is Exit.LINEAR_INFEASIBLE:
+        # Sparse rows have no conflict to name, and no search has been made for the nonlinear ones.
+        return text
+    elif result.exit in (Exit.EQUALITY_UNMET, Exit.FEASIBILITY_STALLED) or not result.is_feasible:
         text += _unmet(result, rows)
     return text
 
@@ -51,7 +54,7 @@ def _unmet(result: Result, rows: Rows) -> str:
     places = places[result.linear.size :]
     values, lower, upper = rows.values[places], rows.lower[places], rows.upper[places]
     excess, is_equality = np.maximum(values - upper, lower - values), lower == upper
-    if result.status is Status.EQUALITY_UNMET:
+    if result.is_feasible:
         is_unmet = is_equality & (excess > SLIGHT_SHARE * excess[is_equality].max(initial=0.0))
     else:
         is_unmet = ~is_equality & (excess > (0.0 if result.relaxation is None else result.relaxation))
@@ -81,8 +84,8 @@ def facts(result: Result, problem: Problem, variables: Group, rows: Rows) -> dic
     sizes = np.where(problem.x0 == 0, np.minimum(region.upper - region.lower, 1.0), np.abs(problem.x0))
     sizes = np.maximum(sizes, np.abs(result.x))
     terms = np.full(rows.values.size, np.nan)
-    if region.has_rows:
-        terms[: result.linear.size] = abs(region.matrix) @ sizes
+    if result.linear_matrix is not None and result.linear_matrix.shape[0]:
+        terms[: result.linear.size] = abs(result.linear_matrix) @ sizes
     if warm and warm.jacobian is not None:
         terms[result.linear.size :] = abs(warm.jacobian) @ sizes
     if rows.places is not None:

@@ -27,6 +27,8 @@ class Result:
     # For each nonlinear constraint, the size of each of its parts.
     constraint_sizes: list[tuple[int, ...]]
     counts: Counts
+    # The coefficients of the linear rows, be they given or read off a function.
+    linear_matrix: Matrix | None = None
     steps: int = 0
     # Set exactly when the status is SOLVED.
     grade: Grade | None = None

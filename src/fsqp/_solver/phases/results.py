@@ -136,7 +136,7 @@ class Results:
             [evaluator.part_sizes for evaluator in self._evaluators],
             count_calls(self._objective, self._evaluators),
         )
-        return Result(exit, message, x, objectives, constraints, linear, sizes, counts)
+        return Result(exit, message, x, objectives, constraints, linear, sizes, counts, region.users.matrix)
 
 
 def values_if_allowed(evaluator: Evaluator, x: Array) -> Array:
