@@ -11,6 +11,7 @@ from scipy.optimize import LinearConstraint, NonlinearConstraint
 from support import bowl, gateway
 
 import fsqp
+from fsqp.toolbox import fminimax, linprog
 
 
 def rows_of(text):
@@ -74,6 +75,13 @@ def test_a_long_list_shows_the_active_and_the_nearest_rows_in_any_units():
 def test_minimax_lists_its_objectives():
     rows = rows_of(fsqp.report(fsqp.minimax(lambda x: x - np.array([0, 1, 4]), [0], absolute=True)))
     assert (rows["0"], rows["1"], rows["2"]) == (["2", "0", "active", "0.5"], ["1", "1"], ["-2", "0", "active", "-0.5"])
+
+
+def test_the_toolbox_counts_from_1():
+    result = fminimax(lambda x: x * [1, -2], [3], Display="off")
+    assert rows_of(fsqp.report(result)).keys() >= {"1", "2", "x(1)"}
+    with pytest.raises(ValueError, match="nothing to report"):
+        fsqp.report(linprog([1], [[-1]], [0], Display="off"))
 
 
 def test_a_broken_row_is_marked_and_named():

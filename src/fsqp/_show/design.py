@@ -37,7 +37,8 @@ class Design(NamedTuple):
     message: str
     fun: float
     history: History
-    # Iterations and objectives count from 1 in the gateway, and from 0 in SciPy's conventions.
+    # Iterations count from 1 only in the gateway. Rows and objectives count from 0 only in SciPy's conventions.
+    first_iteration: int
     first: int
     # Those of a minimax problem.
     objectives: Array
@@ -63,10 +64,11 @@ def read_design(result: Any, caller: str) -> Design:
         variables = _judged(
             [Group(*facts["x_names"])], x, lower, upper, costs, sizes, (lower <= x) & (x <= upper), scale
         )
+    numbering = first, variables.groups[0].first if variables else first
     objectives = fields.get("objectives", np.empty(0))
     minimax = objectives, fields.get("weights", objectives), fields.get("absolute", False)
     return Design(
-        fields.get("message", ""), fields.get("fun", np.nan), history, first, *minimax, variables, constraints
+        fields.get("message", ""), fields.get("fun", np.nan), history, *numbering, *minimax, variables, constraints
     )
 
 

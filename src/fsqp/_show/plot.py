@@ -58,7 +58,7 @@ def plot(result: Any) -> "Figure":
 
 def _objective(axes: "Axes", run: Design) -> None:
     values = [record.fun for record in run.history]
-    axes.plot(run.first + np.arange(len(values)), values, ".-", color=_PLAIN)
+    axes.plot(run.first_iteration + np.arange(len(values)), values, ".-", color=_PLAIN)
     name = "largest objective" if run.objectives.size > 1 else "objective"
     axes.set(title=f"{name.capitalize()}: {values[-1]:.8g}", xlabel="iteration", ylabel=name)
 
@@ -69,7 +69,7 @@ def _errors(axes: "Axes", run: Design) -> None:
         values = np.array([getattr(record, field) for record in run.history], dtype=float)
         if (values > 0).any():
             parts = np.where(values > 0, values, np.nan) / np.nanmax(values)
-            axes.semilogy(run.first + np.arange(values.size), parts, ".-", label=label)
+            axes.semilogy(run.first_iteration + np.arange(values.size), parts, ".-", label=label)
     axes.set(title="Convergence", xlabel="iteration", ylabel="norm / its largest value")
     if axes.lines:
         axes.legend()

@@ -56,6 +56,8 @@ def report(result: Any, *, full: bool = False) -> str:
     ``full_output=True``. Print the text that is returned, or leave it as the last line of a notebook's cell.
     """
     design = read_design(result, "report")
+    if not (design.variables or design.history or design.constraints.values.size):
+        raise ValueError("there is nothing to report: this result holds no design. It takes those of nonlinear solvers")
     parts: list[str | _Table] = [design.message] if design.message else []
     if math.isfinite(design.fun):
         parts.append(f"{'Largest objective' if design.objectives.size > 1 else 'Objective'}: {design.fun:.8g}")
