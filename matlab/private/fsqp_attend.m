@@ -60,9 +60,18 @@ function outputs = fsqp_first_rows(f, x, rows)
     try
         outputs = [outputs, fsqp_rows(f, x, rows(:, end))];
     catch problem
-        if any(strcmp(problem.identifier, {'Octave:index-out-of-bounds', 'Octave:undefined-function', ...
-                                           'MATLAB:badsubscript', 'MATLAB:unassignedOutputs'}))
-            warning('fsqp:index', 'fsqp: the error below came at j = %d. j counts from 1, and not from 0', rows(1, end));
+        j = rows(1, end);
+        index = regexp(problem.message, '(?<!x)[({][_,]*(\d+)[^:]*: out of bound', 'tokens', 'once');
+        % Octave names the running line for a missing function, and not for an output that was left unset.
+        is_unset = strcmp(problem.identifier, 'Octave:undefined-function') && ...
+                   isempty(strfind(problem.message, sprintf('near line %d,', problem.stack(1).line)));
+        if isequal(index, {sprintf('%d', j)})
+            warning('fsqp:index', 'fsqp: the error below came at j = %d. Is nf, nineq or neq too large?', j);
+        elseif isequal(index, {sprintf('%d', j + 1)})
+            warning('fsqp:index', 'fsqp: the error below came at j = %d. j counts from 1, and not from 0', j);
+        elseif is_unset || any(strcmp(problem.identifier, {'MATLAB:badsubscript', 'MATLAB:unassignedOutputs'}))
+            warning('fsqp:index', ['fsqp: the error below came at j = %d. j counts from 1, and not from 0. ' ...
+                                   'Or is nf, nineq or neq too large?'], j);
         end
         rethrow(problem);
     end

@@ -15,6 +15,7 @@ if _typing.TYPE_CHECKING:
     from fsqp import octave, slicot, toolbox
     from fsqp._functions.names import addpath, which
     from fsqp._gateway.call import fsqp
+    from fsqp._porting.compare import compare
     from fsqp._run.cache import cached
     from fsqp._scipy.calls import minimax, minimize
     from fsqp._show.plot import plot
@@ -24,6 +25,7 @@ __all__ = [
     "__version__",
     "addpath",
     "cached",
+    "compare",
     "fsqp",
     "minimax",
     "minimize",
@@ -39,6 +41,7 @@ __all__ = [
 _HOMES = {
     "addpath": "_functions.names",
     "cached": "_run.cache",
+    "compare": "_porting.compare",
     "fsqp": "_gateway.call",
     "minimax": "_scipy.calls",
     "minimize": "_scipy.calls",

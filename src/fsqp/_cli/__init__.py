@@ -20,7 +20,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     run = commands.add_parser("run", help="run a MATLAB script under Octave, from its folder, with fsqp on the path")
     run.add_argument("script", type=Path, help="the .m file")
     run.add_argument("--figures", type=Path, metavar="DIR", help="save the script's figures there as PNG files")
-    run.add_argument("--dialect", choices=DIALECTS, help=_DIALECT_HELP)
+    check = commands.add_parser("check", help="list what will not work in a script and its files, without running them")
+    check.add_argument("script", type=Path, help="the .m file")
+    for command in (run, check):
+        command.add_argument("--dialect", choices=DIALECTS, help=_DIALECT_HELP)
     path = commands.add_parser("matlab-path", help="print the folder of fsqp.m, for addpath")
     path.add_argument("--toolbox", action="store_true", help="print that of fmincon and the other toolbox solvers")
     commands.add_parser("fortran-flags", help="print the flags that link a Fortran program to FSQP and FFSQP")
@@ -48,6 +51,10 @@ def _dispatch(arguments: argparse.Namespace) -> int:
         from fsqp._cli.script import run_script
 
         return run_script(arguments.script, arguments.figures)
+    if arguments.command == "check":
+        from fsqp._cli.check import check
+
+        return check(arguments.script)
     if arguments.command == "doctor":
         from fsqp._cli.doctor import doctor
 

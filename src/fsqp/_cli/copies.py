@@ -20,7 +20,8 @@ def write_copies(script: Path, stage: Stage, code: Path) -> dict[str, Path]:
     """The folder of the copies, that of the script's functions, and the file to start. ``code`` is for our own."""
     main, files = translate(script), scan(script.parent)
     name = script.stem if script.stem in files and script.stem not in _BASICS else "fsqp_script"
-    others = (path for folder in {script.parent, *added_folders(script)} for path in folder.glob("*.[mM]"))
+    folders = {script.parent, *added_folders(script, script.parent)} if main.local else ()
+    others = (path for folder in folders for path in folder.glob("*.[mM]"))
     outside = _called_from_outside(main, (path for path in others if path != script and path.is_file()))
     overrides = with_unreadable(files, files.keys() & CLASS_NAMES) - {name}
     # These names must mean something else to Octave and fsqp.m than to the user's other files.

@@ -1,5 +1,6 @@
-"""The folders that a script puts on the path, as far as its text tells."""
+"""The folders that a file puts on the path, as far as its text tells."""
 
+import os
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -8,34 +9,55 @@ from fsqp._compat.sources import read_source
 from fsqp._compat.syntax import arguments, literal_arguments, statements, unquoted
 from fsqp._compat.tokens import Kind, Token
 
-
-def added_folders(script: Path) -> set[Path]:
-    calls = (tokens for tokens, _ in statements(read_source(script)[0]) if tokens[0].text == "addpath")
-    return {folder for call in calls for folder in folders_in(call, script.parent) or ()}
+_OWN_FOLDER = ("fileparts(mfilename('fullpath'))", 'fileparts(mfilename("fullpath"))')
 
 
-def folders_in(call: Sequence[Token], here: Path) -> list[Path] | None:
-    """The folders of one ``addpath`` statement. None if they are known only as it runs."""
-    if (names := literal_arguments(call)) is not None:
-        return [(here / name).resolve() for name in names if not name.startswith("-")]
+def added_folders(file: Path, cwd: Path) -> list[Path]:
+    """With those that it changes to. For one that is known only as it runs, all that it may be."""
     folders: list[Path] = []
-    for argument in arguments(call, 1):
-        is_tree = argument[0].text == "genpath"
-        if (folder := _path(argument[2:-1] if is_tree else argument, here)) is None:
-            return None
-        folders += folders_below(folder.resolve()) if is_tree else [folder.resolve()]
-    return folders
+    text = read_source(file)[0]
+    for tokens, _ in statements(text):
+        if tokens[0].text not in ("addpath", "path", "cd", "chdir") or (tokens[1:] and tokens[1].text == "="):
+            continue
+        if (names := literal_arguments(tokens)) is not None:
+            folders += [windows_path(cwd, one) for name in names for one in name.split(";") if not one.startswith("-")]
+            continue
+        for argument in arguments(tokens, 1):
+            is_tree = argument[0].text == "genpath"
+            if folder := _value(argument[2:-1] if is_tree else argument, cwd, file.parent):
+                folders += folders_below(folder) if is_tree else [folder]
+            elif argument[0].text != "path":
+                folders += _guesses(text, cwd, file.parent)
+    return [folder for folder in dict.fromkeys(one.resolve() for one in folders) if os.path.isdir(folder)]
 
 
-def _path(expression: Sequence[Token], here: Path) -> Path | None:
+def windows_path(folder: Path, name: str) -> Path:
+    """As fsqp_path.m: a backslash parts folders, and case does not matter."""
+    path = folder
+    for part in Path(os.path.expanduser(name.replace("\\", "/"))).parts:
+        if not os.path.exists(path / part) and os.path.isdir(path) and os.access(path, os.R_OK):
+            part = next((one for one in os.listdir(path) if one.lower() == part.lower()), part)
+        path /= part
+    return path
+
+
+def _value(expression: Sequence[Token], cwd: Path, own: Path) -> Path | None:
     """The value of a string, of ``pwd``, or of a ``fullfile`` of those."""
     code = "".join(token.text for token in expression)
-    if code in ("pwd", "pwd()", "fileparts(mfilename('fullpath'))", 'fileparts(mfilename("fullpath"))'):
-        return here
+    if code in ("pwd", "pwd()", *_OWN_FOLDER):
+        return own if code in _OWN_FOLDER else cwd
     if len(expression) == 1 and expression[0].kind is Kind.STRING:
-        return here / unquoted(expression[0])
+        return windows_path(cwd, unquoted(expression[0]))
     if code.startswith("fullfile(") and (parts := arguments(expression, 1)):
-        first = _path(parts[0], here)
+        first = _value(parts[0], cwd, own)
         if first and all(len(part) == 1 and part[0].kind is Kind.STRING for part in parts[1:]):
-            return first.joinpath(*(unquoted(part[0]).lstrip("/") for part in parts[1:]))
+            return windows_path(first, "/".join(unquoted(part[0]) for part in parts[1:]).lstrip("/\\"))
     return None
+
+
+def _guesses(text: str, cwd: Path, own: Path) -> list[Path]:
+    """Every folder below the file's, and below those that any of its strings names, from here or from one level up."""
+    strings = {unquoted(token) for tokens, _ in statements(text) for token in tokens if token.kind is Kind.STRING}
+    names = [name for one in strings if one.strip("./\\ ") and len(one) < 200 for name in (one, one.lstrip("/\\"))]
+    roots = [own, *(windows_path(base, name) for base in {cwd, own, own.parent} for name in sorted(names))]
+    return [folder for root in dict.fromkeys(roots) for folder in folders_below(root)]

@@ -26,7 +26,7 @@ def is_matlabs(name: str) -> bool:
 
 def misplaced(name: str, folders: Sequence[Path], addpath: str) -> str | None:
     """If there is a file whose name differs only by case, or one below the first folder that is not on the path."""
-    below = list(islice(folders_below(folders[0]), _MAX_FOLDERS))
+    below = folders_below(folders[0])
     for folder in dict.fromkeys([*folders, *(one / "private" for one in folders), *below]):
         try:
             files = sorted(file for file in os.listdir(folder) if file.lower() == f"{name.lower()}.m")
@@ -51,7 +51,7 @@ def absent(name: str) -> str | None:
 
 
 def folders_below(root: Path) -> Iterator[Path]:
-    """Those that ``genpath`` gives."""
-    for folder, below, _ in os.walk(root):
+    """Those that ``genpath`` gives, up to a limit."""
+    for folder, below, _ in islice(os.walk(root), _MAX_FOLDERS):
         below[:] = sorted(name for name in below if name != "private" and not name.startswith(("@", "+", ".")))
         yield Path(folder)

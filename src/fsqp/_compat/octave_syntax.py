@@ -40,6 +40,9 @@ def _octaves_own(tokens: list[Token]) -> Iterator[bool]:
     for k, token in enumerate(tokens):
         if token.kind is Kind.KEYWORD:
             yield token.text != "end" and token.text in BLOCK_CLOSERS
+        elif token.kind is Kind.NAME:
+            # Unlike printf, these need Octave's escapes, since they take no format.
+            yield k == 0 and token.text in ("puts", "fputs")
         elif token.kind is Kind.STRING:
             yield token.text[0] == '"' and not re.fullmatch(MATLABS_STRING, token.text)
         elif token.kind is Kind.OPERATOR:

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from fsqp._arrays import Array, Indices
-from fsqp._functions.numbers import J_FROM_ONE, describe_call, vector_result
+from fsqp._functions.hints import hint_for_row
+from fsqp._functions.numbers import describe_call, vector_result
 
 
 def describe_row(label: str, x: Array, row: int | None) -> str:
@@ -46,7 +47,8 @@ class IndexedFunction:
         try:
             return self.function(x.copy(), j)
         except (LookupError, UnboundLocalError) as error:
-            error.add_note(f"fsqp: {self.label} was called with j = {j}; {J_FROM_ONE}. A list takes [j - 1]")
+            if hint := hint_for_row(error, self.label, j):
+                error.add_note(f"fsqp: {hint}")
             raise
 
     def _value(self, x: Array, j: int) -> float:

@@ -13,7 +13,7 @@ from types import SimpleNamespace
 from typing import Any
 
 from fsqp._compat.stage import octave_text
-from fsqp._octave.errors import OctaveError
+from fsqp._octave.errors import unavailable
 from fsqp._octave.install import HOW_TO_INSTALL, octave_environment
 
 # The start-up files are read later, since they may change the prompt or open a pager.
@@ -95,7 +95,7 @@ def start_octave(command: Sequence[str], home: Path) -> Any:
         try:
             return Octave(temp_dir=str(home), backend="disable")
         except oct2py.Oct2PyError as error:
-            raise OctaveError(
+            raise unavailable(
                 f"GNU Octave ({shlex.join(command)}) did not start: {str(error)[:300]}\n{HOW_TO_INSTALL}"
             ) from None
         finally:

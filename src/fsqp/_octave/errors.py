@@ -22,6 +22,14 @@ class OctaveError(RuntimeError):
     identifier = ""
 
 
+def unavailable(text: str) -> OctaveError:
+    """There is no Octave to be had, which no other point would cure."""
+    error = OctaveError(text)
+    # As `never_forgiven` does. The command imports this module, and should not wait for NumPy.
+    vars(error)["_fsqp_own"] = True
+    return error
+
+
 def describe(
     message: str, frames: Sequence[tuple[str, int]], ours: Sequence[Path], folders: Sequence[Path], addpath: str
 ) -> str:

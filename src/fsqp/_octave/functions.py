@@ -13,15 +13,15 @@ from fsqp._arrays import Array
 from fsqp._compat.folders import View, view_of
 from fsqp._compat.sources import read_source
 from fsqp._compat.syntax import is_script, result_names
+from fsqp._functions.hints import flat_globals_note
 from fsqp._functions.names import MFile, added_folders
-from fsqp._functions.numbers import J_FROM_ONE
 from fsqp._octave import wire
 from fsqp._octave.calls import Attention, Evaluation, Reply, request
 from fsqp._octave.errors import OctaveError
 from fsqp._octave.main_session import main
-from fsqp._octave.remote import evaluation
+from fsqp._octave.remote import evaluation, hint_for_rows
 from fsqp._octave.session import Session
-from fsqp._octave.values import to_mat
+from fsqp._octave.values import in_order, to_mat
 from fsqp._octave.worker_sessions import State, stop_sessions, worker_session
 from fsqp._processes import in_worker
 from fsqp._solver import Call
@@ -97,12 +97,18 @@ class Workspace:
         return contextlib.nullcontext(self._main_session())
 
     def run(self, calls: Sequence[Call]) -> list[Array]:
+        asked = [evaluation(call) for call in calls]
         try:
-            replies = self.replies([evaluation(call) for call in calls], (calls[0].x.size, 1))
-            return [rows for reply in replies for rows in reply.rows()]
+            return [rows for reply in self.replies(asked, (calls[0].x.size, 1)) for rows in reply.rows()]
+        except ValueError as error:
+            if self._flat_globals and "a result of size" in str(error):
+                error.add_note(flat_globals_note(self._flat_globals))
+            raise
         except OctaveError as error:
-            if error.identifier == "Octave:index-out-of-bounds" or "' undefined" in str(error):
-                error.add_note(f"fsqp: if the function has no entry or branch for its last j: {J_FROM_ONE}")
+            for call in asked:
+                if hint := hint_for_rows(error, call, self._files[call.label].path):
+                    error.add_note(f"fsqp: {hint}")
+                    break
             raise
 
     def replies(
@@ -125,7 +131,12 @@ class Workspace:
             view = self.view(label)
             with self.session(view) as session, session.lock:
                 table = _packed(shape, str(session.keep(saved)) if saved else "", self._flat_globals, entries)
-                message = session.exchange(view, request(table, batch, numbers.__getitem__))
+                try:
+                    message = session.exchange(view, request(table, batch, numbers.__getitem__))
+                except OctaveError as error:
+                    if self._flat_globals and error.identifier == "Octave:nonconformant-args":
+                        error.add_note(flat_globals_note(self._flat_globals))
+                    raise
             yield Reply(message, batch, self._flat_globals)
 
     def _watching_globals(self, call: Evaluation) -> Evaluation:
@@ -167,8 +178,7 @@ class Workspace:
 
 
 def _as_mat(values: Sequence[Any]) -> bytes:
-    # Octave sorts the variables of a file by name.
-    return to_mat({f"a{k:06d}": value for k, value in enumerate(values)}) if values else b""
+    return to_mat(in_order(values)) if values else b""
 
 
 @lru_cache(maxsize=16)

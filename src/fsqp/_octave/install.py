@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from fsqp._compat.stage import backdate
-from fsqp._octave.errors import OctaveError
+from fsqp._octave.errors import unavailable
 
 HOW_TO_INSTALL = (
     "Install it with `sudo apt install octave` (Debian, Ubuntu), `brew install octave` (macOS), or from "
@@ -26,7 +26,7 @@ def octave_command(windows: bool = False) -> list[str]:
     if chosen := os.environ.get("OCTAVE_EXECUTABLE"):
         words = [chosen] if shutil.which(chosen) else _words(chosen)
         if not (words and (program := shutil.which(words[0]))):
-            raise OctaveError(f"GNU Octave was not found at OCTAVE_EXECUTABLE = {chosen}. {HOW_TO_INSTALL}")
+            raise unavailable(f"GNU Octave was not found at OCTAVE_EXECUTABLE = {chosen}. {HOW_TO_INSTALL}")
         return [os.path.abspath(program), *words[1:]]
     for name in ("octave", "octave-cli") if windows else ("octave-cli", "octave"):
         if found := shutil.which(name):
@@ -34,7 +34,7 @@ def octave_command(windows: bool = False) -> list[str]:
     installations = (Path("/var/lib/flatpak"), Path.home() / ".local/share/flatpak")
     if (flatpak := shutil.which("flatpak")) and any((one / "app" / _FLATPAK).is_dir() for one in installations):
         return [flatpak, "run", _FLATPAK]
-    raise OctaveError(f"GNU Octave is needed to run .m files, but it was not found. {HOW_TO_INSTALL}")
+    raise unavailable(f"GNU Octave is needed to run .m files, but it was not found. {HOW_TO_INSTALL}")
 
 
 def _words(command: str) -> list[str]:

@@ -1,12 +1,22 @@
 """A function ``f(x, j)`` that runs in Octave or MATLAB."""
 
+import re
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import cast
 
 from fsqp._arrays import Array, Indices
+from fsqp._compat.sources import read_source
+from fsqp._compat.syntax import bound_names
+from fsqp._functions.hints import count_too_large, no_branch
 from fsqp._functions.indexed import describe_row
+from fsqp._functions.numbers import J_FROM_ONE
 from fsqp._octave.calls import Attention, Evaluation
+from fsqp._octave.errors import UNDEFINED, OctaveError
 from fsqp._solver import Call, Channel
+
+# As in "g(3): out of bound 2" and "index (3,_): out of bound; value 3 out of bound 2".
+_BEYOND = re.compile(r"(\w*) ?[({][_,]*(\d+)[^:]*: out of bound")
 
 
 @dataclass(frozen=True)
@@ -47,3 +57,20 @@ def evaluation(call: Call) -> Evaluation:
     return Evaluation(
         function.label, call.x, rows.size, values, function.attention(rows, call.window), rows, call.window
     )
+
+
+def hint_for_rows(error: OctaveError, call: Evaluation, file: Path) -> str | None:
+    """The likely cause of the error, if it came from this call of ``file`` and has to do with j."""
+    assert call.rows is not None
+    text, numbers = str(error), (call.rows + 1).tolist()
+    if str(file) not in text and f"function {file.stem} " not in text:
+        return None
+    if beyond := _BEYOND.search(text):
+        name, index = beyond[1], int(beyond[2])
+        if name == "x":
+            return f"x has as many entries as x0, which is {call.x.size}"
+        if index in numbers:
+            return count_too_large(call.label, index)
+        return f"{call.label} asks for entry j + 1, but {J_FROM_ONE}" if index - 1 in numbers else None
+    undefined = UNDEFINED.match(text)
+    return no_branch(call.label) if undefined and undefined[1] in bound_names(read_source(file)[0]) else None

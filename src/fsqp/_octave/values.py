@@ -1,7 +1,7 @@
 """Python values as Octave should get them, and back, by way of MAT files."""
 
 import io
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,10 +17,44 @@ def to_mat(variables: Mapping[str, Any]) -> bytes:
     return file.getvalue()
 
 
-def from_mat(content: bytes, name: str) -> Any:
+def in_order(values: Sequence[Any]) -> dict[str, Any]:
+    """Under names that keep their order, since Octave sorts the variables of a file."""
+    return {f"a{k:06d}": value for k, value in enumerate(values)}
+
+
+def from_mat(content: bytes, squeeze: bool) -> dict[str, Any]:
+    """The variables that fsqp_export.m has saved."""
     from scipy.io import loadmat
 
-    return loadmat(io.BytesIO(content), simplify_cells=True)[name]
+    variables = loadmat(io.BytesIO(content), simplify_cells=squeeze)
+    return {name: _restored(value) for name, value in variables.items() if not name.startswith("__")}
+
+
+def _restored(value: Any) -> Any:
+    """With dicts for single structs, and with the texts and logicals that fsqp_export.m has wrapped."""
+    if isinstance(value, np.ndarray) and value.dtype.names and value.size == 1:
+        value = dict(zip(value.dtype.names, value.item(), strict=True))
+    elif hasattr(value, "_fieldnames"):
+        # SciPy leaves the structs in a cell as they are, unless the first element is one.
+        value = {name: getattr(value, name) for name in value._fieldnames}
+    if isinstance(value, dict):
+        if "fsqp_utf8" in value:
+            return np.asarray(value["fsqp_utf8"], np.uint8).tobytes().decode("utf-8", "replace")
+        if "fsqp_logical" in value:
+            return value["fsqp_logical"] != 0
+        return {name: _restored(field) for name, field in value.items()}
+    if isinstance(value, list):
+        return [_restored(item) for item in value]
+    return _mapped(_restored, value) if isinstance(value, np.ndarray) and value.dtype.hasobject else value
+
+
+def _mapped(change: Callable[[Any], Any], array: Any) -> Any:
+    """An array of cells or structs of the same shape, with each value changed."""
+    new = np.empty(array.shape, [(name, object) for name in array.dtype.names] if array.dtype.names else object)
+    for old, part in [(array[name], new[name]) for name in array.dtype.names or ()] or [(array, new)]:
+        for index in np.ndindex(array.shape):
+            part[index] = change(old[index])
+    return new
 
 
 def flat_parts(name: str, value: Any) -> tuple[str, ...]:
@@ -28,7 +62,7 @@ def flat_parts(name: str, value: Any) -> tuple[str, ...]:
     if isinstance(value, Mapping):
         return tuple(part for field, one in value.items() for part in flat_parts(f"{name}.{field}", one))
     array = _converted(value)
-    is_flat = isinstance(array, np.ndarray) and array.ndim == 1 and array.size > 1 and array.dtype != object
+    is_flat = isinstance(array, np.ndarray) and array.ndim == 1 and array.size > 1 and not array.dtype.hasobject
     return (name,) if is_flat else ()
 
 
@@ -43,6 +77,8 @@ def _converted(value: Any) -> Any:
         return np.zeros((0, 0))
     if hasattr(value, "tocsc"):
         return value.astype(complex if value.dtype.kind == "c" else float)
+    if isinstance(value, np.ndarray) and value.dtype.hasobject and (value.ndim > 1 or value.dtype.names):
+        return _mapped(_converted, value)
     try:
         array = np.asarray(value)
     except ValueError:

@@ -3,7 +3,8 @@
 import traceback
 from dataclasses import replace
 
-from fsqp._functions.failures import Forgivable, Forgiving, may_be_forgiven
+from fsqp._functions.failures import Forgivable, Forgiving, may_be_forgiven, may_depend_on_x
+from fsqp._functions.hints import hint_for
 from fsqp._numerics.interface.checking import is_from_function
 from fsqp._solver import Function, Problem, Source, UndefinedStart
 
@@ -35,8 +36,11 @@ def explained(error: Exception, problem: Problem, has_nan_on: bool) -> Exception
                 vars(function.first_error)["fsqp_x"] = vars(error).get("fsqp_x")
                 function.first_error.add_note(f"fsqp: {error}")
                 return function.first_error
-    elif not has_nan_on and may_be_forgiven(error) and _comes_from_a_function(error):
-        error.add_note(_HINT)
+    elif may_be_forgiven(error) and _comes_from_a_function(error):
+        if hint := hint_for(error):
+            error.add_note(f"fsqp: {hint}")
+        elif not has_nan_on and may_depend_on_x(error):
+            error.add_note(_HINT)
     return error
 
 

@@ -17,6 +17,14 @@ function message = fsqp_answer(message)
                 fsqp_globals('set', char(items{2}'));
             case 'get_global'
                 reply{2} = fsqp_globals('get', char(items{2}'), char(items{3}'));
+            case 'get_variable'
+                evalin('base', 'fsqp_held(builtin(''who''));');
+                reply{2} = any(strcmp(char(items{3}'), fsqp_held()));
+                if reply{2}
+                    fsqp_export(char(items{2}'), {evalin('base', char(items{3}'))});
+                end
+            case 'call'
+                reply{2} = fsqp_call_once(char(items{2}'), items{3}, char(items{4}'), char(items{5}'));
             case 'save_state'
                 fsqp_globals('save', char(items{2}'));
             case 'load_state'

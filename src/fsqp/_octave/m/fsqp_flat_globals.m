@@ -1,9 +1,9 @@
-function [outputs, culprits, broadcasts] = fsqp_flat_globals(evaluate, names)
+function [outputs, culprits, broadcasts] = fsqp_flat_globals(evaluate, names, only_if_heard = false)
     % [values, outputs] = evaluate(), and the places in NAMES of the globals that broadcast only because they are columns.
     % They are tried as rows one by one, and then all together.
     culprits = zeros(1, 0);
     [values, outputs, broadcasts] = fsqp_listening(evaluate);
-    if broadcasts == 0
+    if broadcasts == 0 || (only_if_heard && broadcasts ~= 1)
         return
     end
     kept = cellfun(@fsqp_kept, names, 'UniformOutput', false);

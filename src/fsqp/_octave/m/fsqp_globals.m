@@ -8,8 +8,7 @@ function found = fsqp_globals(action, file, name)
         case 'get'
             found = any(strcmp(name, who('global')));
             if found
-                value = read_global(name);
-                builtin('save', '-v7', file, 'value');
+                fsqp_export(file, {read_global(name)});
             end
         case 'read'
             names = ostrsplit(file, '.');

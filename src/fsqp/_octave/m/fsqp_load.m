@@ -8,7 +8,7 @@ function value = with_texts(value)
         value = cellfun(@with_texts, value, 'UniformOutput', false);
     elseif isstruct(value) && isfield(value, 'fsqp_utf8')
         value = char(value.fsqp_utf8(:)');
-    elseif isstruct(value) && isscalar(value)
-        value = structfun(@with_texts, value, 'UniformOutput', false);
+    elseif isstruct(value)
+        value = reshape(cell2struct(with_texts(struct2cell(value)), fieldnames(value), 1), size(value));
     end
 end

@@ -1,0 +1,1 @@
+"""Proof that a ported function does what its original did."""
