@@ -1,105 +1,88 @@
-"""The sparse families beside Ipopt. Both solvers call the same functions."""
+"""The sparse families and seeded power grids, beside CasADi's build of Ipopt. Both get CasADi's derivatives."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import casadi as ca
 import numpy as np
 from scipy import sparse
 
 import fsqp
-from benchmarks.sparse_families import FAMILIES, SparseProblem, structure
+from benchmarks.power_grids import power_grid
+from benchmarks.sparse_families import FAMILIES, Smooth, SparseProblem
 from benchmarks.tables import duration, print_table
 from fsqp._arrays import Array
 
 # The processor time that one run may take.
 SECONDS = 30.0
 ITERATIONS = 3000
+# Each is a number of buses and a seed.
+GRIDS = ((300, 0), (300, 1), (300, 2), (1000, 0), (1000, 1), (3000, 0))
 
 
 class Run(NamedTuple):
     x: Array
     claimed: bool
     iterations: int
+    # Processor time: in all, and outside the problem's functions.
     seconds: float
+    own_seconds: float
+
+
+class Timed:
+    """A function with its derivatives. The time of each call is added to ``times``."""
+
+    def __init__(self, function: Smooth, times: list[float]) -> None:
+        self.size, self._function, self._times = function.size, function, times
+
+    def __call__(self, x: Array) -> Array:
+        return self._call(self._function, x)
+
+    def __getattr__(self, derivative: str) -> Callable[..., Any]:
+        return partial(self._call, getattr(self._function, derivative))
+
+    def _call(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        began, value = time.process_time(), function(*arguments)
+        self._times.append(time.process_time() - began)
+        return value
 
 
 def ours(problem: SparseProblem, told: str) -> Run:
-    arguments, solve = problem.arguments(told), fsqp.minimax if problem.objective.size > 1 else fsqp.minimize
-    began = time.process_time()
+    times: list[float] = []
+    nonlinear = [(Timed(function, times), *limits) for function, *limits in problem.nonlinear]
+    arguments = replace(problem, objective=Timed(problem.objective, times), nonlinear=nonlinear).arguments(told)
+    solve, began = fsqp.minimax if problem.objective.size > 1 else fsqp.minimize, time.process_time()
     result = solve(**arguments, maxiter=ITERATIONS, callback=lambda x: time.process_time() - began > SECONDS)
-    return Run(result.x, result.success, result.nit, time.process_time() - began)
-
-
-class ForIpopt:
-    """The problem in cyipopt's form. A minimax problem gets its level as a last variable."""
-
-    def __init__(self, problem: SparseProblem) -> None:
-        self._problem, self._n, self._is_minimax = problem, problem.x0.size, problem.objective.size > 1
-        rows = problem.nonlinear + [(problem.objective, -np.inf, 0.0)] * self._is_minimax
-        self._functions = [function for function, _, _ in rows]
-        limits = [(one.lb, one.ub) for one in problem.linear]
-        limits += [(np.full(function.size, lower), np.full(function.size, upper)) for function, lower, upper in rows]
-        self.limits = np.hstack([np.empty((2, 0)), *limits])
-        self.start = np.append(problem.x0, [problem.objective(problem.x0).max()] * self._is_minimax)
-        self.bounds = np.hstack(([problem.bounds.lb, problem.bounds.ub], [[-np.inf], [np.inf]]))[:, : self.start.size]
-        self._level = np.zeros(self.limits.shape[1])
-        self._level[self._level.size - problem.objective.size * self._is_minimax :] = -1.0
-        blocks = [sparse.csr_array((0, self._n)), *map(structure, self._jacobians(problem.x0))]
-        stack, levels = sparse.vstack(blocks, "csr").tocoo(), np.flatnonzero(self._level)
-        self._entries = np.append(stack.row, levels), np.append(stack.col, np.full(levels.size, self._n))
-        hessians = [one.hess(problem.x0, np.ones(one.size)) for one in (problem.objective, *self._functions)]
-        self._lower = sparse.tril(sum(map(structure, hessians))).nonzero()
-        problem.objective.jac(problem.x0)
-        self.iterations, self.began = 0, time.process_time()
-
-    def objective(self, v: Array) -> float:
-        return v[-1] if self._is_minimax else self._problem.objective(v)[0]
-
-    def gradient(self, v: Array) -> Array:
-        return np.eye(1, v.size, self._n)[0] if self._is_minimax else self._problem.objective.jac(v).toarray()[0]
-
-    def constraints(self, v: Array) -> Array:
-        x = v[: self._n]
-        values = [one.A @ x for one in self._problem.linear] + [function(x) for function in self._functions]
-        return np.concatenate([x[:0], *values]) + self._level * v[-1]
-
-    def jacobianstructure(self) -> tuple[Array, Array]:
-        return self._entries
-
-    def jacobian(self, v: Array) -> Array:
-        return np.concatenate([*(one.data for one in self._jacobians(v[: self._n])), self._level[self._level < 0]])
-
-    def hessianstructure(self) -> tuple[Array, Array]:
-        return self._lower
-
-    def hessian(self, v: Array, multipliers: Array, weight: float) -> Array:
-        x, start = v[: self._n], sum(one.A.shape[0] for one in self._problem.linear)
-        parts = [] if self._is_minimax else [self._problem.objective.hess(x, [weight])]
-        parts += [one.hess(x, multipliers[start : (start := start + one.size)]) for one in self._functions]
-        return sum(parts[1:], parts[0])[self._lower]
-
-    def intermediate(self, mode: int, iteration: int, *rest: float) -> bool:
-        self.iterations = iteration
-        return time.process_time() - self.began < SECONDS
-
-    def _jacobians(self, x: Array) -> list[sparse.csr_array]:
-        return [one.A for one in self._problem.linear] + [function.jac(x) for function in self._functions]
+    seconds = time.process_time() - began
+    return Run(result.x, result.success, result.nit, seconds, seconds - sum(times))
 
 
 def ipopt(problem: SparseProblem, told: str) -> Run:
-    import cyipopt
-
-    form = ForIpopt(problem)
-    solver = cyipopt.Problem(form.start.size, form.limits.shape[1], form, *form.bounds, *form.limits)
+    """Its set-up is not timed. A minimax problem gets its level as a last variable."""
+    x, cost = problem.objective.x, problem.objective.rows
+    start, lower, upper = problem.x0, problem.bounds.lb, problem.bounds.ub
+    rows = [(ca.DM(sparse.csc_matrix(one.A)) @ x, one.lb, one.ub) for one in problem.linear]
+    rows += [(function.rows, low, high) for function, low, high in problem.nonlinear]
+    if problem.objective.size > 1:
+        level = ca.SX.sym("level")
+        rows.append((cost - level, -np.inf, 0.0))
+        x, cost, start = ca.vertcat(x, level), level, np.append(start, problem.objective(start).max())
+        lower, upper = np.append(lower, -np.inf), np.append(upper, np.inf)
+    limits = [[np.broadcast_to(limit, values.numel()) for limit in pair] for values, *pair in rows]
+    low, high = np.hstack([np.empty((2, 0)), *limits])
     # By default Ipopt relaxes each bound by 1e-8 of its size, which would count as a violation.
     options = {"print_level": 0, "sb": "yes", "bound_relax_factor": 0.0, "max_iter": ITERATIONS}
-    options["hessian_approximation"] = "exact" if told == "hessians" else "limited-memory"
-    for name, value in options.items():
-        solver.add_option(name, value)
-    v, info = solver.solve(form.start)
-    return Run(v[: problem.x0.size], info["status"] in (0, 1), form.iterations, time.process_time() - form.began)
+    options |= {"max_cpu_time": SECONDS, "hessian_approximation": "exact" if told == "hessians" else "limited-memory"}
+    settings = {"ipopt": options, "print_time": False, "record_time": True, "show_eval_warnings": False}
+    solver = ca.nlpsol("peer", "ipopt", {"x": x, "f": cost, "g": ca.vertcat(*(one[0] for one in rows))}, settings)
+    began = time.process_time()
+    found = solver(x0=start, lbx=lower, ubx=upper, lbg=low, ubg=high)["x"].full().ravel()
+    seconds, facts = time.process_time() - began, solver.stats()
+    inside = sum(value for name, value in facts.items() if name.startswith("t_proc_nlp"))
+    return Run(found[: problem.x0.size], facts["success"], facts["iter_count"], seconds, seconds - inside)
 
 
 def verdicts(problem: SparseProblem, runs: list[Run]) -> list[str]:
@@ -112,30 +95,41 @@ def verdicts(problem: SparseProblem, runs: list[Run]) -> list[str]:
     ]
 
 
-def table(title: str, n: int, solvers: dict[str, Callable[[SparseProblem], Run]]) -> None:
-    """The first solver's time is compared with the last one's."""
+def table(
+    title: str, problems: Iterable[tuple[str, SparseProblem]], solvers: dict[str, Callable[[SparseProblem], Run]]
+) -> None:
+    """The first solver's times are compared with the last one's."""
     rows, ratios = [], []
-    for name, family in FAMILIES.items():
-        problem = family(n)
+    for name, problem in problems:
         runs = [solve(problem) for solve in solvers.values()]
         faults = verdicts(problem, runs)
         cells = [
-            f"{duration(run.seconds)}, {run.iterations} it." + (fault and f" ({fault})")
+            f"{duration(run.own_seconds)}, {run.iterations} it." + (fault and f" ({fault})")
             for run, fault in zip(runs, faults, strict=True)
         ]
         is_fair = not (faults[0] or faults[-1])
-        ratios += [runs[0].seconds / runs[-1].seconds] * is_fair
-        rows.append([name, *cells, f"{ratios[-1]:.2g}" if is_fair else ""])
-    rows.append(["geometric mean", *[""] * len(solvers), f"{np.exp(np.log(ratios).mean()):.2g}"])
-    print_table(f"{title}, n = {n:,}", ["family", *solvers, "ratio"], rows)
+        ratios += [(runs[0].own_seconds / runs[-1].own_seconds, runs[0].seconds / runs[-1].seconds)] * is_fair
+        rows.append([name, *cells, *([f"{one:.2g}" for one in ratios[-1]] if is_fair else ["", ""])])
+    for name, pair in (("geometric mean", np.exp(np.log(ratios).mean(axis=0))), ("worst", np.max(ratios, axis=0))):
+        rows.append([name, *[""] * len(solvers), *(f"{one:.2g}" for one in pair)])
+    print_table(title, ["problem", *solvers, "ratio", "with functions"], rows)
+
+
+def families(n: int) -> Iterable[tuple[str, SparseProblem]]:
+    return ((name, family(n)) for name, family in FAMILIES.items())
 
 
 def report() -> None:
     exact = {"fsqp": partial(ours, told="hessians"), "Ipopt": partial(ipopt, told="hessians")}
-    table("Sparse problems with Hessians", 10_000, exact)
+    # The first run of each would pay for loading its modules.
+    for solve in exact.values():
+        solve(power_grid(50))
+    table("Power grids", ((f"{buses:,} buses, seed {seed}", power_grid(buses, seed)) for buses, seed in GRIDS), exact)
+    for n in (10_000, 1_000):
+        table(f"Sparse problems with Hessians, n = {n:,}", families(n), exact)
     first_order = {
         "fsqp, Jacobians": partial(ours, told="jacobians"),
         "fsqp, constraints' values only": partial(ours, told="values"),
         "Ipopt, limited memory": partial(ipopt, told="jacobians"),
     }
-    table("Sparse problems without Hessians", 1_000, first_order)
+    table("Sparse problems without Hessians, n = 1,000", families(1_000), first_order)

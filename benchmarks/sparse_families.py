@@ -40,7 +40,7 @@ class Smooth:
     """Some functions of x, with their Jacobian and the Hessian of their weighted sum."""
 
     def __init__(self, x: ca.SX, rows: ca.SX) -> None:
-        self._x, self._rows, self.size = x, rows, rows.numel()
+        self.x, self.rows, self.size = x, rows, rows.numel()
         self._values = ca.Function("f", [x], [ca.densify(rows)]).buffer()
 
     def __call__(self, x: Array) -> Array:
@@ -52,12 +52,12 @@ class Smooth:
 
     @cached_property
     def jac(self) -> Callable[[Array], sparse.csr_array]:
-        return compiled([self._x], ca.jacobian(self._rows, self._x))
+        return compiled([self.x], ca.jacobian(self.rows, self.x))
 
     @cached_property
     def hess(self) -> Callable[[Array, Array], sparse.csr_array]:
         weights = ca.SX.sym("w", self.size)
-        return compiled([self._x, weights], ca.hessian(ca.dot(weights, self._rows), self._x)[0])
+        return compiled([self.x, weights], ca.hessian(ca.dot(weights, self.rows), self.x)[0])
 
 
 @dataclass
@@ -67,7 +67,7 @@ class SparseProblem:
     x0: Array
     bounds: Bounds
     linear: list[LinearConstraint]
-    nonlinear: list[tuple[Smooth, float, float]]
+    nonlinear: list[tuple[Smooth, Any, Any]]
 
     def arguments(self, told: str) -> dict[str, Any]:
         """For `minimize` or `minimax`. ``told`` is hessians, jacobians, patterns, values or nothing.

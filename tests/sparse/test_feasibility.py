@@ -7,6 +7,8 @@ from scipy.optimize import NonlinearConstraint
 from support import close
 
 import fsqp
+from benchmarks.power_grids import power_grid
+from benchmarks.sparse import ipopt
 from benchmarks.sparse_families import Builder
 
 
@@ -90,3 +92,14 @@ def test_a_search_that_stalls_does_not_call_the_problem_infeasible():
     assert (result.success, result.status) == (False, 4)
     assert "stalled" in result.message
     assert result.maxcv > 1
+
+
+@pytest.mark.parametrize(("seed", "told"), [(0, "hessians"), (1, "hessians"), (2, "jacobians")])
+def test_a_power_grid_whose_flat_start_breaks_its_ratings(seed, told):
+    problem = power_grid(100, seed)
+    result, peer = solve(problem, told), ipopt(problem, "hessians")
+    assert problem.violation(problem.x0) > 100
+    assert result.success
+    assert problem.violation(result.x) <= 1e-8
+    assert result.fun == pytest.approx(problem.objective(peer.x)[0], rel=1e-7)
+    assert result.nit <= 50
