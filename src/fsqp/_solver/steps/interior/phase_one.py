@@ -31,7 +31,7 @@ class FirstPoint(NamedTuple):
 
     x: Array
     is_met: bool
-    # Whether x is no stationary point of the violation, so that it is no evidence against a feasible point.
+    # Whether no stationary point of the violation was reached, so that nothing speaks against a feasible point.
     has_stalled: bool = False
     # By how much each nonlinear inequality must be relaxed for lack of room.
     relaxations: Array | None = None
@@ -73,7 +73,8 @@ def meet_inequalities(model: Model, x: Array, report: Report, is_warm: bool = Fa
     first = form.point(x, [outputs], [signed])
     search = PenaltySearch(form, first, gradients, soft & (first.slacks <= 0), no_equalities, BOUND_PUSH)
     search.perturb()
-    return _run(search, report)
+    nearest = _run(search, report)
+    return nearest._replace(has_stalled=nearest.has_stalled and found.has_stalled)
 
 
 def _inside_bounds(region: Region, x: Array, is_warm: bool) -> Array:
