@@ -1,12 +1,17 @@
 """Ctrl-C stops the engines that never return to Python, and a fork survives HiGHS's threads."""
 
+import _thread
 import signal
 import subprocess
 import sys
+import threading
 import time
 
+import numpy as np
 import psutil
 import pytest
+
+from fsqp._numerics.qp.engines import run_daqp
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="it sends POSIX signals")
 # Each of these takes far longer than the test waits.
@@ -73,3 +78,14 @@ def test_ctrl_c_stops_an_engine_and_leaves_nothing_running(child):
 def test_workers_survive_an_earlier_call_of_highs():
     done = subprocess.run([sys.executable, "-c", AFTER_HIGHS], capture_output=True, text=True, timeout=100)
     assert done.stdout.split()[-1:] == ["True"], done.stderr
+
+
+def test_ctrl_c_does_not_wait_for_a_large_dense_qp():
+    random, n = np.random.default_rng(0), 900
+    B = random.normal(size=(n, n))
+    arguments = B @ B.T + np.eye(n), 100 * B[0], B[:1], np.full(n + 1, -0.01), np.full(n + 1, 0.01)
+    with pytest.raises(KeyboardInterrupt):
+        threading.Timer(0.05, _thread.interrupt_main).start()
+        run_daqp(*arguments)
+    (engine,) = (one for one in threading.enumerate() if one.name == "fsqp-daqp")
+    engine.join()

@@ -1,5 +1,8 @@
 """The one adapter for each QP library. Neither checks its answer."""
 
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, wait
 from typing import Any, NamedTuple
 
 import daqp
@@ -7,17 +10,40 @@ import numpy as np
 
 from fsqp._arrays import Array
 from fsqp._matrices import Matrix, is_sparse
+from fsqp._processes import POLL_SECONDS
 
 # DAQP's flags: an answer that may break rows which it does not hold active, and the iteration limit.
 DAQP_INEXACT, DAQP_LIMIT = 4, -4
+# With this product of the variables and the limits, DAQP may take a second, in which it does not notice Ctrl-C.
+_LONG = 250_000
 
 
 def run_daqp(
     hessian: Array, gradient: Array, matrix: Array, lower: Array, upper: Array, **settings: Any
 ) -> tuple[Array, Array, int, int]:
     """The point, the multipliers, DAQP's flag, which is positive after a success, and the number of iterations."""
-    x, _, flag, info = daqp.solve(hessian, gradient, matrix, upper, lower, **settings)
+    if gradient.size * lower.size < _LONG:
+        x, _, flag, info = daqp.solve(hessian, gradient, matrix, upper, lower, **settings)
+    else:
+        x, _, flag, info = _in_thread(lambda: daqp.solve(hessian, gradient, matrix, upper, lower, **settings))
     return x, info["lam"], flag, info["iterations"]
+
+
+def _in_thread(call: Callable[[], Any]) -> Any:
+    """Ctrl-C ends the wait for it. The call then runs to its end unheeded, and does not keep Python from leaving."""
+    future: Future[Any] = Future()
+
+    def work() -> None:
+        try:
+            future.set_result(call())
+        except Exception as error:
+            future.set_exception(error)
+
+    threading.Thread(target=work, name="fsqp-daqp", daemon=True).start()
+    # On Windows Ctrl-C does not end a wait, and is noticed only after it.
+    while not wait([future], POLL_SECONDS).done:
+        pass
+    return future.result()
 
 
 class InteriorPoint(NamedTuple):

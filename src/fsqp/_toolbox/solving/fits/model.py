@@ -22,7 +22,7 @@ class Model:
         self._fun, self._has_jacobian = fun, choices.has_objective_gradient
         fun.has_gradients = self._has_jacobian
         self.data = _data(arguments) if "ydata" in arguments.spec.arguments else None
-        self.pattern = _pattern(choices)
+        self.pattern = None if self._has_jacobian else _pattern(choices)
         # That in which fun first gave its values, once a call in this process has shown it.
         self.shape: tuple[int, ...] | None = None
 
