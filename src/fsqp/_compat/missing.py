@@ -47,7 +47,7 @@ def absent(name: str) -> str | None:
     product = _PRODUCT_OF[name]
     owner = product if product == "Simulink" else f"MATLAB's {product}"
     lack = "and Octave's package control lacks it" if product.startswith("Control") else "which Octave does not have"
-    return f"{name} belongs to {owner}, {lack}. Write your own {name}.m, or do without"
+    return f"it belongs to {owner}, {lack}. Write your own {name}.m, or do without"
 
 
 def folders_below(root: Path) -> Iterator[Path]:

@@ -50,7 +50,7 @@ class Comparison:
             f"  worst difference: {size} at {place}" if np.isfinite(self.difference) else f"  at {place}",
         ]
         if not self.agree:
-            lines += [f"  {self._values}", *(f"  likely {slip}" for slip in self.slips)]
+            lines += [f"  {self._values}", *(f"  probably {slip}" for slip in self.slips)]
         return "\n".join(lines)
 
 
@@ -76,7 +76,7 @@ def compare(
     j : int, or several, such as ``range(1, nineq + 1)``
         Call ``f(x, j)`` for each, counting from 1. Without it, call ``f(x)``.
     bounds : (min, max) pairs, or scipy.optimize.Bounds
-        No point lies outside them. For the gateway's, pass ``zip(bl, bu)``.
+        No point lies outside them, except in the search for a slip. For the gateway's, pass ``zip(bl, bu)``.
     args : tuple
         Further arguments for both.
     tolerance : float
