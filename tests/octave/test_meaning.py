@@ -233,6 +233,11 @@ def test_a_struct_with_the_name_of_a_plots_handle_is_left_alone():
     ]
 
 
+def test_a_failing_set_of_anything_but_a_plot_is_an_error(packages):
+    done = script("h = plot(1); set(h, 'XData', absent(1));\nsystem = tf(1); set(system, 'absent', 1);", status=1)
+    assert re.search(r"skipped a plot command at line 1 .*error: .*main.m at line 2", done.stderr, re.S)
+
+
 def test_windows_paths_and_names(tmp_path):
     m_function("lib/deep/GetResp.m", "y = 2;", "")
     write("lib/UPC.M", "function y = UPC\ny = 3;")

@@ -204,6 +204,13 @@ def test_octaves_own_uses_of_the_equals_sign_stay(line):
     assert with_quoted_names(line) == line
 
 
+@pytest.mark.parametrize(
+    "line", ["k++;", "--k;", "while k++ < 3, end", "v(k--) = 1;", "a = !b;", 'puts("a");', 'a = "\\"";']
+)
+def test_octaves_own_syntax_keeps_octaves_strings(line):
+    assert translate(write("own.m", f'{line}\ns = "a\\n" + 1;')).is_native
+
+
 def test_a_table_of_numbers_is_one_token():
     table = "1.5 -2e-3, 4;\n" * 99 + "7"
     tokens = [token.text for token in tokenise(f"[{table} 8.' 9i] + f(1, 2)") if token.kind is Kind.NUMBER]

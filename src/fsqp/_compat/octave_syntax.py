@@ -48,7 +48,7 @@ def _octaves_own(tokens: list[Token]) -> Iterator[bool]:
         elif token.kind is Kind.OPERATOR:
             is_doubled = k > 0 and token.text in "+-" and tokens[k - 1][1:3] == (token.text, token.start - 1)
             # `k++` has no second operand, and the statement `++k` has no other use.
-            is_increment = is_doubled and (k == 1 or k + 1 == len(tokens) or tokens[k + 1].text in ")]},;")
+            is_increment = is_doubled and (k == 1 or k + 1 == len(tokens) or tokens[k + 1].text[0] in ")]},;<>=*/&|:")
             yield is_increment or token.text == "!" or token.text in _OCTAVES_OPERATORS
 
 

@@ -75,7 +75,7 @@ def _plot_statements(text: str) -> Iterator[tuple[Statement, re.Match[str]]]:
                 yield statement, found
         elif (call := _CALL.fullmatch(code, start, end)) and call["name"] not in own:
             is_plot = call["name"] in (MAKERS if call["result"] else PLOT_FUNCTIONS)
-            # `set` serves other objects too, such as the systems of the control package. Its error tells which it was.
+            # `set` serves other objects too, such as the systems of the control package. That is told as it runs.
             is_plot = is_plot or (call["name"] == "set" and not call["result"])
             is_plot = is_plot or bool(_GETS_A_PART.match(text, call.start("name"), end))
             if is_plot and not _assigns(code[call.start("name") : end]):
@@ -90,7 +90,9 @@ def _guarded(text: str) -> Iterator[tuple[Span, str]]:
         elif not is_tried:
             no_handle = f" {found['result']} = zeros(1, 0);" if found["result"] and not found["index"] else ""
             end = ";" if _SEMICOLON.match(found.string, span.end) else ","
-            yield span, f"try, {text[slice(*span)]}{end} catch, fsqp_plot_failed('{found['name']}');{no_handle} end"
+            subject = re.match(r"set *\([ \[]*(\w+)", found[0])
+            names = f"'{found['name']}'" + (f", '{subject[1]}'" if subject else "")
+            yield span, f"try, {text[slice(*span)]}{end} catch, fsqp_plot_failed({names});{no_handle} end"
 
 
 def _assigns(statement: str) -> bool:

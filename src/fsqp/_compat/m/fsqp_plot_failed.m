@@ -1,12 +1,13 @@
-function fsqp_plot_failed(name)
+function fsqp_plot_failed(name, subject = '')
     % Go on after a failed call of the plot function NAME. The error stands if a `try` of the user's awaits it, or if
-    % NAME is the user's own after all.
+    % NAME is the user's own after all. For `set`, SUBJECT is the first name in its arguments.
     problem = lasterror();
     if is_awaited(dbstack(2, '-completenames'))
         rethrow(problem);
     end
-    of_graphics = '^[gs]et: (unknown \w+ property|invalid (handle|value|number)|H must|.*read-only)|^invalid (value for|color)';
-    if strcmp(name, 'set') && isempty(regexp(problem.message, of_graphics, 'once'))
+    of_graphics = '^[gs]et: (unknown \w+ property|invalid (handle|value)|H must)|^invalid (value for|color)';
+    is_object = isvarname(subject) && evalin('caller', sprintf('exist(''%s'', ''var'') && ~isnumeric(%s)', subject, subject));
+    if is_object && isempty(regexp(problem.message, of_graphics, 'once'))
         % It was not a plot whose property was set.
         rethrow(problem);
     elseif ~isempty(name)
