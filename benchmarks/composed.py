@@ -126,9 +126,13 @@ class Run(NamedTuple):
     points: int
 
 
+def drawn_disguises(random: np.random.Generator) -> list[str]:
+    return [name for name in DISGUISES if random.random() < CHANCE]
+
+
 def run(seed: int, solver: str) -> Run:
     random = np.random.default_rng([2, seed])
-    disguises = [name for name in DISGUISES if random.random() < CHANCE]
+    disguises = drawn_disguises(random)
     posed, exact = Posed(seed, disguises), random.random() < CHANCE and "digits" not in disguises
     name = f"{solver}: seed {seed}, {' '.join([posed.family.__name__, *disguises])}{' exact' * exact}"
     try:

@@ -3,7 +3,7 @@
 Each is built backwards from its first-order conditions, and is of order 1 before it is disguised.
 """
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -78,12 +78,12 @@ def robust_fit(random: np.random.Generator, n: int) -> Planted:
 
 def budget(random: np.random.Generator, n: int) -> Planted:
     """The logarithms have their poles just beyond the bounds."""
-    weights, prices = softmax(random.normal(size=n)), random.uniform(0.5, 2, n) / n
+    weights, costs = softmax(random.normal(size=n)), random.uniform(0.5, 2, n) / n
     return Planted(
         lambda x: (np.array([-weights @ np.log(x)]), -(weights / x)[None]),
-        weights / prices,
+        weights / costs,
         random.uniform(0.2, 2, n),
-        lambda x: (np.array([prices @ x - 1]), prices[None]),
+        lambda x: (np.array([costs @ x - 1]), costs[None]),
         lower=1e-4,
     )
 
@@ -112,15 +112,16 @@ def ring(random: np.random.Generator, n: int) -> Planted:
     return Planted(objective, at, at + random.normal(size=n), lambda x: (matrix @ (x - at), matrix))
 
 
+Family = Callable[[np.random.Generator, int], Planted]
 FAMILIES = (soft_maximum, robust_fit, budget, worst_case, ring)
 
 
 class Posed:
     """The problem of a seed, in the named disguises. A disguise draws the same numbers whatever the others are."""
 
-    def __init__(self, seed: int, disguises: Collection[str]) -> None:
+    def __init__(self, seed: int, disguises: Collection[str], families: Sequence[Family] = FAMILIES) -> None:
         random = np.random.default_rng([1, seed])
-        self.family = FAMILIES[seed % len(FAMILIES)]
+        self.family = families[seed % len(families)]
         plain = self.plain = self.family(random, int(random.integers(2, 9)))
         n, self.disguises = plain.x0.size, disguises
 
@@ -133,7 +134,8 @@ class Posed:
         self._digits = random.integers(6, 9) * ("digits" in disguises)
         self._constant = ("constant" in disguises) * factors("constant", 0, 1 if self._digits else 6, 1)
         reach = 3 + np.abs(plain.x0 - plain.solution) if "box" in disguises else np.inf
-        self._box = np.maximum(plain.lower, plain.solution - reach), plain.solution + reach
+        centre = np.nan_to_num(plain.solution, posinf=0.0)
+        self._box = np.maximum(plain.lower, centre - reach), centre + reach
         self.x0, self.lower, self.upper = ((x + self._origin) * self._units for x in (plain.x0, *self._box))
         self.points: set[bytes] = set()
 

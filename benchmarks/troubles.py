@@ -1,0 +1,95 @@
+"""Problems with a known least value that a plain SQP method gets wrong. Most are not convex. None has a Jacobian.
+
+All local minima of a problem have the same value, so any other success is false.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.random import Generator
+from scipy.special import softmax, xlogy
+
+from benchmarks.planted import Function, Planted
+from fsqp._arrays import Array
+
+
+def _values(function: Callable[[Array], object]) -> Function:
+    def with_no_jacobian(x: Array) -> tuple[Array, Array]:
+        values = np.atleast_1d(np.asarray(function(x), float))
+        return values, np.full((values.size, x.size), np.nan)
+
+    return with_no_jacobian
+
+
+def saddle(random: Generator, n: int) -> Planted:
+    """A double well, from the ridge between its wells."""
+    at, depth = random.normal(size=n), random.uniform(0.3, 3)
+    objective = _values(lambda x: depth * ((x[0] - at[0]) ** 2 - 1) ** 2 + ((x - at)[1:] ** 2).sum())
+    return Planted(objective, at + np.eye(n)[0], at + random.normal(size=n) * (np.arange(n) > 0))
+
+
+def curved_valley(random: Generator, n: int) -> Planted:
+    walls = 10 ** random.uniform(1, 4)
+    objective = _values(lambda x: walls * (x[1] - x[0] ** 2) ** 2 + (1 - x[0]) ** 2 + ((x[2:] - x[0]) ** 2).sum())
+    return Planted(objective, np.ones(n), random.normal(size=n))
+
+
+def curved_ridge(random: Generator, n: int) -> Planted:
+    """The same as a minimax problem."""
+    walls = 10 ** random.uniform(0.5, 2)
+
+    def residuals(x: Array) -> Array:
+        return np.array([walls * (x[1] - x[0] ** 2), 1 - x[0], *(x[2:] - x[0])])
+
+    return Planted(_values(lambda x: np.append(residuals(x), -residuals(x))), np.ones(n), random.normal(size=n))
+
+
+def sphere(random: Generator, n: int) -> Planted:
+    """From its centre, where the violation is stationary, or from its highest point."""
+    up = random.normal(size=n)
+    up /= np.linalg.norm(up)
+    return Planted(_values(lambda x: up @ x), -up, up * random.integers(2), equalities=_values(lambda x: x @ x - 1))
+
+
+def shell(random: Generator, n: int) -> Planted:
+    """A sphere as two inequalities."""
+    plain = sphere(random, n)
+    both = _values(lambda x: [x @ x - 1, 2 - 2 * x @ x])
+    return Planted(plain.objectives, plain.solution, random.normal(size=n), both)
+
+
+def kinks(random: Generator, n: int) -> Planted:
+    at, weights = random.normal(size=n), random.uniform(0.5, 2, n) * (np.arange(n) < 2)
+    objective = _values(lambda x: weights @ np.abs(x - at) + 0.3 * (x - at)[0] + ((x - at) ** 2).sum())
+    return Planted(objective, at, at + random.normal(size=n))
+
+
+def plateau(random: Generator, n: int) -> Planted:
+    at, away = random.normal(size=n), random.normal(size=n)
+    start = at + random.uniform(2, 3.5) * away / np.linalg.norm(away)
+    return Planted(_values(lambda x: -np.exp(-((x - at) ** 2).sum())), at, start)
+
+
+def volume(random: Generator, n: int) -> Planted:
+    """The largest box with given edges, from an empty one."""
+    n = min(n, 3)
+    weights = random.uniform(0.5, 2, n)
+    edges = _values(lambda x: weights @ x - n)
+    return Planted(_values(lambda x: -np.prod(weights * x)), 1 / weights, np.zeros(n), edges, lower=0.0)
+
+
+def traces(random: Generator, n: int) -> Planted:
+    """A chemical equilibrium. It is convex, but some amounts end just off their bound, where the slope has a pole."""
+    potentials = np.append(0, random.uniform(0, 14, n - 1))
+    energy, total = _values(lambda x: potentials @ x + xlogy(x, x).sum()), _values(lambda x: x.sum() - 1)
+    return Planted(energy, softmax(-potentials), np.full(n, 1 / n), equalities=total, lower=0.0)
+
+
+def slope_without_end(random: Generator, n: int) -> Planted:
+    """A valley that falls for ever, so that no success is right."""
+    fall = random.uniform(0.3, 3)
+    objective = _values(lambda x: (x[0] - x[1]) ** 2 - fall * (x[0] + x[1]))
+    return Planted(objective, np.full(2, np.inf), random.normal(size=2))
+
+
+TROUBLES = (saddle, curved_valley, curved_ridge, sphere, shell, kinks, plateau, volume, traces, slope_without_end)
