@@ -15,10 +15,10 @@ def test_a_callback_may_take_the_state_as_for_trust_constr():
     seen = []
 
     def callback(xk, state):
-        seen.append((state.nit, state.fun - bowl(xk)))
+        seen.append((state.nit, state.fun - bowl(xk) ** 2))
         return state.nit == 1
 
-    result = scipy.optimize.minimize(bowl, [5.0, 5.0], method=fsqp.minimize, callback=callback)
+    result = scipy.optimize.minimize(lambda x: bowl(x) ** 2, [5.0, 5.0], method=fsqp.minimize, callback=callback)
     assert (seen, result.status) == ([(1, 0)], 99)
 
 

@@ -29,6 +29,8 @@ MAX_PIECES = 4
 DOUBLE_PRECISION_ERROR = 100 * EPS
 # A value below twice its change on the line may be a difference of larger terms, whose error does not shrink with it.
 CLEAR_OF_ZERO = 2.0
+# An output that hardly varies, as the stress in an idle bar, is judged by 0.05 of its function's largest variation.
+PART_OF_LARGEST = 0.05
 # The error bound is this many standard deviations.
 DEVIATIONS = 2.0
 
@@ -61,7 +63,7 @@ class NoiseLines:
     ) -> None:
         self._region, self._x, self._evaluators, self._probe, self._seed = region, x, list(bases), probe, seed
         self._harmless = harmless
-        self._base = np.concatenate(list(bases.values()))
+        self._base, self._ends = np.concatenate(list(bases.values())), np.cumsum([base.size for base in bases.values()])
         # Rounding x changes a value by eps |x| / scale times its variation.
         self._distance = float((np.abs(x) / region.scales(x)).max(initial=1.0))
 
@@ -74,7 +76,9 @@ class NoiseLines:
 
     def is_harmless(self, found: Measurement) -> Mask:
         """Whether the usual differences can bear these errors. Their steps allow for the rounding of x."""
-        return found.errors <= self._harmless * found.variations + (self._harmless > 0) * self.rounding_of_x(found)
+        largest = [np.full(part.size, part.max()) for part in np.split(found.variations, self._ends[:-1])]
+        variations = np.fmax(found.variations, PART_OF_LARGEST * np.concatenate(largest))
+        return found.errors <= self._harmless * variations + (self._harmless > 0) * self.rounding_of_x(found)
 
     def measure(self, length: float, inward: Array | None, relative: Array, absolute: Array) -> Measurement:
         """``inward`` is the direction to try first. An error up to ``relative * |v| + absolute`` is believed."""

@@ -115,6 +115,12 @@ class NoisyDifferences:
         self._gains[chosen] = WIDENING
 
     @property
+    def significant_curvatures(self) -> Array:
+        """Those of the weighted sum that the last differences showed, less what 20 times the noise could explain."""
+        assert self.lengths is not None
+        return np.maximum(self._curvatures - LEAST_SIGNAL * self.noise / self.lengths**2, 0.0)
+
+    @property
     def shortfall(self) -> Array:
         """How many times longer the last steps should have been, for the noise."""
         assert self.lengths is not None

@@ -18,7 +18,7 @@ from fsqp._numerics.derivatives.patterns import Patterns
 from fsqp._numerics.derivatives.scale_measurement import Probed, measure_scales
 from fsqp._numerics.derivatives.site import Site
 from fsqp._numerics.evaluation.evaluator import Evaluator, Probe, forgiving
-from fsqp._numerics.evaluation.scaled_region import ScaledRegion
+from fsqp._numerics.evaluation.scaled_region import ON_BOUND, ScaledRegion
 from fsqp._numerics.interface.problem import Noise
 
 Jacobians = dict[Evaluator, Array]
@@ -27,8 +27,6 @@ Jacobians = dict[Evaluator, Array]
 NOISE_DRIFT = 3e3
 # A measured scale replaces the present one only if they differ by more than this factor.
 SCALE_MISMATCH = 8.0
-# A guess is dropped if it is this many times the way from the nearest bound to x and to x0.
-FAR_FROM_BOUND = 50.0
 
 
 class Derivatives:
@@ -110,12 +108,13 @@ class Derivatives:
         errors = np.concatenate([self.noise_model.errors(*pair) for pair in site.bases.items()])
         large = np.concatenate(list(site.large_changes(objective_scale, constraint_scales).values()))
         present = region.scales(x)
-        guesses = np.maximum(present, np.maximum(np.abs(x), np.abs(region.from_user(region.hints))))
-        guesses = np.minimum(guesses, np.where(region.lower < region.upper, region.upper - region.lower, np.inf))
-        # From afar, a pole at a bound does not show. So the guess for a variable that stays near one starts from there.
-        ways = region.ways_from_bounds(x)
-        is_beside_bound = (ways > 0) & (FAR_FROM_BOUND * ways < guesses)
-        guesses = np.where(is_beside_bound, ways, guesses)
+        (here, is_far), (at_start, was_far) = map(
+            region.guessed_sizes, (x, region.clip(region.from_user(region.hints)))
+        )
+        # From afar, a pole at a bound does not show. So a variable that stays near one is measured from there.
+        is_beside_bound = was_far & (is_far | (np.minimum(x - region.lower, region.upper - x) <= ON_BOUND * here))
+        guesses = np.maximum(at_start, np.where(is_beside_bound, here * is_far, np.maximum(here, present)))
+        guesses = np.where(region.lower < region.upper, np.minimum(guesses, region.upper - region.lower), present)
         scales = measure_scales(partial(self._probe_shapes, site), self.differences, site, guesses, large, errors)
         scales = np.where(is_beside_bound & np.isnan(scales), guesses, scales)
         is_wrong: Mask = (SCALE_MISMATCH * scales < present) | (scales > SCALE_MISMATCH * present)

@@ -57,9 +57,15 @@ class Site(NamedTuple):
         weights = is_leading / is_leading.sum()
         is_near = (constraints + NEARLY_ACTIVE * normals >= 0) | (np.arange(constraints.size) >= self.inequalities)
         multipliers = is_near * (weights.dot(slopes) or 1.0) / (normals + np.abs(constraints) + TINY) * (normals > 0)
-        sizes = {evaluator: np.zeros(base.size) for evaluator, base in self.bases.items()}
+        return self.output_weights(
+            weights * np.sign(self.objectives.sign), multipliers * np.sign(self.constraints.sign)
+        )
+
+    def output_weights(self, weights: Array, multipliers: Array) -> dict[Evaluator, Array]:
+        """The factor of each output in the Lagrangian, from those of the signed objectives and constraints."""
+        found = {evaluator: np.zeros(base.size) for evaluator, base in self.bases.items()}
         for rows, of_rows in ((self.objectives, weights), (self.constraints, multipliers)):
             count = sum(self.bases[evaluator].size for evaluator in rows.evaluators)
-            for evaluator, part in rows.split(rows.output_multipliers(of_rows * np.sign(rows.sign), count)).items():
-                sizes[evaluator] += part
-        return sizes
+            for evaluator, part in rows.split(rows.output_multipliers(of_rows, count)).items():
+                found[evaluator] += part
+        return found

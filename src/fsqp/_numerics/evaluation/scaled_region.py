@@ -13,6 +13,10 @@ from fsqp._numerics.interface.observer import Observer
 from fsqp._numerics.interface.region import Region
 from fsqp._numerics.interface.snapshot import Snapshot
 
+# A length that is 50 times less than |x| shows that x is far from 0 for its scale.
+FAR_FROM_0 = 50.0
+# An answer is often 1e-9 |x| or less from its active bounds. That way is no guess at a scale.
+ON_BOUND = 1e-9
 # The details of a step that are points or moves.
 _MOVES = ("d0", "d1", "d", "dl", "dg", "dtilde", "trial point")
 
@@ -66,11 +70,20 @@ class ScaledRegion(Region):
     def scales(self, x: Array) -> Array:
         return self.scaling.scales(x)
 
-    def ways_from_bounds(self, x: Array) -> Array:
-        """From the bound that is nearest to x, to x or x0, whichever is farther. It is 0 if x0 is on that bound."""
-        bounds = np.where(x - self.lower < self.upper - x, self.lower, self.upper)
-        of_start = np.abs(self.clip(self.from_user(self.hints)) - bounds)
-        return np.where(of_start > 0, np.maximum(of_start, np.abs(x - bounds)), 0.0)
+    def guessed_sizes(self, x: Array, ratio: float = FAR_FROM_0, least_size: float = 0.0) -> tuple[Array, Mask]:
+        """The one guess at each variable's scale, and whether it comes from the bounds. It is 0 where x tells nothing.
+
+        The guess is the distance from 0. That says nothing if the box is ``ratio`` times narrower, or else a bound as
+        many times nearer, as a pole there would be. The width or the way to that bound is then the guess.
+        """
+        sizes, widths, ways = (
+            np.maximum(np.abs(x), least_size),
+            self.upper - self.lower,
+            np.minimum(x - self.lower, self.upper - x),
+        )
+        is_narrow = FAR_FROM_0 * widths < sizes
+        is_beside_bound = (ratio * ways < sizes) & (ways > ON_BOUND * sizes)
+        return np.where(is_narrow, widths, np.where(is_beside_bound, ways, sizes)), is_narrow | is_beside_bound
 
     def generic_move(self, x: Array, number: int, length: float | Array) -> Array:
         """Move ``number`` of a fixed sequence: about ``length`` times each variable's scale, and within the bounds."""

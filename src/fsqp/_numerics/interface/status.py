@@ -75,8 +75,8 @@ class BadInput(Exception):
 class Stall(Exception):
     """A step cannot go on. The run ends by ``exit`` unless a remedy helps."""
 
-    def __init__(self, exit: Exit | Status) -> None:
-        self.exit = exit if isinstance(exit, Exit) else next(one for one in Exit if one.status is exit)
+    def __init__(self, exit: Exit) -> None:
+        self.exit = exit
 
 
 MESSAGES = {

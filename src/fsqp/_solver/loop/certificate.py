@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fsqp._arrays import EPS, TINY, largest
-from fsqp._numerics.derivatives.differences import FORWARD_STEP
+from fsqp._numerics.qp.minimax import solve_minimax
 from fsqp._solver.loop.noise_floor import remaining_reduction, spurious_reduction
+from fsqp._solver.loop.variation import Variation, objective_scale, verdict_lengths
 from fsqp._solver.model.iterate import NOISE_BOUND, Direction, Iterate
 from fsqp._solver.model.model import Model
 from fsqp._solver.model.no_interior import Inequalities
@@ -21,7 +22,7 @@ COARSE = 1e-2
 
 
 class Certificate(NamedTuple):
-    """r is the Lagrangian's gradient, g the objective's, s the variables' scales and V the objective's."""
+    """r is the Lagrangian's gradient, g the objective's, s the variables' lengths and V the objective's."""
 
     # Of all the user's own constraints, beyond what their noise or rounding explains.
     violation: float
@@ -35,8 +36,11 @@ class Certificate(NamedTuple):
     # Those of d0 and r in the user's variables, for the user's own rules.
     step_norm: float = 0.0
     gradient_norm: float = 0.0
-    # The stationarity that the objective's last bit leaves in forward differences.
-    resolution: float = 0.0
+    # max |d0_i| / s_i.
+    relative_step: float = 0.0
+    # Whether any gradient is differenced, and whether central differences could still do better.
+    is_differenced: bool = False
+    is_forward_differenced: bool = False
     # The error against the equalities' largest multiplier, if a step would gain less than their tolerance is worth.
     degenerate_error: float = math.inf
     # What a step could still gain, and how much of that the gradients' errors explain, in multiples of the noise.
@@ -57,20 +61,22 @@ def certify(
     model: Model,
     current: Iterate,
     direction: Direction,
-    scale: float,
+    seen: Variation | None,
     limit: float = math.inf,
     kink_rise: float | None = None,
 ) -> Certificate:
-    """``scale`` is the objective's: see `progress.Tracker.objective_scale`.
+    """``seen`` is what probes have shown of the functions' variation.
 
     Most iterates are far from a solution. Where the stationarity alone exceeds ``limit``, nothing else is measured.
     """
-    scale += TINY
+    scale = objective_scale(model, current, direction, seen) + TINY
     if not model.has_objective:
         # Any feasible point is stationary, with multipliers of 0.
         return Certificate(_violation(model, current), scale)
     slopes = np.abs(direction.gradient)
-    stationarity = largest(np.abs(direction.lagrangian_gradient) / np.maximum(slopes, scale / current.scales))
+    stationarity = largest(
+        np.abs(direction.lagrangian_gradient) / np.maximum(slopes, scale / verdict_lengths(current, seen))
+    )
     if stationarity > limit and current.errors is None and kink_rise is None:
         return Certificate(math.inf, scale, stationarity)
     certificate = Certificate(
@@ -80,7 +86,9 @@ def certify(
         _complementarity(model, current, direction) / scale,
         abs(direction.gradient.dot(direction.step)) / scale,
         *direction.user_norms(current),
-        resolution=EPS / FORWARD_STEP * abs(current.objective) / scale if model.forward_differenced else 0.0,
+        relative_step=largest(np.abs(direction.step) / current.scales),
+        is_differenced=model.uses_differences,
+        is_forward_differenced=bool(model.forward_differenced),
         kink_rise=kink_rise,
     )
     if model.is_sparse:
@@ -100,6 +108,19 @@ def certify(
         is_reliable=not _rests_on_noise(model, current, direction, scale),
         is_x_too_coarse=EPS * slopes.dot(np.abs(current.x)) > COARSE * max(scale, abs(current.objective)),
     )
+
+
+def nearby_direction(model: Model, current: Iterate, scale: float) -> Direction | None:
+    """The direction for the Hessian ``V / s^2``, whose multipliers depend on nothing but the point."""
+    limits, hessian = model.linearise(current, model.equalities), np.diag(scale / current.scales**2)
+    found = solve_minimax(hessian, current.objectives, current.objective_gradients, *limits)
+    return found and Direction.at(current, limits.matrix, *found)
+
+
+def on_active_rows(certificate: Certificate, direction: Direction) -> Certificate:
+    """What the certificate would be after a short move onto the active rows."""
+    along_rows = abs(direction.lagrangian_gradient.dot(direction.step)) / certificate.scale
+    return certificate._replace(violation=0.0, complementarity=0.0, predicted_reduction=along_rows)
 
 
 def _for_interior_point(model: Model, current: Iterate, direction: Direction, certificate: Certificate) -> Certificate:

@@ -1,7 +1,7 @@
 """The loop: find a direction, grade the iterate, take a step, and apply a remedy after a finding or a stall."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -12,10 +12,10 @@ from fsqp._matrices import Matrix
 from fsqp._numerics.evaluation.scaled_region import users_hessian
 from fsqp._numerics.interface.checking import only_checking
 from fsqp._numerics.interface.observer import Observer
-from fsqp._numerics.interface.problem import Method, Options, Trace
+from fsqp._numerics.interface.problem import Method, Options
 from fsqp._numerics.interface.status import Exit, Grade, Stall
 from fsqp._solver.loop import policy
-from fsqp._solver.loop.certificate import Certificate, certify
+from fsqp._solver.loop.certificate import Certificate, certify, nearby_direction, on_active_rows
 from fsqp._solver.loop.findings import Cause, Finding
 from fsqp._solver.loop.logbook import Logbook
 from fsqp._solver.loop.memory import Memory
@@ -24,7 +24,7 @@ from fsqp._solver.loop.progress import Tracker
 from fsqp._solver.loop.restarts import Restart
 from fsqp._solver.loop.situation import Situation
 from fsqp._solver.loop.stalls import Stalls
-from fsqp._solver.loop.termination import Pace, grade, hopeless_stationarity, is_within_noise
+from fsqp._solver.loop.termination import Pace, grade, hopeless_stationarity, verdict_limit
 from fsqp._solver.loop.unbounded import UnboundedTest
 from fsqp._solver.loop.visit import Visit
 from fsqp._solver.model.iterate import Direction, Iterate
@@ -32,6 +32,9 @@ from fsqp._solver.model.model import Model
 from fsqp._solver.model.no_interior import without_needless_relaxation
 from fsqp._solver.model.scaling import with_measured_scales
 from fsqp._solver.steps.choice import Step, first_step, fresh_step
+
+# A step of a thousandth of the scales is far longer than a stationary point calls for.
+LONG_STEP = 1e-3
 
 
 class _Remedied(NamedTuple):
@@ -72,13 +75,10 @@ class Driver:
     def is_at_kink(self) -> bool:
         return self._kink_rise is not None
 
-    def resume(self, hessian: Array, trail: Sequence[Trace]) -> None:
-        """Go on from an earlier run, with what is known of its curvature."""
+    def resume(self, hessian: Array, path: Sequence[Array] = ()) -> None:
+        """Go on from an earlier run, with its Hessian and the points that it passed."""
         self._step = fresh_step(self.model, self._observer, self.current, hessian=hessian)
-        self._tracker.recall(trail)
-        path = self._memory.path
-        path.clear()
-        path.extend([*(one.x for one in trail), self.current.user_x])
+        self._memory = Memory(self.current, path)
 
     def run(self) -> None:
         while self.exit is None:
@@ -106,24 +106,43 @@ class Driver:
 
     def _review(self, pace: Pace) -> Grade | _Remedied | None:
         """The iterate's grade, or where to go on from if a check objects to it. None if it is no solution."""
-        model, options, current, direction = self.model, self._options, self.current, self._direction
-        if direction is None:
+        model, options, current, own = self.model, self._options, self.current, self._direction
+        if own is None:
             return None
-        scale = self._tracker.objective_scale(current, direction, self._step.is_published)
         limit = hopeless_stationarity(options, pace) if self.steps < options.max_steps else math.inf
-        certificate = self._certificate = certify(model, current, direction, scale, limit, self._kink_rise)
-        if is_within_noise(certificate, pace) and (remedied := self._objection(policy.CHECKS_BEFORE_GRADE, direction)):
-            return remedied
-        found = grade(certificate, options, self._tracker.progress(current, certificate, pace))
+        measure = partial(certify, model, current, seen=self._memory.variation, limit=limit, kink_rise=self._kink_rise)
+        certificate = measure(own)
+        is_nearly_stationary = certificate.stationarity <= verdict_limit(options, certificate.is_differenced)
+        # The first Hessian is a guess. If it is too flat, the step reaches far rows, and gives them multipliers.
+        if not (self.steps or model.is_sparse) and is_nearly_stationary and own.norm > LONG_STEP:
+            self._direction = nearby_direction(model, current, certificate.scale) or own
+            if outcome := self._verdict(self._direction, measure(self._direction), pace):
+                return outcome
+            self._direction, self._certificate = own, certificate
+            return None
+        return self._verdict(own, certificate, pace)
+
+    def _verdict(self, direction: Direction, certificate: Certificate, pace: Pace) -> Grade | _Remedied | None:
+        model, options, scale, self._certificate = self.model, self._options, certificate.scale, certificate
+        is_checked = model.has_objective and options.has_recoveries
+        found = self._grade(certificate, pace)
+        # Most iterates are so far from a solution that their violation has not even been measured.
+        if is_checked and certificate.violation < math.inf and not model.is_phase_1:
+            is_stationary = self._grade(on_active_rows(certificate, direction), pace) not in (None, Grade.RULE)
+            if is_stationary and (remedied := self._objection(policy.CHECKS_BEFORE_GRADE, direction)):
+                return remedied
         if found in (None, Grade.RULE):
             return found
         LOG.debug(
             "step %d graded %s: optimality %.3g, objective's scale %.3g", self.steps, found, certificate.error, scale
         )
         self._memory.reviews += 1
-        # A run within another, or for a feasible point, only has to end at its lowest point.
-        is_checked = model.has_objective and options.has_recoveries and not model.is_phase_1
-        return self._objection(policy.CHECKS if is_checked else policy.CHECKS[:1], direction) or found
+        checks = [check for check in policy.CHECKS if check.in_phase_1 or not model.is_phase_1]
+        return (is_checked and self._objection(checks, direction)) or found
+
+    def _grade(self, certificate: Certificate, pace: Pace) -> Grade | None:
+        progress = self._tracker.progress(self.current, certificate, pace, self._step.is_published)
+        return grade(certificate, self._options, progress)
 
     def _objection(self, checks: Sequence[Check], direction: Direction) -> _Remedied | None:
         situation = self._situation()
@@ -134,9 +153,8 @@ class Driver:
             with only_checking():
                 finding = check.find(situation, direction)
                 LOG.debug("check %s: %s", check.find.__name__, finding or "passed")
-                for remedy in policy.REMEDIES[finding.cause] if finding else ():
-                    if finding and (remedied := self._apply(remedy, situation, finding)):
-                        return remedied
+                if finding and (remedied := self._apply_first(policy.REMEDIES[finding.cause], situation, finding)):
+                    return remedied
         return None
 
     def _advance(self) -> Iterate | Grade | Exit:
@@ -151,11 +169,11 @@ class Driver:
         LOG.debug("step %d stalled at f = %.15g: %s", self.steps, self.current.objective, stall.exit.value)
         if self._stalls is None or self._stalls.is_over(situation):
             self._stalls = Stalls(situation, stall.exit)
-        stalls = self._stalls
-        while stalls.untried:
-            if remedied := self._apply(stalls.untried.popleft(), situation, Finding(Cause.STALL)):
-                return remedied
-        return self._review(Pace.OUT_OF_RECOVERIES) or stalls.failure(self._situation())
+        remedied = self._apply_first(self._stalls.untried, situation, Finding(Cause.STALL))
+        return remedied or self._review(Pace.OUT_OF_RECOVERIES) or self._stalls.failure(self._situation())
+
+    def _apply_first(self, remedies: Iterable[Remedy], situation: Situation, finding: Finding) -> _Remedied | None:
+        return next(filter(None, (self._apply(remedy, situation, finding) for remedy in remedies)), None)
 
     def _apply(self, remedy: Remedy, situation: Situation, finding: Finding) -> _Remedied | None:
         """Ask a remedy, and take the gradients again under the setup that it calls for."""
@@ -178,7 +196,7 @@ class Driver:
         self.model = restart.model or self.model
         self._stalls = None if restart.is_fresh_start else self._stalls
         self._move_to(restart.iterate, hessian, by_step=False)
-        self._kink_rise = restart.kink_rise
+        self._kink_rise = self._kink_rise if restart.kink_rise is None else restart.kink_rise
 
     def _may_move(self) -> bool:
         """Announce the iterate that is about to be left. Return False at the limit, or if an observer says stop."""
@@ -190,7 +208,8 @@ class Driver:
         return Exit.STOPPED if self.log.stopped else Exit.ITERATION_LIMIT
 
     def _move_to(self, target: Iterate, hessian: Hessian, by_step: bool) -> None:
-        model, old, self._kink_rise = self.model, self.current, None
+        model, old = self.model, self.current
+        self._kink_rise = self._kink_rise if target.is_at_same_point(old) else None
         if model.is_at_goal(target):
             self.current, self.exit = target, Exit.GOAL_REACHED
             return
@@ -206,7 +225,7 @@ class Driver:
         if by_step or not new.is_at_same_point(old):
             self.steps += 1
             self._memory.moved_to(model, new)
-            self._unbounded.note(model, new)
+            self._unbounded.note(new)
             if self._unbounded.is_unbounded(model, old, new):
                 self._direction = self._certificate = None
                 self._end(Exit.UNBOUNDED)

@@ -5,15 +5,17 @@ from typing import NamedTuple
 
 from fsqp._arrays import Mask
 from fsqp._solver.loop.sampler import Sample
+from fsqp._solver.loop.variation import Variation
 from fsqp._solver.model.iterate import Iterate
 
 
 class Cause(Enum):
     STALL = "the step cannot go on"
     NEAR_EQUALITIES = "only the equalities are left to meet"
+    SLACK = "the active rows have slack"
     ABOVE_BEST = "an earlier iterate was lower"
     PATTERN_IN_DOUBT = "a pattern may lack entries"
-    UNAUDITED = "the differences have had no audit"
+    VARIATION_SEEN = "probes have shown how the functions vary"
     SCALES_IN_DOUBT = "the scales may be too long"
     SCALES_SHORT_FOR_NOISE = "noise hides the effect of some variables within their scales"
     NOISE_IN_DOUBT = "the noise may be other than assumed"
@@ -29,6 +31,7 @@ class Finding(NamedTuple):
     # Those that it concerns, where it is not all.
     variables: Mask | None = None
     lower: Sample | Iterate | None = None
+    variation: Variation | None = None
 
     def __str__(self) -> str:
         size = "" if self.size is None else f" ({self.size:.3g})"

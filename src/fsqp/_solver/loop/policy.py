@@ -5,7 +5,7 @@ from enum import Enum, Flag, auto
 from typing import NamedTuple
 
 from fsqp._solver.loop import remedies
-from fsqp._solver.loop.checks import derivatives, ending, lower_point
+from fsqp._solver.loop.checks import derivatives, ending, lower_point, variation
 from fsqp._solver.loop.findings import Cause, Finding
 from fsqp._solver.loop.restarts import Restart
 from fsqp._solver.loop.situation import Situation
@@ -40,6 +40,8 @@ class Check(NamedTuple):
     runs: Runs = Runs.ALL
     # Whether it could object at the same point for ever, so that it is asked there only `MAX_REVIEWS` times.
     is_limited: bool = False
+    # Whether phase 1 needs it too, before it may say that the violation is least here.
+    in_phase_1: bool = False
 
 
 class Remedy(NamedTuple):
@@ -50,13 +52,14 @@ class Remedy(NamedTuple):
 
 MAX_REVIEWS = 3
 
-# For a point that is within the noise in all but its violation.
-CHECKS_BEFORE_GRADE = [Check(ending.near_equalities, Runs.DENSE)]
+# For a point that would have a grade if it were exactly on its active rows.
+CHECKS_BEFORE_GRADE = [Check(ending.near_equalities, Runs.DENSE), Check(ending.slack_in_active_rows, Runs.DENSE)]
 
 CHECKS = [
-    Check(ending.above_best),
+    Check(ending.above_best, in_phase_1=True),
     Check(derivatives.patterns),
-    Check(derivatives.audit, Runs.DENSE, is_limited=True),
+    Check(variation.objective_variation, in_phase_1=True),
+    Check(variation.variable_lengths, Runs.DENSE, in_phase_1=True),
     Check(derivatives.noise, Runs.SPARSE, is_limited=True),
     Check(derivatives.long_scales, is_limited=True),
     Check(derivatives.scales_short_for_noise, Runs.DENSE, is_limited=True),
@@ -68,7 +71,6 @@ CHECKS = [
     Check(lower_point.off_bounds, Runs.DENSE),
     Check(lower_point.along_valley, Runs.DENSE),
     Check(lower_point.negative_curvature),
-    Check(lower_point.along_variables, Runs.DENSE),
 ]
 
 REMEDIES = {
@@ -80,6 +82,7 @@ REMEDIES = {
         Remedy(remedies.complete_patterns),
         Remedy(remedies.tighten_relaxation, Runs.DENSE),
         Remedy(remedies.measure_scales, Runs.SPARSE),
+        Remedy(remedies.probe_variables, Runs.DENSE, Hessian.SCALED),
         Remedy(remedies.central_differences, hessian=Hessian.KEPT),
         Remedy(remedies.fresh_hessian, Runs.DENSE),
         Remedy(remedies.measure_scales, Runs.DENSE, Hessian.SCALED),
@@ -92,9 +95,10 @@ REMEDIES = {
         Remedy(remedies.leave_interior_step, Runs.SPARSE),
     ],
     Cause.NEAR_EQUALITIES: [Remedy(remedies.onto_equalities, hessian=Hessian.KEPT)],
+    Cause.SLACK: [Remedy(remedies.onto_active_rows, hessian=Hessian.KEPT)],
     Cause.ABOVE_BEST: [Remedy(remedies.return_to_best)],
     Cause.PATTERN_IN_DOUBT: [Remedy(remedies.complete_patterns, hessian=Hessian.KEPT_IF_COSTLY)],
-    Cause.UNAUDITED: [Remedy(remedies.audit_differences, hessian=Hessian.KEPT_IF_COSTLY)],
+    Cause.VARIATION_SEEN: [Remedy(remedies.take_in_variation, hessian=Hessian.KEPT)],
     Cause.SCALES_IN_DOUBT: [Remedy(remedies.measure_scales, hessian=Hessian.KEPT_IF_COSTLY)],
     Cause.SCALES_SHORT_FOR_NOISE: [Remedy(remedies.lengthen_scales, hessian=Hessian.KEPT_IF_COSTLY)],
     Cause.NOISE_IN_DOUBT: [Remedy(remedies.measure_noise, hessian=Hessian.KEPT_IF_COSTLY)],

@@ -1,82 +1,68 @@
-"""What the driver remembers of the run so far: how the objective has varied, and whether the steps still gain."""
+"""Whether further steps are worth their evaluations. This can only make a run go on: it never grades a point."""
 
 import math
 from collections import deque
-from collections.abc import Sequence
 
-import numpy as np
-
-from fsqp._arrays import largest
-from fsqp._numerics.derivatives.site import UNSEEN
-from fsqp._numerics.interface.problem import Options, Trace
+from fsqp._numerics.interface.problem import Options
 from fsqp._solver.loop.certificate import Certificate
-from fsqp._solver.loop.termination import COMPLEMENTARITY_SHARE, Pace, Progress
-from fsqp._solver.model.iterate import Direction, Iterate
+from fsqp._solver.loop.termination import ACCEPTABLE_MULTIPLE, LEAST_ACCEPTABLE, Pace, Progress, worthwhile_gain
+from fsqp._solver.model.iterate import Iterate
 
-# The run is cut into stretches of at least this part of a scale.
-STRETCH = 0.1
-# Convergence is slow if a step leaves more than this part of the stationarity error.
+# Convergence is slow if a step leaves more than a tenth of the stationarity error, and two steps more than a hundredth.
 SLOW = 0.1
 # Slow steps stagnate when this many together lower the objective by less than the tolerance times its scale.
 IDLE_STEPS = 3
-# An objective that has changed by this part of its size is not mostly a constant.
-NO_CONSTANT = 1e-3
+# V can be far too large where x and f are both far from 0. So a step is also worth taking while it would add 1e-5 of
+# what the run has gained so far.
+PART_OF_GAIN_SO_FAR = 1e-5
 
 
 class Tracker:
     def __init__(self, first: Iterate, options: Options) -> None:
-        self._options = options
-        self._start, self._start_objective = first.user_x, first.objective
-        self._total_change = 0.0
-        # The present stretch's start, and the last one's change in the objective, drawn out to one scale.
-        self._anchor, self._last_change = first, 0.0
+        self._options, self._first, self._has_moved = options, first, False
         # The least objective so far, after each of the last moves.
         self._lows = deque([first.objective], maxlen=IDLE_STEPS + 1)
         self._previous_objective: float | None = None
-        self._previous_stationarity = math.inf
-
-    def recall(self, trail: Sequence[Trace]) -> None:
-        """Take in an earlier run, which this one continues."""
-        self._total_change = self._last_change = abs(trail[0].objective - self._start_objective)
-        self._start, self._start_objective = trail[0].x, trail[0].objective
+        # The stationarity before the last step, and before the one before.
+        self._earlier_errors = math.inf, math.inf
 
     def moved(self, old: Iterate, new: Iterate, certificate: Certificate | None) -> None:
         """``certificate`` is the old iterate's if a step has led from there, and None after a restart."""
         self._previous_objective = old.objective if certificate else None
-        self._previous_stationarity = certificate.stationarity if certificate else math.inf
+        self._earlier_errors = (
+            (certificate.stationarity, self._earlier_errors[0]) if certificate else (math.inf, math.inf)
+        )
         self._lows.append(new.objective if new.violation else min(new.objective, self._lows[-1]))
-        self._total_change = max(self._total_change, abs(new.objective - self._start_objective))
-        if (way := largest(np.abs(new.x - self._anchor.user_x / new.factors) / new.scales)) > STRETCH:
-            self._anchor, self._last_change = new, abs(new.objective - self._anchor.objective) / min(way, 1.0)
+        self._has_moved = self._has_moved or not new.is_at_same_point(old)
 
-    def objective_scale(self, current: Iterate, direction: Direction, is_published: bool) -> float:
-        """What the objective has been seen to vary by, so that neither its size nor an added constant matters.
-
-        That is its change over one scale, as the last stretch showed it, or its slope in any variable times the way
-        that this has come, up to one scale. It is at most |f|, so that neither a huge first value nor a steep variable
-        excuses an error. Where f tends to 0, its change over the whole run serves, up to 1.
-        """
-        size = abs(current.objective)
-        recent = max(self._last_change, abs(current.objective - self._anchor.objective))
-        ways = np.minimum(np.abs(current.x - self._start / current.factors) + UNSEEN * current.scales, current.scales)
-        variation = max(recent, largest(np.abs(direction.gradient) * ways))
-        if is_published and self._total_change > NO_CONSTANT * size:
-            # The published results include points on a plateau that pass only against the size of f itself.
-            variation = max(variation, min(size, 1.0))
-        return max(min(variation, size), min(max(variation, self._total_change, UNSEEN * min(size, 1.0)), 1.0))
-
-    def progress(self, current: Iterate, certificate: Certificate, pace: Pace) -> Progress:
-        if pace is Pace.PROGRESSING and self._is_stagnant(certificate):
+    def progress(self, current: Iterate, certificate: Certificate, pace: Pace, is_published: bool) -> Progress:
+        if (
+            pace is Pace.PROGRESSING
+            and self._has_moved
+            and not is_published
+            and self._is_stagnant(current, certificate)
+        ):
             pace = Pace.STAGNANT
-        return Progress(pace, current.objective, self._previous_objective)
+        return Progress(pace, current.objective, self._previous_objective, not self._has_moved)
 
-    def _is_stagnant(self, certificate: Certificate) -> bool:
-        """Whether further digits would come slowly, and gain nothing."""
-        tolerance, lows = self._options.optimality_tolerance, self._lows
-        is_slow = not certificate.resolution <= certificate.stationarity <= SLOW * self._previous_stationarity
-        if not (tolerance and is_slow):
+    def _is_stagnant(self, current: Iterate, certificate: Certificate) -> bool:
+        """Whether further digits would be costly, and gain nothing."""
+        tolerance, lows, scale = self._options.tolerance, self._lows, certificate.scale
+        last, before_last = self._earlier_errors
+        is_slow = certificate.stationarity > SLOW * last and (
+            before_last == math.inf or certificate.stationarity > SLOW**2 * before_last
+        )
+        # With differences, even fast steps end once x and the slopes are right to 1e-6.
+        finest = min(ACCEPTABLE_MULTIPLE * tolerance, LEAST_ACCEPTABLE)
+        is_enough = (
+            certificate.is_differenced and max(certificate.stationarity, 2 * certificate.relative_step) <= finest
+        )
+        if not (is_slow or is_enough or self._previous_objective is None):
             return False
-        if max(certificate.predicted_reduction, certificate.complementarity) <= COMPLEMENTARITY_SHARE * tolerance:
+        gain = max(certificate.predicted_reduction, certificate.complementarity) * scale
+        gained = abs(self._first.objective - current.objective)
+        if gain <= min(worthwhile_gain(self._options) * scale, PART_OF_GAIN_SO_FAR * gained):
             return True
         # Along a ridge that is all but level, or in a cusp, d0 goes on predicting what no step delivers.
-        return len(lows) > IDLE_STEPS and abs(lows[0] - lows[-1]) <= tolerance * certificate.scale
+        idle = min(tolerance * scale, PART_OF_GAIN_SO_FAR * gained)
+        return is_slow and len(lows) > IDLE_STEPS and abs(lows[0] - lows[-1]) <= idle

@@ -8,12 +8,13 @@ from fsqp._arrays import Array, largest
 from fsqp._numerics.derivatives.noise import AGREEMENT, HARMLESS
 from fsqp._numerics.interface.checking import only_checking
 from fsqp._solver.loop.checks.ending import above_best
+from fsqp._solver.loop.checks.variation import variable_lengths
 from fsqp._solver.loop.findings import Cause, Finding
 from fsqp._solver.loop.noise_floor import short_line
 from fsqp._solver.loop.restarts import Restart, restart_points
 from fsqp._solver.loop.sampler import Sample, Sampler
 from fsqp._solver.loop.situation import Situation
-from fsqp._solver.loop.termination import LAST_ACCEPTABLE
+from fsqp._solver.loop.termination import LAST_ACCEPTABLE, closing_limit
 from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.model.kinks import find_kink
 from fsqp._solver.model.model import Model
@@ -81,11 +82,26 @@ def complete_patterns(situation: Situation, finding: Finding) -> Restart | None:
     return Restart(current, model.setup) if model.derivatives.patterns.complete(model.site(current)) else None
 
 
-def audit_differences(situation: Situation, finding: Finding) -> Restart | None:
-    model = situation.model
-    model.derivatives.adopt(model.derivatives.differencing._replace(is_audited=True))
-    again = model.recompute_gradients(situation.current)
-    return Restart(again) if again and (again.errors or model.region.scaling.has_new_scales) else None
+def take_in_variation(situation: Situation, finding: Finding) -> Restart | None:
+    """Grade the point again by what the probes have shown. A scale that has hidden a slope is made longer."""
+    model, current, seen = situation.model, situation.current, finding.variation
+    assert seen
+    situation.memory.variation = seen
+    if finding.variables is None or not finding.variables.any():
+        return Restart(current)
+    return Restart(rescaled(model, current, np.where(finding.variables, seen.lengths / current.factors, 1.0)))
+
+
+def probe_variables(situation: Situation, finding: Finding) -> Restart | None:
+    """A step may stall because a scale is too short, or because the objective's scale was taken from elsewhere."""
+    if situation.direction is None:
+        return None
+    found = variable_lengths(situation, situation.direction)
+    if found and found.lower:
+        return move_to_lower_point(situation, found)
+    return (
+        take_in_variation(situation, found) if found and found.variables is not None and found.variables.any() else None
+    )
 
 
 def central_differences(situation: Situation, finding: Finding) -> Restart | None:
@@ -142,9 +158,13 @@ def measure_noise(situation: Situation, finding: Finding) -> Restart | None:
 
 def onto_equalities(situation: Situation, finding: Finding) -> Restart | None:
     assert situation.direction
-    nearer = Sampler(situation.model, situation.current, situation.direction).on_equalities()
-    situation.memory.steps_onto_equalities = situation.steps + (nearer is not None)
-    return Restart(nearer) if nearer else None
+    return _onto_rows(situation, Sampler(situation.model, situation.current, situation.direction).on_equalities())
+
+
+def onto_active_rows(situation: Situation, finding: Finding) -> Restart | None:
+    assert situation.direction
+    sampler = Sampler(situation.model, situation.current, situation.direction)
+    return _onto_rows(situation, sampler.on_active_rows(situation.objective_scale, closing_limit(situation.options)))
 
 
 def move_to_lower_point(situation: Situation, finding: Finding) -> Restart | None:
@@ -201,6 +221,12 @@ def restart_beside_kink(situation: Situation, finding: Finding) -> Restart | Non
     setup = None if model.region.factors is current.factors else model.setup
     kink_rise = max(map(abs, rises)) if max(rises) <= LAST_ACCEPTABLE else None
     return Restart(current, setup, kink_rise=kink_rise) if setup or kink_rise is not None else None
+
+
+def _onto_rows(situation: Situation, nearer: Iterate | None) -> Restart | None:
+    """One such move is tried for each step."""
+    situation.memory.steps_onto_rows = situation.steps + (nearer is not None)
+    return Restart(nearer) if nearer else None
 
 
 def _differenced(situation: Situation, **changes: Any) -> Restart:

@@ -16,6 +16,9 @@ OVERSHOOT = 0.1
 # The QP for the way back to the active rows has a curvature of this part of the steepest slope over the move's length.
 # More would stop it short of them.
 STIFFNESS = 0.01
+# The QP for a move onto the active rows has a curvature of 10 V / s^2, which keeps the move along the rows below a
+# tenth of the stationarity.
+CLOSING_STIFFNESS = 10.0
 
 _probe = forgiving(evaluate_probes)
 
@@ -52,12 +55,9 @@ class Sampler:
             if not all_finite(constraints):
                 return None
             if not model.inequalities or largest(constraints[: model.inequalities]) <= 0:
-                (evaluator,) = model.objectives.evaluators
-                return self._sample(
-                    x,
-                    (found[evaluator] if evaluator in found else _probe(x[None], [evaluator])[0])[0],
-                    outputs,
-                )
+                others = [one for one in model.objectives.evaluators if one not in found]
+                found |= zip(others, _probe(x[None], others), strict=True)
+                return self._sample(x, np.concatenate([found[one][0] for one in model.objectives.evaluators]), outputs)
             x = self._corrected(x, constraints)
         return None
 
@@ -89,6 +89,31 @@ class Sampler:
             least = violation
         gradients = current.objective_gradients, current.constraint_gradients
         return best and model.iterate(best.x, (best.constraint_outputs, best.objective_outputs), None, gradients)
+
+    def on_active_rows(self, scale: float, limit: float) -> Iterate | None:
+        """The point beside the iterate that is on the active rows, to ``limit`` times the objective's ``scale``.
+
+        The moves are so short that differences would not show a change in the gradients, so those stay.
+        """
+        model, current, count = self._model, self._current, self._model.inequalities
+        hessian = np.diag(CLOSING_STIFFNESS * scale / self.scales**2)
+        # The aim is a quarter of the limit inside, and beyond the rounding of x.
+        total = self._multipliers[:count] @ (normals := np.abs(current.constraint_gradients[:count]) @ self.scales)
+        margins = current.rounding(current.constraint_gradients[:count]) / 2 + normals * limit * scale / (
+            4 * total + scale
+        )
+        matrix, lower, upper = self._limits(
+            current.x, current.constraints + np.append(margins, np.zeros(model.equalities))
+        )
+        guess = self._direction.step, self._direction.multipliers, self._direction.weights
+        found = solve_minimax(hessian, current.objectives, current.objective_gradients, matrix, lower, upper, guess)
+        if not (found and (sample := self.look(found[0]))):
+            return None
+        violation = model.violation(model.constraints.signed(sample.constraint_outputs))
+        if not (violation <= model.tolerance and (sample.merit_rise < 0 or current.violation > model.tolerance)):
+            return None
+        gradients = (current.objective_gradients, current.constraint_gradients) if model.uses_differences else None
+        return model.iterate(sample.x, (sample.constraint_outputs, sample.objective_outputs), None, gradients)
 
     def move_to(self, sample: Sample) -> Array:
         return (sample.x - self._current.x) / self.scales

@@ -1,7 +1,5 @@
 """A series of stalls lasts until the run makes progress. Within it, each remedy is tried once."""
 
-from collections import deque
-
 from fsqp._arrays import EPS
 from fsqp._numerics.interface.status import Exit
 from fsqp._solver.loop import policy
@@ -17,7 +15,7 @@ VIOLATION_PROGRESS = 0.1
 class Stalls:
     def __init__(self, situation: Situation, exit: Exit) -> None:
         self._first, self._first_exit = situation.current, exit
-        self.untried = deque(policy.REMEDIES[Cause.STALL] if situation.options.has_recoveries else ())
+        self.untried = iter(policy.REMEDIES[Cause.STALL] if situation.options.has_recoveries else ())
 
     def is_over(self, situation: Situation) -> bool:
         before, current, tolerance = self._first, situation.current, situation.model.tolerance

@@ -32,8 +32,8 @@ class UnboundedTest:
         # The distance and the depth at the last two iterates that doubled the distance, once x is large.
         self._marks = [(0.0, 0.0), (0.0, 0.0)]
 
-    def note(self, model: Model, iterate: Iterate) -> None:
-        if iterate.size > FAILURE_REACH and (distance := self._distance(model, iterate)) > 2 * self._marks[1][0]:
+    def note(self, iterate: Iterate) -> None:
+        if iterate.size > FAILURE_REACH and (distance := self._distance(iterate)) > 2 * self._marks[1][0]:
             self._marks = [self._marks[1], (distance, self._depth(iterate))]
 
     def is_unbounded(self, model: Model, old: Iterate, new: Iterate) -> bool:
@@ -41,7 +41,7 @@ class UnboundedTest:
         if self._marks[1][0] < STEADY_REACH / 2 and new.objective > -CERTAIN_DEPTH:
             return False
         distance, depth, (earlier_distance, earlier_depth) = (
-            self._distance(model, new),
+            self._distance(new),
             self._depth(new),
             self._marks[0],
         )
@@ -56,16 +56,16 @@ class UnboundedTest:
         way = last.x - self._first.user_x / last.factors
         slope = last.leading_gradient.dot(way)
         has_levelled_off = abs(slope) < LEAST_KEPT_SLOPE_AFTER_FAILURE * (self._first.objective - last.objective)
-        is_far = min(self._distance(model, last), self._depth(last)) > FAILURE_REACH
+        is_far = min(self._distance(last), self._depth(last)) > FAILURE_REACH
         return is_far and not has_levelled_off and not self._is_blocked(model, last, way)
 
     def _depth(self, iterate: Iterate) -> float:
         return (self._first.objective - iterate.objective) / max(abs(self._first.objective), 1.0)
 
-    def _distance(self, model: Model, iterate: Iterate) -> float:
+    def _distance(self, iterate: Iterate) -> float:
         first = self._first
-        # A short scale for a variable that starts at 0 says nothing of how far the solution is.
-        scales = np.maximum(first.scales * first.factors, model.region.has_no_hint)
+        # A start that is tiny by chance says nothing of how far the solution is.
+        scales = np.maximum(first.scales * first.factors, 1.0)
         return largest(np.abs(iterate.user_x - first.user_x) / scales)
 
     def _is_blocked(self, model: Model, iterate: Iterate, step: Array) -> bool:

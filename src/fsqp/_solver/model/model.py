@@ -66,7 +66,8 @@ class Model:
     tolerance: float = 0.0
     # False where only a feasible point is asked for.
     has_objective: bool = True
-    is_phase_1: bool = False
+    # An objective that is low enough: 0 in phase 1. A point that reaches it ends the run, so it gets no gradients.
+    goal: float = -np.inf
     # Set where some inequalities leave no interior. Their rows in ``constraints`` are then the relaxed ones.
     relaxation: Relaxation | None = None
     # Whether a step may raise the objective. A run that ends early then returns its best point.
@@ -82,9 +83,8 @@ class Model:
         return self.derivatives.is_sparse
 
     @property
-    def goal(self) -> float:
-        """An objective that is low enough. A point that reaches it ends the run, so it gets no gradients."""
-        return 0.0 if self.is_phase_1 else -np.inf
+    def is_phase_1(self) -> bool:
+        return self.goal > -np.inf
 
     def is_at_goal(self, iterate: Iterate) -> bool:
         return iterate.objective <= self.goal
@@ -139,7 +139,7 @@ class Model:
         """The problem of phase 1: bring each inequality down to 0, within the region."""
         rows = self.constraints.first(self.inequalities)
         none = Rows([], rows.take[:0], rows.sign[:0], rows.offset[:0])
-        return Model(self.region, rows, none, 0, self.derivatives, is_phase_1=True)
+        return Model(self.region, rows, none, 0, self.derivatives, goal=0.0)
 
     def as_dense(self, options: Options) -> "Model":
         """A new model of the same problem for the dense steps. It shares only the counts and the cached values."""

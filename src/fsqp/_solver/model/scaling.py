@@ -8,8 +8,9 @@ from functools import partial
 
 import numpy as np
 
-from fsqp._arrays import TINY, Array, largest
+from fsqp._arrays import TINY, Array, Mask, largest
 from fsqp._matrices import times_columns
+from fsqp._numerics.derivatives.lengths import probe_lengths
 from fsqp._numerics.derivatives.noisy_differences import LONGEST_STEP
 from fsqp._numerics.evaluation.scaled_region import ScaledRegion
 from fsqp._numerics.evaluation.scaling import Scaling, powers_of_two
@@ -21,9 +22,10 @@ from fsqp._solver.model.model import Model
 ORDINARY = 50.0
 # For the published steps the factor is wider, so that textbook problems keep the published iterates.
 ORDINARY_WHEN_PUBLISHED = 2e3
-# A variable whose whole scale changes no function by this part of its size is taken for a stand-in for 0, as 1e-10
-# often is. Its scale grows by up to the inverse at a time, and at most to 1.
+# A variable whose slope times its scale is below this part of every row's size may be tiny by chance, as 1e-10 often
+# stands in for 0. Probes then find the move that changes the rows by a hundredth. Its scale grows at most to 1.
 NEGLIGIBLE_CHANGE = 2.0**-10
+VISIBLE_PART = 0.01
 # The scales are measured if the objective's slope over one of them is this many times the objective's size.
 STEEP = 1e3
 MAX_REVISIONS = 6
@@ -40,25 +42,26 @@ EXTREME = 1e50
 def guess_scales(region: ScaledRegion, x0: Array, typical: Array | None, method: Method) -> Scaling:
     """A scaling by the sizes in x0; where that is 0, by what the bounds and the linear rows suggest."""
     inside, ordinary = region.clip(x0), _ordinary(method)
-    sizes = np.abs(inside) * (x0 != 0) if typical is None else np.abs(typical)
-    widths = region.upper - region.lower
+    sizes, is_far = region.guessed_sizes(inside, ordinary)
+    sizes, widths = sizes * (is_far | (x0 != 0)), region.upper - region.lower
+    if typical is not None:
+        sizes = np.where(is_far, np.minimum(np.abs(typical), widths), np.abs(typical))
     if (is_unknown := sizes == 0).any():
         suggested = np.maximum(np.minimum(_sizes_from_rows(region, sizes), widths), np.abs(inside))
         sizes = np.where(is_unknown, suggested, sizes)
-    # In a box that is narrow for its distance from 0, that distance says nothing of the scale.
-    is_far = ORDINARY * widths < np.abs(inside)
-    scaling = region.scaling._replace(origin=np.where(is_far, inside, 0.0), is_measured=is_far & (widths > 0))
-    sizes = np.where(widths == 0, 1.0, np.where(is_far, np.minimum(widths, sizes), sizes))
+    sizes, is_narrow = np.where(widths == 0, 1.0, sizes), is_far & (sizes == widths) & (widths > 0)
+    scaling = region.scaling._replace(origin=np.where(is_far, inside, 0.0), is_measured=is_narrow)
     if typical is not None or not 1 / ordinary < sizes.min() <= sizes.max() < ordinary:
         scaling = scaling.times(np.clip(sizes, 1 / EXTREME, EXTREME))
-    return scaling._replace(lengths=np.where(scaling.is_measured, np.minimum(widths / scaling.factors, 1.0), 1.0))
+    return scaling._replace(lengths=np.where(is_narrow, np.minimum(widths / scaling.factors, 1.0), 1.0))
 
 
-def scale_by_narrow_boxes(region: ScaledRegion, x0: Array) -> Scaling:
-    """For sparse differences: a variable whose box is far narrower than max(1, |x|) gets its width as its scale."""
+def scales_from_bounds(region: ScaledRegion, x0: Array) -> Scaling:
+    """The same guess for sparse differences. Their least scale stays 1, unless the bounds call for less."""
     inside, widths = region.clip(x0), region.upper - region.lower
-    is_narrow = (widths > 0) & (ORDINARY * widths < region.scales(inside))
-    return region.scaling.measured(inside, widths, is_narrow) if is_narrow.any() else region.scaling
+    sizes, is_far = region.guessed_sizes(inside, ratio=np.inf, least_size=1.0)
+    is_far &= widths > 0
+    return region.scaling.measured(inside, sizes, is_far) if is_far.any() else region.scaling
 
 
 def _ordinary(method: Method) -> float:
@@ -80,11 +83,8 @@ def revised_at_start(model: Model, first: Iterate, method: Method) -> Iterate:
     if is_steep(first, 1.0) and (model.uses_differences or not model.is_phase_1):
         model.derivatives.measure_scales(model.site(first))
     current = with_measured_scales(model, first)
-    for _ in range(MAX_REVISIONS if (current.factors != 1).any() else 0):
-        factors = _growth(model, current, _ordinary(method))
-        current = rescaled(model, current, factors)
-        if largest(factors) < 1 / NEGLIGIBLE_CHANGE:
-            break
+    if (current.factors != 1).any():
+        current = rescaled(model, current, _growth(model, current, _ordinary(method)))
     # A variable may have no effect yet only because others are still 0, so no scale grows beyond 1 here.
     return enlarged(model, current, 1.0)
 
@@ -179,13 +179,20 @@ def _growth(model: Model, current: Iterate, ordinary: float) -> Array:
         rows = np.maximum(rows - NOISE_BOUND * noise[:, None] / errors.steps, 0.0)
     rows *= current.scales
     values = np.concatenate((current.objectives, current.constraints, region.matrix.dot(current.x)))
-    shares = (rows / (np.maximum(rows.max(axis=1), NEGLIGIBLE_CHANGE * np.abs(values)) + TINY)[:, None]).max(axis=0)
-    if model.is_phase_1 and shares.any():
-        # In phase 1, keep the scale of a variable that appears in no constraint.
-        shares[shares == 0] = 1.0
+    # The scale of a variable that starts at 0 may be far too long, so it makes no row larger than its value or 1.
+    is_known = ~region.has_no_hint | region.scaling.is_measured
+    sizes = np.maximum((rows * is_known).max(axis=1), np.minimum(rows.max(axis=1), np.maximum(np.abs(values), 1.0)))
+    sizes = np.maximum(sizes, NEGLIGIBLE_CHANGE * np.abs(values))
+    shares = (rows / (sizes + TINY)[:, None]).max(axis=0)
     shares[region.scaling.is_measured] = 1.0
-    room = np.minimum(max(1.0, float(np.median(scaling))) / scaling, region.upper - region.lower)
-    factors = np.maximum(np.minimum(1 / np.maximum(shares, NEGLIGIBLE_CHANGE), room), 1.0)
+    room = np.minimum(
+        np.maximum(max(1.0, float(np.median(scaling))) / scaling, np.abs(current.x)), region.upper - region.lower
+    )
+    if (is_hidden := (shares < NEGLIGIBLE_CHANGE) & (room > 1 / NEGLIGIBLE_CHANGE)).any():
+        lengths = _lengths_of_change(model, current, sizes, is_hidden)
+        # In phase 1, keep the scale of a variable that appears in no constraint.
+        shares[is_hidden] = np.where(model.is_phase_1 & (lengths == np.inf), 1.0, 1 / lengths)[is_hidden]
+    factors = np.maximum(np.minimum(1 / shares, room), 1.0)
     # Guesses that differ little are made equal, since the user's own metric is then the better one.
     wanted = scaling * factors
     middle = float(np.median(wanted))
@@ -193,3 +200,23 @@ def _growth(model: Model, current: Iterate, ordinary: float) -> Array:
         middle = 1.0
     is_alike = (wanted < ordinary * middle).all() and (wanted > middle / ordinary).all()
     return middle / scaling if is_alike and not region.scaling.is_measured.any() else factors
+
+
+def _lengths_of_change(model: Model, current: Iterate, sizes: Array, variables: Mask) -> Array:
+    """How far each of these variables must move to change some row by a part of its size.
+
+    Slopes do not tell, since differences over a tiny step show none, and there is none at a minimum.
+    """
+    count, site = current.objectives.size, model.site(current)
+    sizes = sizes[: count + current.constraints.size]
+    if errors := current.errors:
+        sizes = np.maximum(sizes, np.append(errors.objectives, errors.constraints) / NEGLIGIBLE_CHANGE)
+    # The signs keep the two rows of one output from cancelling.
+    weights = np.divide(1.0, sizes, out=np.zeros(sizes.size), where=sizes > 0)
+    weights *= np.sign(np.append(model.objectives.sign, model.constraints.sign))
+    return (
+        probe_lengths(
+            model.region, site, site.output_weights(weights[:count], weights[count:]), variables, VISIBLE_PART, 0.0
+        ).lengths
+        / VISIBLE_PART**0.5
+    )

@@ -22,7 +22,7 @@ from fsqp._solver.loop.driver import Driver
 from fsqp._solver.model.gradient_check import find_wrong_gradient
 from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.model.model import Model
-from fsqp._solver.model.scaling import guess_scales, scale_by_narrow_boxes
+from fsqp._solver.model.scaling import guess_scales, scales_from_bounds
 from fsqp._solver.phases.choice import is_better_dense, may_hand_over, starts_sparse
 from fsqp._solver.phases.observer import InUsersTerms
 from fsqp._solver.phases.results import Results, values_if_allowed
@@ -166,7 +166,7 @@ class Run:
         if problem.typical is not None:
             region.adopt(region.scaling.times(np.abs(problem.typical)))
         if any(one.source.gradient is None for one in (objective, *evaluators)):
-            region.adopt(scale_by_narrow_boxes(region, region.from_user(problem.x0)))
+            region.adopt(scales_from_bounds(region, region.from_user(problem.x0)))
         derivatives = SparseDerivatives(region, options.least_difference_step, options.noise)
         is_warm = bool(problem.warm_start and problem.warm_start.multipliers)
         found = meet_linear_rows(self._model(problem, [], derivatives, region), region.from_user(self._start), is_warm)
@@ -214,9 +214,8 @@ class Run:
             if not found:
                 require_finite(evaluators, x)
                 return results.nonlinear_infeasible(model, x, is_nearest=options.method is Method.CORRECTED)
-        # Where phase 1 had to sharpen its differences says nothing about phase 2. Differences that no step will use
-        # need checking only if they show a solution.
-        derivatives.adopt(derivatives.differencing._replace(is_central=False, is_audited=options.max_steps > 0))
+        # Where phase 1 had to sharpen its differences says nothing about phase 2.
+        derivatives.adopt(derivatives.differencing._replace(is_central=False))
         self._reach(feasible := region.to_user(x))
         self._meet_objective(objective, x)
         first = first_iterate(model, objective, x, problem, options.method)
@@ -284,10 +283,9 @@ class Run:
                 Trace(x / scaling, as_dense(slopes) * scaling, as_dense(rows) * scaling, f)
                 for x, slopes, rows, f in problem.trail
             ]
-            driver.resume(recalled_hessian(model, first, trail), problem.trail)
+            driver.resume(recalled_hessian(model, first, trail), [one.x for one in problem.trail])
         elif (warm := problem.warm_start) and warm.hessian is not None and not model.is_sparse:
-            hessian = warm.hessian * first.factors * first.factors[:, None]
-            driver.resume(hessian, [Trace(first.user_x, first.x, first.x, first.objective)])
+            driver.resume(warm.hessian * first.factors * first.factors[:, None])
         elif warm and isinstance(driver.step, WarmStartable):
             driver.step.start_from(warm)
         driver.run()

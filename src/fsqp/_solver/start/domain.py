@@ -37,7 +37,7 @@ def feasible_points_around(model: Model, x: Array) -> Iterator[Array]:
     """For when a function has no value at x. Poles and the ends of domains are usually on the boundary."""
     rows = model.constraints.first(model.inequalities)
     values, jacobian = x[:0], model.region.matrix[:0]
-    if rows.size and (here := replace(model.violation_model(), is_phase_1=False).iterate(x)):
+    if rows.size and (here := replace(model.violation_model(), goal=-np.inf).iterate(x)):
         values, jacobian = here.objectives, here.objective_gradients
     for point in _points_around(model.region, x, values, jacobian):
         if not rows.size or largest(rows.values(point)) <= 0:

@@ -145,6 +145,14 @@ class PhaseOne:
         if search.is_at_goal(first):
             return first
         self._reports.reached(first)
+        # An earlier answer may break rows without room by their relaxation. It then stays where it is.
+        rows = Inequalities(model, first, in_phase_1=True)
+        if (
+            (amounts := rows.allowances_to_hold()) is not None
+            and rows.relax_if_no_room(amounts)
+            and model.meets_inequalities(first.x)
+        ):
+            return replace(first, objective=0.0)
         if search.is_at_goal(near := approach(search, first, self._reports.reached) or first):
             return near
         rows = Inequalities(model, near, in_phase_1=True)

@@ -5,8 +5,8 @@ import numpy as np
 from fsqp._arrays import all_finite, largest
 from fsqp._numerics.derivatives.noise import AGREEMENT
 from fsqp._solver.loop.findings import Cause, Finding
-from fsqp._solver.loop.memory import is_near
 from fsqp._solver.loop.situation import Situation
+from fsqp._solver.loop.variation import is_near
 from fsqp._solver.model.iterate import Direction
 from fsqp._solver.model.scaling import LARGEST_GUESS, STEEP, growth_for_noise, is_steep
 
@@ -24,14 +24,6 @@ def patterns(situation: Situation, direction: Direction) -> Finding | None:
     """An entry that is small for its row passes the check at each iterate, but may still move the solution."""
     model = situation.model
     return Finding(Cause.PATTERN_IN_DOUBT) if any(map(model.derivatives.patterns.colouring, model.evaluators)) else None
-
-
-def audit(situation: Situation, direction: Direction) -> Finding | None:
-    """A run that may take no step has put off the audit of its differences."""
-    model = situation.model
-    return (
-        Finding(Cause.UNAUDITED) if model.uses_differences and not model.derivatives.differencing.is_audited else None
-    )
 
 
 def long_scales(situation: Situation, direction: Direction) -> Finding | None:

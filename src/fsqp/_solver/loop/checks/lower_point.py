@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from fsqp._arrays import Mask, largest
-from fsqp._numerics.derivatives.noisy_differences import LEAST_SIGNAL
+from fsqp._arrays import largest
 from fsqp._numerics.interface.checking import only_checking
 from fsqp._solver.loop.checks.negative_curvature import NegativeCurvatureSearch
 from fsqp._solver.loop.checks.unexplored import unexplored
@@ -29,10 +28,6 @@ LONG_RUN_SCALES = 100.0
 LAST_STRETCH = 0.2
 # A run with no more iterates than this has seen next to nothing, and is searched thoroughly.
 FEW_POINTS = 3
-# A variable has had no effect if its greatest |g_i| s_i is below 1e-5 V, and likewise in every row.
-NO_EFFECT = 1e-5
-# A slope has become small if it is below this part of the greatest that its variable has had.
-SETTLED = 1e-3
 
 
 def along_best_step(situation: Situation, direction: Direction) -> Finding | None:
@@ -40,14 +35,14 @@ def along_best_step(situation: Situation, direction: Direction) -> Finding | Non
     current = situation.current
     if not current.errors or not (step := remaining_reduction(situation.model, current, direction)[1]).any():
         return None
-    search = _search(situation, direction)
+    search = search_around(situation, direction)
     lengths = current.errors.steps if current.errors.weighted else current.errors.curvature_lengths
     ray = step / largest(np.abs(step) / lengths) / current.scales
     for length in RAY_LENGTHS:
         rise = search.rise(length * ray)
         if rise is None or abs(rise) > search.noise:
             break
-    return _finding(search)
+    return lower_point_finding(search)
 
 
 def off_bounds(situation: Situation, direction: Direction) -> Finding | None:
@@ -55,13 +50,13 @@ def off_bounds(situation: Situation, direction: Direction) -> Finding | None:
     current, errors = situation.current, situation.current.errors
     if not (errors and errors.weighted):
         return None
-    search, multipliers = _search(situation, direction), direction.multipliers[: current.x.size]
+    search, multipliers = search_around(situation, direction), direction.multipliers[: current.x.size]
     slope_changes = errors.hessian(errors.weighted).diagonal() * errors.steps
     for variable in np.flatnonzero((multipliers != 0) & (slope_changes > WEAK_BOUND * np.abs(multipliers))):
         is_moved = np.arange(multipliers.size) == variable
         for length in OFF_BOUND_LENGTHS:
             search.rise(length * (-np.sign(multipliers) * errors.steps / current.scales * is_moved))
-            if finding := _finding(search):
+            if finding := lower_point_finding(search):
                 return finding._replace(variables=is_moved)
     return None
 
@@ -71,7 +66,7 @@ def along_valley(situation: Situation, direction: Direction) -> Finding | None:
     current, memory = situation.current, situation.memory
     if not current.errors:
         return None
-    search, first = _search(situation, direction), memory.first
+    search, first = search_around(situation, direction), memory.first
     if memory.last_escape is not None:
         search.rise(memory.last_escape / current.factors / current.scales)
     ways = (current.x - np.array(memory.path) / current.factors) / current.scales
@@ -79,7 +74,7 @@ def along_valley(situation: Situation, direction: Direction) -> Finding | None:
     distance = largest(np.abs(current.user_x - first.user_x) / (first.scales * first.factors))
     if (len(ways) > LONG_RUN_STEPS or distance > LONG_RUN_SCALES) and long.size and not search.lower:
         search.rise(ways[long[-1]])
-    return _finding(search)
+    return lower_point_finding(search)
 
 
 def negative_curvature(situation: Situation, direction: Direction) -> Finding | None:
@@ -90,41 +85,11 @@ def negative_curvature(situation: Situation, direction: Direction) -> Finding | 
         return Finding(Cause.LOWER_POINT, current.objective - lower.objective, lower=lower) if lower else None
     if not (unknown := unexplored(model, current, direction, path, _keeps_published_end(situation))):
         return None
-    search = _search(situation, direction)
+    search = search_around(situation, direction)
     # The sampler forgives errors at its own points; this covers the gradients that the search takes.
     with only_checking():
-        search.search(unknown, _is_unscaled(situation) & (np.abs(current.x) < 1), is_thorough=len(path) <= FEW_POINTS)
-    return _finding(search)
-
-
-def along_variables(situation: Situation, direction: Direction) -> Finding | None:
-    """Probe the variables that may pass only by a scale that is too short."""
-    if _keeps_published_end(situation):
-        return None
-    model, current = situation.model, situation.current
-    is_measured, peaks = model.region.scaling.is_measured, situation.memory.peak_slopes * current.factors
-    is_slight = peaks * current.scales < max(NO_EFFECT * situation.objective_scale, LEAST_SIGNAL * current.noise_bound)
-    # Without noise, having no effect is suspect only in a variable that started at 0 and has moved.
-    is_suspect = is_slight & (current.x != 0) & (_is_unscaled(situation) | (current.errors is not None))
-    if is_suspect.any():
-        rows = np.abs(np.concatenate((model.region.matrix, current.constraint_gradients))) * current.scales
-        is_suspect &= (rows <= NO_EFFECT * rows.max(axis=1, keepdims=True)).all(axis=0)
-    of_constraints = np.abs(direction.nonlinear_multipliers(current)).dot(np.abs(current.constraint_gradients))
-    is_suspect |= is_measured & (np.abs(direction.lagrangian_gradient) > SETTLED * (peaks + of_constraints))
-    is_suspect &= direction.multipliers[: current.x.size] == 0
-    # A measured scale can be so short that the slope, and so a bound's multiplier, is only rounding.
-    is_suspect |= is_slight & is_measured
-    if not is_suspect.any():
-        return None
-    search = _search(situation, direction)
-    for variable in np.flatnonzero(is_suspect).tolist():
-        search.along_variable(variable)
-    return _finding(search)
-
-
-def _is_unscaled(situation: Situation) -> Mask:
-    region = situation.model.region
-    return region.has_no_hint & ~region.scaling.is_measured
+        search.search(unknown, is_thorough=len(path) <= (FEW_POINTS if unknown.is_suspect else 1))
+    return lower_point_finding(search)
 
 
 def _keeps_published_end(situation: Situation) -> bool:
@@ -132,7 +97,7 @@ def _keeps_published_end(situation: Situation) -> bool:
     return situation.step.is_published and len(situation.memory.path) > 1 and not situation.model.uses_differences
 
 
-def _search(situation: Situation, direction: Direction) -> NegativeCurvatureSearch:
+def search_around(situation: Situation, direction: Direction) -> NegativeCurvatureSearch:
     sampler, worthwhile = (
         Sampler(situation.model, situation.current, direction),
         WORTHWHILE * situation.acceptable_change,
@@ -141,6 +106,6 @@ def _search(situation: Situation, direction: Direction) -> NegativeCurvatureSear
     return NegativeCurvatureSearch(sampler, direction, situation.objective_scale, worthwhile, follows_slight_falls)
 
 
-def _finding(search: NegativeCurvatureSearch) -> Finding | None:
+def lower_point_finding(search: NegativeCurvatureSearch) -> Finding | None:
     """The size is the gain."""
     return search.lower and Finding(Cause.LOWER_POINT, -search.lower.merit_rise, lower=search.lower)

@@ -2,17 +2,15 @@
 
 import numpy as np
 
-from fsqp._arrays import Array, Mask, norm
+from fsqp._arrays import Array, norm
 from fsqp._solver.loop.checks.unexplored import Unexplored
 from fsqp._solver.loop.sampler import Sample, Sampler
 from fsqp._solver.model.iterate import Direction
 
 # A probe goes this part of the scales,
 NEAR = 0.01
-# then this part if the function is flat that way,
+# and then this part if the function is flat that way.
 FAR = 0.5
-# and then these multiples, along a flat variable whose scale nothing has told.
-IN_OTHER_UNITS = (1e2, 1e4, 1e6, 1e8)
 # Symmetry leaves few distinct curvatures, so this many Lanczos steps, of one gradient each, find the least.
 MOST_GRADIENTS = 4
 # They stop when less than this part of a gradient's change is in a new direction.
@@ -37,21 +35,20 @@ class NegativeCurvatureSearch:
         self, sampler: Sampler, direction: Direction, scale: float, worthwhile: float, follows_slight_falls: bool
     ) -> None:
         self._sampler, self._gradient = sampler, direction.lagrangian_gradient * sampler.scales
-        self._scale, self._worthwhile = scale, max(worthwhile, sampler.noise)
-        self._least_fall = sampler.noise if follows_slight_falls else self._worthwhile
+        self._scale, self.worthwhile = scale, max(worthwhile, sampler.noise)
+        self._least_fall = sampler.noise if follows_slight_falls else self.worthwhile
         self.lower: Sample | None = None
         self.noise = sampler.noise
 
-    def search(self, unknown: Unexplored, is_unscaled: Mask, is_thorough: bool) -> None:
+    def search(self, unknown: Unexplored, is_thorough: bool) -> None:
         """Set ``lower`` if the function falls somewhere among these directions."""
         moves, rises = [], []
         for number, direction in enumerate(unknown.directions):
             is_variable = np.count_nonzero(direction) == 1
             if not (is_variable or is_thorough or unknown.dimension <= 2 or not (number or unknown.is_suspect)):
                 continue
-            lengths = (NEAR, FAR, *IN_OTHER_UNITS) if is_variable and is_unscaled[direction != 0] else (NEAR, FAR)
             if seen := self._along(
-                direction, lengths if is_variable or is_thorough else (NEAR,), is_variable or is_thorough
+                direction, (NEAR, FAR) if is_variable or is_thorough else (NEAR,), is_variable or is_thorough
             ):
                 moves.append(seen[0])
                 rises.append(seen[1])
@@ -69,14 +66,6 @@ class NegativeCurvatureSearch:
         if unknown.dimension > 2 and unknown.is_suspect and not self.lower:
             self._by_gradients(unknown)
 
-    def along_variable(self, variable: int) -> None:
-        """Set ``lower``, unless it is set, if the function falls along a variable whose scale is in doubt."""
-        direction = np.eye(1, self._gradient.size, variable)[0]
-        # A move can be too short for a correction, which rounding then undoes. So the longer ones start afresh.
-        for lengths in ((FAR, *IN_OTHER_UNITS), IN_OTHER_UNITS[-2:]):
-            if self.lower or self._along(direction, lengths, both_ways=True):
-                break
-
     def rise(self, move: Array) -> float | None:
         """The change in the Lagrangian. If it falls, follow it."""
         sample = self._look(move)
@@ -84,7 +73,7 @@ class NegativeCurvatureSearch:
 
     def _look(self, move: Array) -> Sample | None:
         sample = self._sampler.look(move * self._sampler.scales)
-        if sample and sample.rise < -min(self._worthwhile, max(self._least_fall, sample.merit_rise / OUTWEIGHED)):
+        if sample and sample.rise < -min(self.worthwhile, max(self._least_fall, sample.merit_rise / OUTWEIGHED)):
             self._follow(move, sample)
         return sample
 
@@ -103,7 +92,7 @@ class NegativeCurvatureSearch:
                     is_possible, is_flat = True, abs(rise) <= self._sampler.noise
                     seen = (move, rise) if length <= FAR else seen
                     # A fall that led nowhere was blocked by a tie, which may leave the other side open.
-                    if is_flat or not (both_ways or rise < -self._worthwhile):
+                    if is_flat or not (both_ways or rise < -self.worthwhile):
                         break
             if not (is_possible and is_flat):
                 break
@@ -140,19 +129,19 @@ class NegativeCurvatureSearch:
     def _follow(self, move: Array, sample: Sample) -> None:
         sampler, best = self._sampler, None
         for _ in range(MAX_GROWTHS):
-            is_level = sample.merit_rise < 0.5 * sample.rise or sample.rise >= -self._worthwhile
+            is_level = sample.merit_rise < 0.5 * sample.rise or sample.rise >= -self.worthwhile
             tried = sample if is_level else sampler.levelled(sample)
             if tried and tried.merit_rise < (best.merit_rise if best else 0.0):
                 best = tried
-            elif sample.rise < -self._worthwhile:
+            elif sample.rise < -self.worthwhile:
                 # Only the Lagrangian falls this way.
                 break
-            if sample.rise < -max(AMPLE_GAIN * self._scale, 10 * self._worthwhile):
+            if sample.rise < -max(AMPLE_GAIN * self._scale, 10 * self.worthwhile):
                 break
             move = GROWTH * move
             further = sampler.look(move * sampler.scales)
             if further is None or not further.rise < sample.rise:
                 break
             sample = further
-        if best and best.merit_rise < -self._worthwhile:
+        if best and best.merit_rise < -self.worthwhile:
             self.lower = best

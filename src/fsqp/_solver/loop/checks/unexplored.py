@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fsqp._arrays import TINY, Array, Mask, norm, row_norms
+from fsqp._arrays import EPS, TINY, Array, Mask, norm, row_norms
 from fsqp._solver.model.iterate import Direction, Iterate
 from fsqp._solver.model.model import Model
 
@@ -23,6 +23,9 @@ STRONGLY_ACTIVE = 1e-7
 MOST_DIRECTIONS = 5
 # A direction whose cosine with a variable's own is above this is taken to be that variable's.
 ALONG_A_VARIABLE = 0.9995
+# Forward differences keep a symmetry to about 1e-6 scales. A number that somebody has typed has at most 6 digits.
+TIE = 1e-6
+ROUND_DIGITS = 6
 
 
 class Unexplored(NamedTuple):
@@ -65,7 +68,9 @@ def unexplored(
     held = np.concatenate((normals[is_active] / lengths[is_active, None], ties / (row_norms(ties) + TINY)[:, None]))
     points = region.from_user(np.array(path)) / (EXPLORED * scales if current.errors is None else current.errors.steps)
     known = _span(np.concatenate((held * ACTIVE_WEIGHT, points[1:] - points[:-1]))[:, free])
-    is_suspect = len(known) - len(held) <= MOST_DIRECTIONS
+    is_suspect = len(known) - len(held) <= MOST_DIRECTIONS and (
+        not model.uses_differences or _is_special(current, free)
+    )
     if not (dimension := known.shape[1] - len(known)):
         return None
     directions, taken = np.zeros((min(dimension, MOST_DIRECTIONS if is_suspect else 1), n)), known
@@ -78,6 +83,18 @@ def unexplored(
         taken = np.concatenate((taken, left[None]))
         row[free] = np.arange(left.size) == variable if left[variable] > ALONG_A_VARIABLE else left
     return Unexplored(directions, dimension, free, known, is_suspect)
+
+
+def _is_special(current: Iterate, free: Mask) -> bool:
+    """Whether a free variable is 0, a round number, or as large as another. Symmetry keeps a run at such points.
+
+    Any other saddle is met only by chance, and with differences a search for it would cost several gradients.
+    """
+    sizes, scales = np.abs(current.user_x[free]), (current.scales * current.factors)[free]
+    order = np.argsort(sizes)
+    is_tied = np.diff(sizes[order], prepend=0.0) <= TIE * scales[order]
+    units = 10 ** (np.floor(np.log10(sizes + TINY)) + 1 - ROUND_DIGITS)
+    return bool(is_tied.any() or (np.abs(sizes - np.round(sizes / units) * units) <= 4 * EPS * sizes).any())
 
 
 def _span(rows: Array) -> Array:

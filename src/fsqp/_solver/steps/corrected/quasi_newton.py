@@ -19,6 +19,8 @@ SAFETY = 1e-8
 # Before an update, the whole Hessian is multiplied by (observed curvature) / (expected curvature), within limits.
 # These are the limits for the first step,
 FIRST_RESCALING = (0.1, 1e3)
+# for the first where steps are refined, since a second trial mends a step that is too long for one evaluation,
+FIRST_RESCALING_WHEN_REFINED = (0.1, 1.0)
 # for a later one, since BFGS is slow to lower a Hessian that is too large (Al-Baali),
 LATER_RESCALING = (0.8, 1.0)
 # and for a later one that the search had to cut.
@@ -36,7 +38,7 @@ STEEP_SLOPE = 1e6
 class QuasiNewton:
     """``hessian`` estimates the Lagrangian's. ``of_constraints`` serves to keep the inequalities."""
 
-    def __init__(self, first: Iterate, inequalities: int, is_scaled: bool) -> None:
+    def __init__(self, first: Iterate, inequalities: int, is_scaled: bool, are_steps_refined: bool) -> None:
         """``is_scaled`` says that the scales were just chosen, so that the first step is to be one scale long."""
         gradient = first.objective_gradients[first.objectives.argmax()]
         if is_scaled and first.errors and first.errors.weighted:
@@ -52,6 +54,7 @@ class QuasiNewton:
                 self.hessian *= slope / min(max(to_zero, 0.1), 1.0)
         self.of_constraints = ConstraintCurvature(are_many=inequalities > 1) if inequalities else None
         self._has_learnt, self._updates = False, 0
+        self._first_rescaling = FIRST_RESCALING_WHEN_REFINED if are_steps_refined else FIRST_RESCALING
 
     def adopt(self, hessian: Array) -> None:
         self.hessian, self._has_learnt = hessian, True
@@ -78,7 +81,9 @@ class QuasiNewton:
             return
         factor = 1.0
         if observed > 0:
-            least, most = (RESCALING_AFTER_CUT if was_cut else LATER_RESCALING) if self._has_learnt else FIRST_RESCALING
+            least, most = (
+                (RESCALING_AFTER_CUT if was_cut else LATER_RESCALING) if self._has_learnt else self._first_rescaling
+            )
             factor, self._has_learnt = min(max(observed / expected, least), most), True
         elif not was_cut:
             factor = RESCALING_WITHOUT_CURVATURE

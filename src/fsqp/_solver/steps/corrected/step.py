@@ -2,9 +2,10 @@
 
 import math
 from collections import deque
-from typing import NoReturn
+from typing import NamedTuple, NoReturn
 
 from fsqp._arrays import Array, largest, norm
+from fsqp._numerics.interface.checking import only_checking
 from fsqp._numerics.interface.observer import Observer
 from fsqp._numerics.interface.status import Exit, Stall
 from fsqp._numerics.qp.minimax import Solution, solve_minimax
@@ -14,6 +15,7 @@ from fsqp._solver.steps.corrected.equalities import SHORT_STEP, TrustRadius
 from fsqp._solver.steps.corrected.feasibility_correction import FeasibilityCorrection, FeasiblePoint
 from fsqp._solver.steps.corrected.merit import Merit
 from fsqp._solver.steps.corrected.quasi_newton import QuasiNewton
+from fsqp._solver.steps.corrected.refinement import refined_move, refines_steps
 from fsqp._solver.steps.corrected.step_limit import StepLimit
 from fsqp._solver.steps.funnel import Funnel
 
@@ -46,6 +48,14 @@ MAX_SHORT_STEPS = 10
 CLEAR_CHANGE = 1e-9
 
 
+class _Trial(NamedTuple):
+    point: FeasiblePoint
+    outputs: Array
+    objectives: Array
+    # That of the merit.
+    rise: float
+
+
 class CorrectedStep:
     """The equalities are linearised as equalities, so they may be approached from either side."""
 
@@ -56,7 +66,7 @@ class CorrectedStep:
         self, model: Model, observer: Observer, first: Iterate, is_scaled: bool = False, hessian: Array | None = None
     ) -> None:
         self._model, self._observer = model, observer
-        self._curvature = QuasiNewton(first, model.inequalities, is_scaled)
+        self._curvature = QuasiNewton(first, model.inequalities, is_scaled, refines_steps(model, first))
         if hessian is not None:
             self._curvature.adopt(hessian)
         self._merit = Merit(model.inequalities, model.equalities)
@@ -110,16 +120,15 @@ class CorrectedStep:
             if point is not None and self._funnel.admits(current, model.violation(point.constraints)):
                 if point.x.tobytes() == current.x.tobytes():
                     self._stall(Exit.NO_MOVEMENT if length == 1 else Exit.LINE_SEARCH_FAILED)
-                outputs = model.objectives.outputs(point.x)
-                objectives = model.objectives.signed(outputs)
-                objective = largest(objectives)
-                rise = objective + merit.penalty(point.constraints) - merit.value
-                if observer.wants_details:
-                    self._report_trial(length, point, outputs)
+                _, outputs, objectives, rise = tried = self._try(point, length)
                 is_allowed = 0 < rise < allowance + WINDOW_ARMIJO * length * merit.slope
                 if not (is_allowed or rise <= ARMIJO * length * merit.slope):
-                    is_allowed = merit.is_maratos_effect(current, direction, objective, point.constraints, length)
+                    is_allowed = merit.is_maratos_effect(
+                        current, direction, largest(objectives), point.constraints, length
+                    )
                 if is_allowed or self._test_decrease(current, direction, rise, length):
+                    if length == 1 and not self._is_aim_short and refines_steps(model, current):
+                        point, outputs, objectives, rise = self._refined(current, direction, correction, tried)
                     if new := model.iterate(point.x, (point.outputs, outputs), (point.constraints, objectives)):
                         self._learn(current, new, direction, length, rise, is_first_trial=not trial)
                         return new
@@ -142,6 +151,32 @@ class CorrectedStep:
                 break
             move, last_gap = length * direction.step, math.inf
         self._stall(Exit.LINE_SEARCH_FAILED)
+
+    def _try(self, point: FeasiblePoint, length: float) -> _Trial:
+        rows, merit, observer = self._model.objectives, self._merit, self._observer
+        outputs = rows.outputs(point.x)
+        objectives = rows.signed(outputs)
+        if observer.wants_details:
+            observer.detail("trial step", length)
+            observer.detail("trial point", point.x)
+            observer.detail("trial objectives", outputs)
+            observer.detail("trial constraints", point.outputs)
+        return _Trial(point, outputs, objectives, largest(objectives) + merit.penalty(point.constraints) - merit.value)
+
+    def _refined(
+        self, current: Iterate, direction: Direction, correction: FeasibilityCorrection, first: _Trial
+    ) -> _Trial:
+        """The better of an accepted full step and a second trial. The functions may fail at that one."""
+        values, rounding = (
+            (first.point.x, first.objectives, first.point.constraints),
+            self._merit.noise(current, direction),
+        )
+        move = refined_move(current, direction, self._curvature.hessian, self._limits, values, rounding)
+        with only_checking():
+            point = None if move is None else correction.feasible_point(move, 1.0)
+            if point and self._funnel.admits(current, self._model.violation(point.constraints)):
+                return min(first, self._try(point, 1.0), key=lambda trial: trial.rise)
+        return first
 
     def _allowed_rise(self) -> float:
         merit = self._merit
@@ -210,12 +245,6 @@ class CorrectedStep:
     def _solve(self, current: Iterate, objectives: Array, lower: Array, upper: Array) -> Solution | None:
         gradients, matrix = current.objective_gradients, self._limits.matrix
         return solve_minimax(self._curvature.hessian, objectives, gradients, matrix, lower, upper, self._solution)
-
-    def _report_trial(self, length: float, point: FeasiblePoint, outputs: Array) -> None:
-        self._observer.detail("trial step", length)
-        self._observer.detail("trial point", point.x)
-        self._observer.detail("trial objectives", outputs)
-        self._observer.detail("trial constraints", point.outputs)
 
     def _stall(self, exit: Exit) -> NoReturn:
         self._idle_steps = self._short_steps = 0

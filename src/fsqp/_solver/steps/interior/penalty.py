@@ -246,7 +246,7 @@ class PenaltySearch:
         """That of the nonlinear rows, at their multipliers. For its Hessian models, the rows pose as objectives."""
         form, point = self._form, self.point
         if self._rows is None:
-            model = replace(form.model.violation_model(), objectives=form.model.constraints, is_phase_1=False)
+            model = replace(form.model.violation_model(), objectives=form.model.constraints, goal=-np.inf)
             self._rows = model, LagrangianHessian(model)
         (model, hessian), none = self._rows, point.v[:0]
         values = (none, point.outputs[0]), (none, point.signed[0])

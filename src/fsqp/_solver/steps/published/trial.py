@@ -4,7 +4,7 @@ import numpy as np
 
 from fsqp._arrays import EPS, Array, Indices
 from fsqp._numerics.interface.observer import Observer
-from fsqp._numerics.interface.status import Stall, Status
+from fsqp._numerics.interface.status import Exit, Stall
 from fsqp._numerics.qp.minimax import Solution
 from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.model.model import Model
@@ -29,7 +29,7 @@ class TrialTest:
 
     def accepts(self, x: Array, length: float, merit_limit: float) -> bool:
         if (np.abs(x - self._origin) <= EPS * np.abs(self._origin)).all():
-            raise Stall(Status.NO_MOVEMENT if length == 1 else Status.LINE_SEARCH_FAILED)
+            raise Stall(Exit.NO_MOVEMENT if length == 1 else Exit.LINE_SEARCH_FAILED)
         self.found_infeasible = False
         if self._objectives_first and length < 1 and not self._model.keep_feasible:
             accepted = self._merit_holds(x, merit_limit) and self._constraints_hold(x)
