@@ -5,6 +5,12 @@ function options = fsqp_optimset(given)
     % toolbox is installed, and in that case it does the work.
     persistent blank is_needed
     fsqp_reach();
+    frames = dbstack();
+    if any(strcmp({frames.name}, '__all_opts__'))
+        % Octave is learning a solver's names from the fields of its defaults.
+        options = builtin('optimset', given{:});
+        return
+    end
     if isempty(blank)
         % With no argument, no method is chosen.
         own = optimset();
@@ -77,7 +83,8 @@ function name = spelling(name, options, is_typed)
     if isfield(options, name)
         return
     end
-    names = fieldnames(options);
+    % A package of Octave's may have brought more names since the first call.
+    names = union(fieldnames(options), fieldnames(optimset()));
     known = names(strcmpi(names, name));
     if isempty(known) && is_typed
         table = fsqp_toolbox('table');

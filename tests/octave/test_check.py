@@ -68,7 +68,8 @@ def test_a_variable_is_never_taken_for_a_missing_function(capsys):
     m_function("blind.m", "load(file); y = unseen(1) + bandwidth(1); eval([file '= 1']); y = table;", "file")
     m_function("deep/er/found.m", "y = 1;", "")
     m_function("+kit/tool.m", "y = 1;", "")
-    write("shape.m", "classdef shape\nproperties\nw\nend\nmethods\nfunction a = grow(s)\na = s.w;\nend\nend\nend")
+    write("shape.m", "classdef shape < base\nproperties\nw\nend\nmethods\nfunction n = end(s, k, n)\nend\nend\nend")
+    write("base.m", "classdef base < handle\nmethods\nfunction a = grow(s)\na = s.w;\nend\nend\nend")
     text = """
         global G; load data; load numbers.txt; setup; folder = 'deep'; addpath(genpath(folder));
         [a, ~, b(2)] = deal(G, loaded, bandwidth(1)); s.field = numbers(1) + made + assigned + a + b(end) + ans;

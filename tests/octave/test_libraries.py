@@ -63,6 +63,16 @@ def test_in_a_function_called_from_python(capsys):
     assert capsys.readouterr().err == ""
 
 
+def test_octaves_own_solvers_and_packages_take_our_optimset(packages):
+    done = script("""
+        o = optimset('AutoScaling', 'on', 'TolX', 1e-8);
+        printf('%.2f ', fminsearch(@(x) (x - 1)^2, 0, o), lsqnonneg(1, 2, [], o), fsolve(@(x) x - 3, 0, o));
+        pkg load optim
+        printf('%.2f', nonlin_min(@(x) x^2, 5, optimset('lbound', 4))); assert(ver('optim').Name, 'optim');
+    """)
+    assert (done.stdout, done.stderr) == ("1.00 2.00 3.00 4.00", "")
+
+
 @pytest.mark.parametrize(("names", "printed"), [("'TolX', []", "on\n"), ("'GradObj', []", "MATLAB's\n")])
 def test_in_matlab_optimset_is_replaced_only_if_it_lacks_the_toolboxs_names(names, printed):
     m_function(

@@ -117,7 +117,7 @@ def test_files_wherever_they_are_found():
         printf(' %d', nargin(@here), nargout(@here), nargin('here'), nargin(@f1));
         printf(' %d', nargin(@(varargin) here(varargin{:})));
         assert(func2str(@here), 'here'); assert(which('f1'), fullfile(pwd, 'one', 'f1.m'));
-        assert(which('here'), fullfile(pwd, 'here.m'));
+        assert(strfind(evalc('which here'), pwd) > 0); assert(which('here'), fullfile(pwd, 'here.m'));
         rmpath(d); printf(' %d', exist('f1'));
     """)
     assert (done.stdout, done.stderr) == ("3333333333 3 3 4 3 3 3 3 3 2 1 2 2 -1 0", "")

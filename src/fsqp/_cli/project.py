@@ -38,12 +38,14 @@ class Project:
         self._listings: dict[Path, dict[str, list[Path]]] = {}
         pending = {script}
         while pending:
+            known = len(self.folders)
             for file in sorted(pending):
                 self.texts[file] = read_source(file)[0]
                 self.scopes[file] = scopes(self.texts[file])
                 self.folders += [one for one in added_folders(file, script.parent) if one not in self.folders]
             # A folder that one file adds may hold what an earlier one names.
-            pending = {other for file in self.texts for other in self._reached(file)} - self.texts.keys()
+            stale = pending if known == len(self.folders) else self.texts
+            pending = {other for file in stale for other in self._reached(file)} - self.texts.keys()
         for file, found in self.scopes.items():
             for scope in found:
                 self._note_loads(file, scope)
@@ -82,9 +84,9 @@ class Project:
 
     def _reached(self, file: Path) -> Iterator[Path]:
         for scope in self.scopes[file]:
-            for use in scope.uses:
-                if use.is_function or use.name.partition(".")[0] not in scope.variables:
-                    yield from self._files_of(use.name, file)
+            names = {one.name for one in scope.uses if one.is_function or one.name.split(".")[0] not in scope.variables}
+            for name in names:
+                yield from self._files_of(name, file)
             for statement in scope.statements:
                 if statement.tokens[0].text == "run" and (given := literal_arguments(statement.tokens)):
                     names = (given[0], f"{given[0]}.m")

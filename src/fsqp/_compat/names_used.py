@@ -52,8 +52,12 @@ def scopes(text: str) -> list[Scope]:
             scope for scope, (start, end) in zip(inner, spans, strict=True) if start <= statement.span.start < end
         )
         _read(statement, next(places, outer))
-    # Outside its methods, a class only declares names.
-    return inner if first_word(text) == "classdef" else [outer, *inner]
+    if first_word(text) == "classdef":
+        # Outside its methods, a class only names its superclasses.
+        header = outer.statements[0]
+        start = next((token.start for token in header.tokens if token.text == "<"), header.span.end)
+        outer = Scope(False, uses=[use for use in outer.uses if start < use.position < header.span.end])
+    return [outer, *inner]
 
 
 def _read(statement: Statement, scope: Scope) -> None:

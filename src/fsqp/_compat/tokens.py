@@ -142,7 +142,8 @@ def _tokens(text: str, string: str) -> Iterator[Token]:
             kind = Kind.FIELD
         elif kind is Kind.NAME and piece in _KEYWORDS and not brackets:
             is_variable = piece == "arguments" and not (starts_statement and _ARGUMENTS_BLOCK.match(text, found.end()))
-            kind = Kind.NAME if is_variable else Kind.KEYWORD
+            # A class may have a method named `end`.
+            kind = Kind.NAME if is_variable or (piece == "end" and previous == "=") else Kind.KEYWORD
         closed = brackets.pop() if kind is Kind.CLOSE and brackets else ""
         token = Token(kind, piece, position, len(brackets))
         yield token

@@ -31,14 +31,14 @@ end
 
 function answer = is_known(name)
     % The name may go on with fields, as in `optimset.Display`, so each of its starts is tried.
-    answer = iskeyword(name) || any(strcmp(name, {'ans', 'varargin', 'varargout'}));
+    answer = iskeyword(name) || any(strcmp(strtok(name, '.'), {'ans', 'varargin', 'varargout', 'handle', 'meta'}));
     for last = [find(name == '.') - 1, numel(name)]
         start = name(1:last);
         if any(start == '.')
             parts = ostrsplit(start, '.');
             answer |= ~isempty(file_in_loadpath([sprintf('+%s/', parts{1:end - 1}) parts{end} '.m']));
         else
-            answer |= exist(start, 'builtin') || strcmp(start, 'meta') || ...
+            answer |= exist(start, 'builtin') || ...
                            ~isempty(file_in_loadpath(strcat(start, {'.m', '.oct', '.mex'}))) || ...
                            any(strcmp(start, {autoload().function}));
         end
