@@ -31,6 +31,8 @@ OVERFLOW = 1e150
 SIGNIFICANT = 10.0
 # A trial scale within this factor of the one that its probes call for is kept.
 CLOSE_ENOUGH = 4.0
+# A length over which no slope makes a hundredth of a large change is too short to matter.
+INVISIBLE = 0.01
 # No scale is below this part of the variable's value, where about 4,500 doubles lie within it.
 LEAST_SCALE = 1e-12
 
@@ -78,6 +80,7 @@ def measure_scales(
     trials, floors, ceilings = guesses, np.zeros(x.size), guesses
     shapes: _Shapes | None = None
     pending = region.lower < region.upper
+    is_on_bound = np.minimum(x - region.lower, region.upper - x) <= LEAST_SCALE * guesses
     least = np.maximum(LEAST_SCALE * np.abs(x), differences.least_steps / REACH)
     for _ in range(MAX_ROUNDS):
         steps = REACH * trials
@@ -98,7 +101,10 @@ def measure_scales(
             np.maximum(np.fmin(wanted, trials / SHRINK), np.maximum(middles, DEEPEST_SHRINK * trials)),
             np.minimum(wanted, middles),
         )
-        is_stuck = is_too_long & (trials <= least)
+        # On a pole, as that of x log x at 0, only rounding would end the search, at a length that means nothing.
+        is_visible = shapes.slopes * trials[shapes.variables] > INVISIBLE * large[shapes.outputs]
+        is_on_pole = is_on_bound & is_unresolved & (np.bincount(shapes.variables, is_visible, x.size) == 0)
+        is_stuck = is_too_long & ((trials <= least) | is_on_pole)
         pending = (is_too_long & ~is_stuck) | (following > CLOSE_ENOUGH * trials)
         if not pending.any():
             break

@@ -79,6 +79,10 @@ class Stall(Exception):
         self.exit = exit
 
 
+_INTEGRATOR = (
+    "An adaptive integrator, such as solve_ivp or ode45, makes small jumps: tighten its tolerances, "
+    "or give its relative tolerance as the option noise."
+)
 MESSAGES = {
     Exit.SOLVED: "Normal termination: You have obtained a solution !!",
     Exit.LINEAR_INFEASIBLE: ("No point satisfies the bounds and the linear constraints. Check their signs and limits."),
@@ -88,7 +92,7 @@ MESSAGES = {
     Exit.ITERATION_LIMIT: "The iteration limit was reached. Raise it, or start again from this x.",
     Exit.LINE_SEARCH_FAILED: (
         "The line search found no acceptable step. Check the gradients, and that the functions are smooth; "
-        "if they are noisy, state the option noise."
+        f"if they are noisy, state the option noise. {_INTEGRATOR}"
     ),
     Exit.NO_DIRECTION: (
         "The quadratic program for the search direction d0 failed. Check that the problem is bounded, "
@@ -121,6 +125,6 @@ NEAREST = (
 )
 UNCONFIRMED_KINK = (
     "No step leads lower, but no solution can be confirmed: {}, and the method needs smooth functions. "
-    "Write each branch of an abs, max or min as an objective or a constraint of its own."
+    f"Write each branch of an abs, max or min as an objective or a constraint of its own. {_INTEGRATOR}"
 )
 AT_KINK = "x is at a kink, where gradients prove nothing, but runs from both sides came back to its level."

@@ -6,6 +6,7 @@ import numpy as np
 
 from fsqp._arrays import Array, largest
 from fsqp._numerics.derivatives.noise import AGREEMENT, HARMLESS
+from fsqp._numerics.derivatives.provider import SCALE_MISMATCH
 from fsqp._numerics.interface.checking import only_checking
 from fsqp._solver.loop.checks.ending import above_best
 from fsqp._solver.loop.checks.variation import variable_lengths
@@ -15,6 +16,7 @@ from fsqp._solver.loop.restarts import Restart, restart_points
 from fsqp._solver.loop.sampler import Sample, Sampler
 from fsqp._solver.loop.situation import Situation
 from fsqp._solver.loop.termination import LAST_ACCEPTABLE, closing_limit
+from fsqp._solver.loop.variation import Variation, curvature_variation, least_curvatures
 from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.model.kinks import find_kink
 from fsqp._solver.model.model import Model
@@ -28,6 +30,8 @@ SHORTENING = 0.25
 MAX_JUMPS = 4
 # From a kink, runs start again 0.01 scales to each side.
 KINK_OFFSET = 0.01
+# The gradient that shows the curvatures is taken 1e-7 scales away.
+CURVATURE_PROBE = 1e-7
 # A lower point this many scales away shows that the scales were too short.
 FAR_MOVE = 10.0
 # Noise is measured along the move to a lower point, over at most 0.3 scales.
@@ -125,10 +129,31 @@ def measure_scales(situation: Situation, finding: Finding) -> Restart | None:
     # With exact gradients, the scales cannot be what keeps the equalities from being met.
     if situation.has_unmet_equalities and not model.uses_differences:
         return None
+    if model.is_sparse and not model.uses_differences:
+        return _measure_scales_by_gradient(situation)
     if finding.cause is not Cause.STALL:
         situation.memory.scales_measured_at = current.user_x
     has_changed = model.measure_scales(current, situation.objective_scale if finding.size is None else finding.size)
     return Restart(with_measured_scales(model, current)) if has_changed else None
+
+
+def _measure_scales_by_gradient(situation: Situation) -> Restart | None:
+    """A large problem cannot afford probes of each variable. One more gradient bounds each curvature from below."""
+    model, current = situation.model, situation.current
+    if model.keep_feasible or current.objectives.size > 1:
+        return None
+    move, curvatures = model.region.generic_move(current.x, 0, CURVATURE_PROBE), np.zeros(current.x.size)
+    with only_checking():
+        there = model.gradients(current.x + move, current.objective_outputs, current.constraint_outputs)[0][0]
+        curvatures = least_curvatures(move, there - current.leading_gradient)
+    lengths = np.sqrt(situation.objective_scale / curvatures)
+    if not (is_long := (lengths > 0) & (SCALE_MISMATCH * lengths < current.scales)).any():
+        return None
+    shorter = model.setup._replace(scaling=model.region.scaling.measured(current.x, lengths, is_long))
+    if not (again := model.attempt(shorter, lambda: model.recompute_gradients(current))):
+        return None
+    situation.memory.variation = Variation(again, curvature_variation(again, curvatures), np.zeros(move.size))
+    return Restart(again)
 
 
 def lengthen_scales(situation: Situation, finding: Finding) -> Restart | None:

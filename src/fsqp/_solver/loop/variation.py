@@ -52,6 +52,13 @@ def curvature_variation(current: Iterate, curvatures: Array) -> float:
     return float(np.abs(curvatures) @ (REACH * current.scales) ** 2) / 2
 
 
+def least_curvatures(move: Array, change: Array, errors: Array | float = 0.0) -> Array:
+    """If ``y = H d`` with H positive semidefinite, then ``H_ii >= y_i^2 / (d . y)``, by Cauchy and Schwarz."""
+    sizes = np.abs(change)
+    product = np.abs(move) @ (sizes + errors)
+    return np.maximum(sizes - errors, 0.0) ** 2 / product if product else 0 * move
+
+
 def objective_scale(model: Model, current: Iterate, direction: Direction, seen: Variation | None) -> float:
     """V: the objective's variation, so that an added constant excuses no error. It is at most ``max(|f|, 1)``.
 

@@ -5,13 +5,20 @@ from itertools import pairwise
 import numpy as np
 
 from fsqp._arrays import EPS, TINY, Array, Mask
-from fsqp._numerics.derivatives.lengths import probe_lengths
+from fsqp._numerics.derivatives.lengths import Lengths, probe_lengths
 from fsqp._solver.loop.checks.lower_point import lower_point_finding, search_around
 from fsqp._solver.loop.findings import Cause, Finding
 from fsqp._solver.loop.sampler import Sample, Sampler
 from fsqp._solver.loop.situation import Situation
 from fsqp._solver.loop.termination import verdict_limit
-from fsqp._solver.loop.variation import REACH, Variation, curvature_variation, is_near, slope_variation
+from fsqp._solver.loop.variation import (
+    REACH,
+    Variation,
+    curvature_variation,
+    is_near,
+    least_curvatures,
+    slope_variation,
+)
 from fsqp._solver.model.iterate import NOISE_BOUND, Direction, Iterate
 from fsqp._solver.model.model import Model
 
@@ -62,7 +69,7 @@ def variable_lengths(situation: Situation, direction: Direction) -> Finding | No
     are_many = not model.uses_differences and np.count_nonzero(is_doubtful) > MOST_SINGLE_PROBES
     sample = _look_around(sampler, model, current, GRADIENT_PROBE) if are_many else None
     if sample and (there := sampler.iterate(sample)):
-        curvatures = _least_curvatures(there.x - current.x, direction.gradient_change(current, there))
+        curvatures = least_curvatures(there.x - current.x, direction.gradient_change(current, there))
         is_doubtful &= _is_doubtful(situation, direction, curvatures, wanted)
     if not is_doubtful.any():
         return None
@@ -70,16 +77,23 @@ def variable_lengths(situation: Situation, direction: Direction) -> Finding | No
     weights = site.output_weights(direction.weights, direction.nonlinear_multipliers(current))
     of_linear_rows = direction.multipliers[current.x.size :][: len(model.region.matrix)] @ model.region.matrix
     found = probe_lengths(model.region, site, weights, is_doubtful, wanted, sampler.noise, of_linear_rows)
-    search = search_around(situation, direction)
-    for variable in np.flatnonzero(found.falls > search.worthwhile):
-        search.rise(found.moves * (np.arange(current.x.size) == variable) / current.scales)
-        if finding := lower_point_finding(search):
-            return finding
     # Where no move has changed the Lagrangian, or led lower, the variable passes as it is.
     lengths = np.where(found.lengths < np.inf, found.lengths, current.scales)
     is_short = is_doubtful & _fails(situation, direction, lengths)
+    if not is_short.any() and (finding := _lower_point(situation, direction, found)):
+        return finding
     variation = seen._replace(lengths=np.where(is_doubtful, lengths * current.factors, seen.lengths))
     return Finding(Cause.VARIATION_SEEN, variables=is_short, variation=variation)
+
+
+def _lower_point(situation: Situation, direction: Direction, found: Lengths) -> Finding | None:
+    """A move may lead lower although there is no slope, as from a plateau. It must do so within the constraints."""
+    search, scales = search_around(situation, direction), situation.current.scales
+    for variable in np.flatnonzero(found.falls > search.worthwhile):
+        search.rise(found.moves * (np.arange(scales.size) == variable) / scales)
+        if search.lower:
+            break
+    return lower_point_finding(search)
 
 
 def _look_around(sampler: Sampler, model: Model, current: Iterate, length: float) -> Sample | None:
@@ -146,12 +160,5 @@ def _recent_curvatures(situation: Situation, direction: Direction) -> Array:
     nearby = [one for one in situation.memory.recent if one.factors is current.factors and is_near(current, one.user_x)]
     for old, new in pairwise(nearby):
         change = direction.gradient_change(current, new) - direction.gradient_change(current, old)
-        curvatures = np.maximum(curvatures, _least_curvatures(new.x - old.x, change, errors))
+        curvatures = np.maximum(curvatures, least_curvatures(new.x - old.x, change, errors))
     return curvatures
-
-
-def _least_curvatures(move: Array, change: Array, errors: Array | float = 0.0) -> Array:
-    """If ``y = H d`` with H positive semidefinite, then ``H_ii >= y_i^2 / (d . y)``, by Cauchy and Schwarz."""
-    sizes = np.abs(change)
-    product = np.abs(move) @ (sizes + errors)
-    return np.maximum(sizes - errors, 0.0) ** 2 / product if product else 0 * move
