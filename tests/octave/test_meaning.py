@@ -157,13 +157,14 @@ def test_save_writes_mat_files_and_load_prefers_them():
     write("best", "1")
     done = script("""
         x = 5; save best x; x = 0; load best; assert(x, 5);
-        global G; G = 2; f = @(t) t + x; options = optimset('OutputFcn', @sin); s.a = 1; s.b = 2;
+        global G; G = 2; f = @(t) t + x; options = optimset('OutputFcn', @sin); s.a = 1; s.b = sparse(true);
         table = containers.Map();
         eval(['save run' num2str(1)]); save('fields', '-struct', 's', 'a'); save -v7.3 new.dat x; save
         y1 = 1; y2 = 2; save('some', 'y*'); x = 6; save some x -append; y1 = 9;
         save('some', '-append', '-regexp', '^y1');
         save numbers.txt x -ascii; save globals G
         clear all; load run1; assert([f(1), G, options.OutputFcn(0)], [6 2 0]); assert(~exist('fsqp_packed', 'var'));
+        assert(islogical(s.b));
         assert(fieldnames(load('run1', 'f')), {'f'}); assert(fieldnames(load('run1', 'x')), {'x'});
         clear all; load numbers.txt; load globals; assert(numbers, 6); assert(isglobal('G'));
     """)

@@ -89,8 +89,8 @@ class Project:
                 yield from self._files_of(name, file)
             for statement in scope.statements:
                 if statement.tokens[0].text == "run" and (given := literal_arguments(statement.tokens)):
-                    names = (given[0], f"{given[0]}.m")
-                    for script in filter(Path.is_file, (windows_path(self.folders[0], name) for name in names)):
+                    forms = (given[0], f"{given[0]}.m")
+                    for script in filter(Path.is_file, (windows_path(self.folders[0], name) for name in forms)):
                         self.folders += {script.resolve().parent} - {*self.folders}
                         yield script.resolve()
         # A name in quotes may be passed on, and called elsewhere.

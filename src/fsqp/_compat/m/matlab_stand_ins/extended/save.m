@@ -51,7 +51,7 @@ function varargout = save(varargin)
             earlier.(name{1}) = chosen.(name{1});
         end
         chosen = earlier;
-    elseif ~is_struct && ~isempty(names) && ~any(cellfun(@fsqp_holds_code, struct2cell(chosen)))
+    elseif ~is_struct && ~isempty(names) && ~any(cellfun(@fsqp_needs_packing, struct2cell(chosen)))
         % From the caller's own workspace, a global is saved as a global.
         fsqp_held([{format, file}, names]);
         evalin('caller', 'builtin(''save'', fsqp_held(){:});');
@@ -73,23 +73,23 @@ function chosen = fsqp_chosen(names, patterns, is_regexp)
     end
 end
 
-function answer = fsqp_holds_code(value)
-    % Octave cannot write a handle in a MAT-file.
+function answer = fsqp_needs_packing(value)
+    % Octave cannot write a handle in a MAT-file, and reads a sparse logical back as numbers.
     if isstruct(value)
         value = struct2cell(value);
     end
     if iscell(value)
-        answer = any(cellfun(@fsqp_holds_code, value(~cellfun('isreal', value)))(:));
+        answer = any(cellfun(@fsqp_needs_packing, value(~cellfun('isreal', value) | cellfun('islogical', value)))(:));
     else
-        answer = isobject(value) || isa(value, 'function_handle');
+        answer = isobject(value) || isa(value, 'function_handle') || (issparse(value) && islogical(value));
     end
 end
 
 function variables = fsqp_packed(variables)
-    % Those that hold handles or objects go into one array of bytes, in Octave's own format. See fsqp_unpacked.m.
+    % Those that need it go into arrays of bytes, in Octave's own format. See fsqp_unpacked.m.
     packed = struct();
     draft = tempname(fileparts(mfilename('fullpath')));
-    for name = fieldnames(variables)(cellfun(@fsqp_holds_code, struct2cell(variables)))'
+    for name = fieldnames(variables)(cellfun(@fsqp_needs_packing, struct2cell(variables)))'
         value = variables.(name{1});
         variables = rmfield(variables, name{1});
         try
