@@ -16,13 +16,14 @@ import numpy as np
 
 from benchmarks.composed import by_gateway, by_minimize, drawn_disguises
 from benchmarks.planted import FAMILIES, Posed
+from benchmarks.starts import HABITS
 from benchmarks.tables import print_table
 from benchmarks.troubles import TROUBLES, slope_without_end
 from fsqp._solver.loop import policy
 from fsqp._solver.phases import choice
 
 # How many problems each set has.
-SETS = {"convex": 200, "nonconvex": 300, "noisy": 400, "sparse": 60}
+SETS = {"convex": 200, "nonconvex": 300, "noisy": 400, "starts": 240, "sparse": 60}
 
 
 class Case(NamedTuple):
@@ -30,11 +31,16 @@ class Case(NamedTuple):
     seed: int
 
     def posed(self) -> Posed:
-        """Half of the noisy and of the sparse problems are convex. The noisy ones have rounded values."""
-        families = {"convex": FAMILIES, "nonconvex": TROUBLES}.get(self.set, (FAMILIES, TROUBLES)[self.seed // 20 % 2])
+        """Half of the noisy and of the sparse problems are convex. Noise is rounding, as half of the last sets have."""
+        families = {"convex": FAMILIES, "starts": FAMILIES, "nonconvex": TROUBLES}.get(
+            self.set, (FAMILIES, TROUBLES)[self.seed // 20 % 2]
+        )
         disguises = {*drawn_disguises(np.random.default_rng([3, self.seed]))} - {"digits"}
-        is_rounded = self.set == "noisy" or (self.set == "sparse" and self.seed % 3 == 0)
-        return Posed(self.seed, disguises | ({"digits"} if is_rounded else set()), families)
+        is_rounded = self.set == "noisy" or (self.set in ("sparse", "starts") and self.seed // 30 % 2 == 1)
+        posed = Posed(self.seed, disguises | ({"digits"} if is_rounded else set()), families)
+        if self.set == "starts":
+            HABITS[self.seed % len(HABITS)](posed, np.random.default_rng(self.seed))
+        return posed
 
 
 class Run(NamedTuple):

@@ -128,30 +128,31 @@ class Posed:
         def factors(name: str, low: float, high: float, count: int) -> Array:
             return 10 ** (random.uniform(low, high, count) * (name in disguises))
 
-        self._origin = ("origin" in disguises) * random.integers(-1, 2, n) * factors("origin", 2, 6, n)
-        self._units, self._size = factors("units", -6, 6, n), factors("size", -6, 6, 1)
+        self.origin = ("origin" in disguises) * random.integers(-1, 2, n) * factors("origin", 2, 6, n)
+        self.units, self._size = factors("units", -6, 6, n), factors("size", -6, 6, 1)
         self._row_sizes = factors("size", -3, 3, len(plain.inequalities(plain.x0)[0]))
         self._digits = random.integers(6, 9) * ("digits" in disguises)
         self._constant = ("constant" in disguises) * factors("constant", 0, 1 if self._digits else 6, 1)
         reach = 3 + np.abs(plain.x0 - plain.solution) if "box" in disguises else np.inf
         centre = np.nan_to_num(plain.solution, posinf=0.0)
         self._box = np.maximum(plain.lower, centre - reach), centre + reach
-        self.x0, self.lower, self.upper = ((x + self._origin) * self._units for x in (plain.x0, *self._box))
+        self.x0, self.lower, self.upper = ((x + self.origin) * self.units for x in (plain.x0, *self._box))
+        self.solution = (plain.solution + self.origin) * self.units
         self.points: set[bytes] = set()
 
     def objectives(self, y: Array) -> tuple[Array, Array]:
         values, jacobian = self.plain.objectives(self._visit(y))
-        return self._printed(self._size * (values + self._constant)), self._size * jacobian / self._units
+        return self._printed(self._size * (values + self._constant)), self._size * jacobian / self.units
 
     def inequalities(self, y: Array) -> tuple[Array, Array]:
         values, jacobian = self.plain.inequalities(self._visit(y))
         rows = np.tile(np.arange(values.size), 1 + ("repeated" in self.disguises))
         values = self._printed(values + 2) - 2 if self._digits else values
-        return (self._row_sizes * values)[rows], (self._row_sizes[:, None] * jacobian / self._units)[rows]
+        return (self._row_sizes * values)[rows], (self._row_sizes[:, None] * jacobian / self.units)[rows]
 
     def equalities(self, y: Array) -> tuple[Array, Array]:
         values, jacobian = self.plain.equalities(self._visit(y))
-        return self._printed(values + 2) - 2 if self._digits else values, jacobian / self._units
+        return self._printed(values + 2) - 2 if self._digits else values, jacobian / self.units
 
     def is_solution(self, y: Array) -> bool:
         """To 1e-4 in the plain problem, plus 100 units of the last digit where values are rounded."""
@@ -162,7 +163,7 @@ class Posed:
         return bool(plain.objectives(x)[0].max() - least <= 1e-4 + rounding and violation <= 1e-4)
 
     def _plain_x(self, y: Array) -> Array:
-        return np.clip(np.ravel(y) / self._units - self._origin, *self._box)
+        return np.clip(np.ravel(y) / self.units - self.origin, *self._box)
 
     def _visit(self, y: Array) -> Array:
         self.points.add(np.asarray(y, float).tobytes())

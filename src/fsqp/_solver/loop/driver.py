@@ -22,6 +22,7 @@ from fsqp._solver.loop.memory import Memory
 from fsqp._solver.loop.policy import Check, Hessian, Remedy
 from fsqp._solver.loop.progress import Tracker
 from fsqp._solver.loop.restarts import Restart
+from fsqp._solver.loop.same_answer import start_as_answer
 from fsqp._solver.loop.situation import Situation
 from fsqp._solver.loop.stalls import Stalls
 from fsqp._solver.loop.termination import Pace, grade, hopeless_stationarity, verdict_limit
@@ -98,6 +99,13 @@ class Driver:
                     self._restart(*outcome)
                 case Iterate():
                     self._move_to(outcome, Hessian.KEPT, by_step=True)
+
+    def return_to_start(self, user_x: Array) -> None:
+        """After a run that has found a solution: make its start the answer, if that is as good."""
+        if self.grade not in (None, Grade.RULE) and (start := start_as_answer(self._situation(), user_x)):
+            LOG.debug("the start is as good as the solution, and is returned")
+            self.log.last = replace(self.log.last, iterate=start)
+            self.grade = Grade.ACCEPTABLE if self.grade is Grade.OPTIMAL else self.grade
 
     def end_out_of_budget(self) -> None:
         """After `run` was broken off by `BudgetSpent`."""

@@ -289,4 +289,5 @@ class Run:
         elif warm and isinstance(driver.step, WarmStartable):
             driver.step.start_from(warm)
         driver.run()
+        driver.return_to_start(problem.x0)
         return driver
