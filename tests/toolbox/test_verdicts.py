@@ -14,10 +14,10 @@ OFF = {"Display": "off"}
 
 @pytest.mark.parametrize("solver", [linprog, quadprog, lsqlin])
 def test_a_disguised_minimum_is_found_and_a_disguised_conflict_is_proved(solver):
-    for seed in (*range(100), 159, 239, 504, 780):
+    for seed in (*range(100), 159, 239, 504, 780, 5049, 5238, 5711):
         flag, error = disguised.planted(solver, seed)
         assert flag == 1 and error <= 1, seed
-    for seed in range(40):
+    for seed in (*range(40), 5144, 5859):
         assert disguised.at_odds(solver, seed) == -2, seed
 
 

@@ -1,10 +1,10 @@
 """Solving the equations of the constraints that seem active at an engine's point, which meets them only roughly."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from fsqp._arrays import all_finite
+from fsqp._arrays import EPS, Array, Indices, all_finite
 from fsqp._matrices import Matrix, is_sparse
 from fsqp._numerics.qp.factors import kkt_solver
 from fsqp._toolbox.solving.programs.program import Point, Program
@@ -50,9 +50,25 @@ def _passes(program: Program, point: Point, shift: float) -> Iterator[Point]:
                 step = solve(errors)
                 x[free] -= step[: free.size]
                 y[active] -= step[free.size :]
+            if not (shift or _is_determined(program, x, y, free, active, solve)):
+                return
         if not (all_finite(x) and all_finite(y)):
             return
         yield point._replace(x=x, y=y)
+
+
+def _is_determined(
+    program: Program, x: Array, y: Array, free: Indices, active: Indices, solve: Callable[[Array], Array]
+) -> bool:
+    """Whether errors of the size of the rounding leave x and y almost as they are.
+
+    Equations that are singular but for rounding give an x so large that its own rounding would pass for optimality.
+    """
+    of_slopes = program.gradient_rounding(x) + EPS * (np.abs(y) @ program.row_sums.sizes)
+    rounding = np.concatenate((of_slopes[free], program.row_sums.rounding(x, program.right)[active]))
+    # The signs follow no pattern that the equations could share.
+    of_x, of_y = np.split(np.abs(solve(rounding * np.sin(np.arange(1, rounding.size + 1) ** 2))), [free.size])
+    return all(errors.max(initial=0.0) <= 1e-9 * np.abs(one).max(initial=1.0) for errors, one in ((of_x, x), (of_y, y)))
 
 
 def _zeros(program: Program) -> Matrix:
