@@ -96,6 +96,10 @@ def magnitudes(matrix: Matrix) -> Matrix:
     return with_entries(matrix, np.abs(matrix.data)) if is_sparse(matrix) else np.abs(matrix)
 
 
+def without_nan(matrix: Matrix) -> Matrix:
+    return with_entries(matrix, np.nan_to_num(matrix.data)) if is_sparse(matrix) else np.nan_to_num(matrix)
+
+
 def times_rows(matrix: Matrix, factors: Array) -> Matrix:
     if not is_sparse(matrix):
         return matrix * factors[:, None]

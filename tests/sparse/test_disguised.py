@@ -5,6 +5,7 @@ import zlib
 import numpy as np
 import pytest
 from scipy.optimize import Bounds, NonlinearConstraint
+from scipy.special import logsumexp, xlogy
 
 import fsqp
 from benchmarks.planted import Posed
@@ -33,10 +34,26 @@ def test_a_disguise_changes_nothing(disguises):
         assert solved_and_claimed(seed, disguises.split()) == (True, True), seed
 
 
-@pytest.mark.parametrize("seed", range(4, 29, 5))
-def test_rounded_rows_without_room_give_no_false_success(seed):
-    is_solved, is_claimed = solved_and_claimed(seed, ["digits"])
-    assert is_solved or not is_claimed
+@pytest.mark.parametrize("seed", [*range(4), *range(4, 29, 5)])
+def test_rounded_values(seed):
+    """From seed 4 on, the rows leave no room."""
+    assert solved_and_claimed(seed, ["digits"]) == (True, True)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_rounded_values_with_traces_beside_a_pole(seed):
+    """The mixture of least free energy. Its smallest amounts are about 1e-5."""
+    energies = np.append(0, np.random.default_rng(seed).uniform(0, 12, 5))
+
+    def energy(x):
+        return energies @ x + xlogy(x, x).sum()
+
+    total = NonlinearConstraint(lambda x: float(f"{x.sum():.6e}"), 1, 1)
+    result = fsqp.minimize(
+        lambda x: float(f"{energy(x):.6e}"), np.full(6, 1 / 6), bounds=Bounds(0, np.inf), constraints=total, sparse=True
+    )
+    assert result.success
+    assert energy(result.x) == pytest.approx(-logsumexp(-energies), abs=1e-4)
 
 
 def noisy(function, calls):

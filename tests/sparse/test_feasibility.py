@@ -103,3 +103,11 @@ def test_a_power_grid_whose_flat_start_breaks_its_ratings(seed, told):
     assert problem.violation(result.x) <= 1e-8
     assert result.fun == pytest.approx(problem.objective(peer.x)[0], rel=1e-7)
     assert result.nit <= 50
+
+
+def test_a_restoration_that_stalls_names_the_wrong_jacobian():
+    rows = NonlinearConstraint(lambda x: x**2, 1, 1, jac=lambda x: np.diag(-2 * x))
+    result = fsqp.minimize(lambda x: x @ x, np.full(20, 3.0), jac=lambda x: 2 * x, constraints=rows, sparse=True)
+    assert (result.success, result.status) == (False, 4)
+    assert "stalled" in result.message
+    assert "constraints[0].jac" in result.message

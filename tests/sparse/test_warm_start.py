@@ -67,3 +67,13 @@ def test_the_result_of_the_dense_steps_serves():
     assert warm.success
     assert warm.fun == pytest.approx(earlier.fun, rel=1e-6)
     assert warm.nit <= solve(problem).nit / 2
+    assert "room" not in warm.message
+
+
+@pytest.mark.parametrize("name", ["cartpole", "beam", "rope", "transport", "peak"])
+def test_a_cold_run_from_its_own_answer_succeeds(name):
+    problem = FAMILIES[name](400)
+    earlier = solve(problem)
+    again = solve(problem, x0=earlier.x)
+    assert again.success
+    assert again.fun == pytest.approx(earlier.fun, rel=1e-7)

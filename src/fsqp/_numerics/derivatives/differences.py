@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fsqp._arrays import EPS, Array, all_finite
+from fsqp._arrays import EPS, Array, Mask, all_finite
+from fsqp._matrices import Matrix
 from fsqp._numerics.derivatives.differencing import Differencing
 from fsqp._numerics.derivatives.patterns import Patterns
 from fsqp._numerics.evaluation.evaluator import Evaluator, Probe
@@ -47,6 +48,14 @@ class Differences:
 
     def steps(self, x: Array, central: bool) -> Steps:
         return Steps(self.lengths(x), self.lengths(x, central=True) if central else None)
+
+    def zeros(self, rows: int) -> Matrix:
+        """A table of the kind that `gradients` gives."""
+        return np.zeros((rows, self.region.lower.size))
+
+    def updated(self, table: Matrix, new: Matrix, variables: Mask) -> Matrix:
+        """The table with these variables' new columns. Unless all are new, an entry that is NaN keeps its old value."""
+        return np.where(variables & (np.isfinite(new) | variables.all()), new, table)
 
     def gradients(
         self,

@@ -8,6 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from fsqp._arrays import TINY, Array, Mask
+from fsqp._matrices import Matrix, magnitudes, without_nan
 from fsqp._numerics.derivatives.differences import Differences, Steps
 from fsqp._numerics.derivatives.noise import NoiseModel
 from fsqp._numerics.evaluation.evaluator import Evaluator, Probe
@@ -63,8 +64,7 @@ class NoisyDifferences:
             lengths = self.first_lengths(x)
         else:
             lengths = self._within_limits(x, np.minimum(self._best(self._noise(errors)), MAX_STEP_RATIO * self.lengths))
-        found = {evaluator: np.zeros((base.size, x.size)) for evaluator, base in bases.items()}
-        curvatures = {evaluator: np.zeros((base.size, x.size)) for evaluator, base in bases.items()}
+        found, curvatures = ({one: self._differences.zeros(base.size) for one, base in bases.items()} for _ in range(2))
         pending = np.ones(x.size, dtype=bool)
         for _ in range(MAX_ROUNDS):
             self.lengths = lengths
@@ -72,7 +72,7 @@ class NoisyDifferences:
             for evaluator, new in self._differences.gradients(
                 x, bases, self.steps(lengths), probe, variables, curvatures
             ).items():
-                np.copyto(found[evaluator], new, where=pending & (np.isfinite(new) | pending.all()))
+                found[evaluator] = self._differences.updated(found[evaluator], new, pending)
             weights = weigh(found)
             self._weights = {evaluator: weights[evaluator] for evaluator in bases}
             noise = self.noise = self._noise(errors)
@@ -135,10 +135,8 @@ class NoisyDifferences:
             np.clip(self.shortfall, np.minimum(best, 1.0), None) * self._gains, MAX_STEP_RATIO
         )
 
-    def _weighted(self, tables: dict[Evaluator, Array]) -> Array:
-        return np.sum(
-            [self._weights[evaluator].dot(np.abs(np.nan_to_num(tables[evaluator]))) for evaluator in tables], axis=0
-        )
+    def _weighted(self, tables: dict[Evaluator, Matrix]) -> Array:
+        return np.sum([self._weights[one] @ magnitudes(without_nan(table)) for one, table in tables.items()], axis=0)
 
     def _noise(self, errors: dict[Evaluator, Array]) -> float:
         return sum(float(self._weights[evaluator].dot(errors[evaluator])) for evaluator in errors)

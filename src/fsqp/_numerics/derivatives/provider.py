@@ -37,11 +37,12 @@ class Derivatives:
     """
 
     is_sparse = False
+    _differences_class = Differences
 
     def __init__(self, region: ScaledRegion, least_step: float, noise: Noise | None = None) -> None:
         self.noise_model = NoiseModel(region, noise)
         self.patterns = Patterns(region, self.noise_model)
-        self.differences = Differences(region, least_step, self.patterns)
+        self.differences = self._differences_class(region, least_step, self.patterns)
         self.noisy = NoisyDifferences(self.differences, self.noise_model)
         self._region, self._audit = region, Audit(self.differences)
         # The weighted noise of the first differences after the last measurement; 0 until they are taken.

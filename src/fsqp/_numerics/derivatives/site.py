@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fsqp._arrays import TINY, Array, largest, row_norms
+from fsqp._arrays import TINY, Array, largest
+from fsqp._matrices import scaled_row_norms, without_nan
 from fsqp._numerics.derivatives.feasible_probes import FeasibleProbes
 from fsqp._numerics.evaluation.evaluator import Evaluator, Probe, evaluate_probes
 from fsqp._numerics.evaluation.rows import Rows
@@ -50,7 +51,7 @@ class Site(NamedTuple):
         """The size of each output's multiplier, guessed as |grad f| / |grad c| for the nearly active rows."""
         objectives, constraints = self.values(self.objectives), self.values(self.constraints)
         slopes, normals = (
-            row_norms(np.nan_to_num(rows.stack(gradients, scales.size)) * scales)
+            scaled_row_norms(without_nan(rows.stack(gradients, scales.size)), scales)
             for rows in (self.objectives, self.constraints)
         )
         is_leading = objectives + NEARLY_ACTIVE * slopes >= largest(objectives)

@@ -7,7 +7,7 @@ import numpy as np
 
 from fsqp._arrays import EPS, TINY, largest
 from fsqp._numerics.qp.minimax import solve_minimax
-from fsqp._solver.loop.noise_floor import remaining_reduction, spurious_reduction
+from fsqp._solver.loop.noise_floor import reduction_bound, remaining_reduction, spurious_reduction
 from fsqp._solver.loop.variation import Variation, objective_scale, verdict_lengths
 from fsqp._solver.model.iterate import NOISE_BOUND, Direction, Iterate
 from fsqp._solver.model.model import Model
@@ -15,7 +15,7 @@ from fsqp._solver.model.no_interior import Inequalities
 
 # Distrust the multipliers when sum(|lambda| * noise(h)) exceeds this part of the objective's scale.
 SUSPECT_NOISE = 1e-3
-# At an interior point, distrust them when the noise in the rows' differences could alone make this much stationarity.
+# At an interior point, distrust them when the rows' noise could explain this much stationarity.
 SUSPECT_SLOPE = 1e-2
 # x is too coarse for the objective if its last bit changes that by this part of its scale.
 COARSE = 1e-2
@@ -92,7 +92,7 @@ def certify(
         kink_rise=kink_rise,
     )
     if model.is_sparse:
-        return _for_interior_point(model, current, direction, certificate)
+        certificate = _with_gap(model, current, direction, certificate)
     # Where equalities have no slope or nearly repeat each other, their multipliers grow without limit. Linear rows
     # that rounding keeps from holding exactly are like them.
     is_inexact = np.arange(direction.multipliers.size) >= direction.multipliers.size - model.equalities
@@ -102,8 +102,12 @@ def certify(
         certificate = certificate._replace(degenerate_error=certificate.error * scale / multiplier)
     if current.errors is None:
         return certificate
+    if model.is_sparse:
+        reduction = reduction_bound(model, current, direction, certificate.complementarity * scale)
+    else:
+        reduction = remaining_reduction(model, current, direction)[0]
     return certificate._replace(
-        reduction_over_noise=remaining_reduction(model, current, direction)[0],
+        reduction_over_noise=reduction,
         spurious_reduction_over_noise=spurious_reduction(model, current, direction),
         is_reliable=not _rests_on_noise(model, current, direction, scale),
         is_x_too_coarse=EPS * slopes.dot(np.abs(current.x)) > COARSE * max(scale, abs(current.objective)),
@@ -123,8 +127,8 @@ def on_active_rows(certificate: Certificate, direction: Direction) -> Certificat
     return certificate._replace(violation=0.0, complementarity=0.0, predicted_reduction=along_rows)
 
 
-def _for_interior_point(model: Model, current: Iterate, direction: Direction, certificate: Certificate) -> Certificate:
-    """No limit is met exactly, so the bounds and the linear rows add to the complementarity.
+def _with_gap(model: Model, current: Iterate, direction: Direction, certificate: Certificate) -> Certificate:
+    """At an interior point no limit is met exactly, so the bounds and the linear rows add to the complementarity.
 
     So does the decrease that the Newton step predicts, since thousands of small errors in r can add up to a large one.
     """
@@ -137,23 +141,7 @@ def _for_interior_point(model: Model, current: Iterate, direction: Direction, ce
     gap = float(multipliers @ np.where(multipliers == 0, 0.0, limits - values))
     decrease = abs(direction.lagrangian_gradient.dot(direction.step))
     complementarity = certificate.complementarity + max(gap, 0.0) / scale
-    certificate = certificate._replace(complementarity=max(complementarity, decrease / scale))
-    if current.errors is None:
-        return certificate
-    # Without a QP, the test under noise is whether each slope, and the complementarity, is within its own error.
-    errors, spurious = EPS**0.5 * scale / current.scales, np.zeros(x.size)
-    if model.uses_differences:
-        multipliers = direction.nonlinear_multipliers(current)
-        errors += current.slope_errors(direction.weights, multipliers)
-        # Where rows oppose or repeat each other, their multipliers grow until this can balance any gradient.
-        spurious += current.slope_errors(0 * direction.weights, multipliers)
-    in_noise = largest(np.abs(direction.lagrangian_gradient) / errors)
-    in_noise = max(in_noise, complementarity * scale / (2 * NOISE_BOUND * direction.noise(current) + TINY))
-    return certificate._replace(
-        reduction_over_noise=in_noise,
-        spurious_reduction_over_noise=1.0,
-        is_reliable=largest(spurious / np.maximum(np.abs(direction.gradient), scale / current.scales)) <= SUSPECT_SLOPE,
-    )
+    return certificate._replace(complementarity=max(complementarity, decrease / scale))
 
 
 def _violation(model: Model, current: Iterate) -> float:
@@ -184,7 +172,13 @@ def _rests_on_noise(model: Model, current: Iterate, direction: Direction, scale:
     Where they repeat each other or have no slope, the multipliers grow until that noise balances any gradient.
     """
     count = model.equalities
-    if current.errors is None or not count or not model.uses_differences:
+    if current.errors is None or not model.uses_differences:
+        return False
+    if model.is_sparse:
+        # The barrier gives inequalities such multipliers too. Of thousands of rows, each slope feels only its own.
+        errors = current.slope_errors(0 * direction.weights, direction.nonlinear_multipliers(current))
+        return largest(errors / np.maximum(np.abs(direction.gradient), scale / current.scales)) > SUSPECT_SLOPE
+    if not count:
         return False
     noise = np.abs(direction.multipliers[-count:]).dot(current.errors.constraints[-count:])
     changes = np.abs(direction.gradient) * current.errors.steps

@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from fsqp._arrays import TINY, Array, largest, norm, row_norms
+from fsqp._arrays import TINY, Array, largest, norm
+from fsqp._matrices import scaled_row_norms
 from fsqp._numerics.derivatives.noise_lines import USUAL_LENGTH
+from fsqp._numerics.derivatives.noisy_differences import CURVATURE_SIGNAL
 from fsqp._numerics.qp.minimax import solve_minimax
-from fsqp._solver.model.iterate import NOISE_BOUND, Direction, Iterate
+from fsqp._solver.model.iterate import NOISE_BOUND, Direction, Errors, Iterate
 from fsqp._solver.model.model import Model
 
 # The error of each variable's difference can make the QP predict a reduction of 0.002 times the noise.
@@ -14,6 +16,8 @@ SPURIOUS_REDUCTION_PER_VARIABLE = 0.002
 SLIGHT_REDUCTION = 0.3
 # Rows whose weighted normals are this many times longer than their sum oppose each other.
 OPPOSED = 300.0
+# Between relaxed rows the barrier raises the multipliers, and with them the noise. It may do so by this factor.
+OPPOSED_BY_BARRIER = 10.0
 # A short line for measuring noise is this part of the shortest step of the differences.
 SHORT_LINE = 0.1
 
@@ -44,12 +48,34 @@ def remaining_reduction(model: Model, current: Iterate, direction: Direction) ->
         assumed, noise = noise, min(noise, best.noise(current))
         if not 0 < 3 * noise < assumed:
             break
-    multipliers, normals = best.nonlinear_multipliers(current), current.constraint_gradients * errors.steps
     # Noise tilts the normals of opposing rows, which then seem to block the way between them.
-    balanced = max(norm(multipliers.dot(normals)), norm(direction.gradient * errors.steps))
-    if np.abs(multipliers).dot(row_norms(normals)) > OPPOSED * balanced:
+    if _pulls(current, best, best.nonlinear_multipliers(current), errors).sum() > OPPOSED:
         return np.inf, best.step
     return -largest(values + current.objective_gradients.dot(best.step)) / (noise + TINY), best.step
+
+
+def reduction_bound(model: Model, current: Iterate, direction: Direction, gap: float) -> float:
+    """The same without a QP, for the interior step. ``gap`` is the sum of its slacks times their multipliers.
+
+    By duality, no step gains more than ``gap + r' inv(H) r``. As there, the slack that noise explains is left out.
+    """
+    errors, noise = current.errors, direction.noise(current)
+    if errors is None or not noise > 0:
+        return np.inf
+    if model.relaxation:
+        is_relaxed = np.append(model.relaxation.amounts, np.zeros(model.equalities)) > 0
+        pulls = _pulls(current, direction, direction.nonlinear_multipliers(current) * is_relaxed, errors)
+        if norm(pulls) > OPPOSED_BY_BARRIER:
+            return np.inf
+    of_slopes = norm(direction.lagrangian_gradient * errors.curvature_lengths) ** 2 / (CURVATURE_SIGNAL * noise)
+    return (max(gap - 2 * NOISE_BOUND * noise, 0.0) + of_slopes) / noise
+
+
+def _pulls(current: Iterate, direction: Direction, multipliers: Array, errors: Errors) -> Array:
+    """The length of each row's weighted normal, over that of their sum or of the gradient. The steps are the metric."""
+    normals = current.constraint_gradients
+    balanced = max(norm((multipliers @ normals) * errors.steps), norm(direction.gradient * errors.steps))
+    return np.abs(multipliers) * scaled_row_norms(normals, errors.steps) / (balanced + TINY)
 
 
 def spurious_reduction(model: Model, current: Iterate, direction: Direction) -> float:

@@ -28,6 +28,8 @@ class Stalls:
     def failure(self, situation: Situation) -> Exit:
         """How a run ends that no remedy has helped."""
         if situation.has_unmet_equalities:
-            return Exit.EQUALITY_UNMET
+            # The interior step's restoration tells whether it has come to a stationary point of the violation.
+            has_stalled = situation.model.is_sparse and self._first_exit is not Exit.EQUALITY_UNMET
+            return Exit.FEASIBILITY_STALLED if has_stalled else Exit.EQUALITY_UNMET
         is_x_too_coarse = situation.certificate and situation.certificate.is_x_too_coarse
         return Exit.NO_MOVEMENT if is_x_too_coarse and self._first_exit is Exit.LINE_SEARCH_FAILED else self._first_exit

@@ -234,7 +234,7 @@ class Model:
             rounding = ROW_ROUNDING * (abs(constraint_gradients) @ np.abs(x))
             beyond_noise = self.violation(np.maximum(np.abs(constraints) - rounding, 0.0))
         scales = self.region.scales(x)
-        if self.relaxation and self.uses_differences and not (gradients or self.is_sparse):
+        if self.relaxation and self.uses_differences and not gradients:
             constraint_gradients = self.relaxation.made_dependent(constraint_gradients, x, scales, errors)
         return Iterate(
             x,
@@ -315,12 +315,12 @@ class Model:
         bases = self.constraints.split(constraint_outputs) | self.objectives.split(objective_outputs)
         return Site(x, bases, self.objectives, self.constraints, self.inequalities, guard)
 
+    def row_errors(self, rows: Rows, outputs: Array) -> Array:
+        return rows.of_each(self.derivatives.noise_model.errors, outputs)[rows.take] * np.abs(rows.sign)
+
     def _errors(self, x: Array, objective_outputs: Array, constraint_outputs: Array) -> Errors:
-        errors, noisy = self.derivatives.noise_model.errors, self.derivatives.noisy
-        objectives, constraints = (
-            rows.of_each(errors, outputs)[rows.take] * np.abs(rows.sign)
-            for rows, outputs in ((self.objectives, objective_outputs), (self.constraints, constraint_outputs))
-        )
+        noisy, objectives = self.derivatives.noisy, self.row_errors(self.objectives, objective_outputs)
+        constraints = self.row_errors(self.constraints, constraint_outputs)
         usual = noisy.first_lengths(x)
         if noisy.lengths is None or not self.uses_differences:
             return Errors(objectives, constraints, usual, 0.0, usual)

@@ -4,11 +4,14 @@ No iterate could move between them, so they, and only they, are relaxed by a sma
 at every point.
 """
 
+from collections.abc import Callable
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from fsqp._arrays import EPS, TINY, Array, Mask, norm, row_norms
+from fsqp._arrays import EPS, TINY, Array, Indices, Mask, all_finite, norm, row_norms
+from fsqp._matrices import Matrix, is_sparse
 from fsqp._numerics.evaluation.rows import Rows
 from fsqp._numerics.interface.region import Region
 from fsqp._numerics.qp.minimax import solve_minimax
@@ -18,6 +21,8 @@ from fsqp._solver.model.iterate import Errors
 DEPENDENT = 1e-6
 # Under noise they count as dependent to within their errors, but never beyond this.
 DEPENDENT_UNDER_NOISE = 0.03
+# In a sparse Jacobian, a block of relaxed rows with more entries than this is left as it is.
+LARGEST_BLOCK = 100_000
 
 
 class Relaxation(NamedTuple):
@@ -30,21 +35,50 @@ class Relaxation(NamedTuple):
         """The margins by which a move aims inside the rows. A relaxed one has room for only half its amount."""
         return np.where(self.amounts > 0, np.minimum(margins, 0.5 * self.amounts), margins)
 
-    def made_dependent(self, gradients: Array, x: Array, scales: Array, errors: Errors | None) -> Array:
+    def made_dependent(self, gradients: Matrix, x: Array, scales: Array, errors: Errors | None) -> Matrix:
         """The gradients, with those of the relaxed rows made exactly dependent where they are so within their error.
 
         The errors of differences tilt the walls of the thin feasible set against each other. They would then seem to
         meet a short way ahead, and to hold x back with huge multipliers.
         """
+
+        def tilts(block: Array, rows: Indices, columns: Indices | slice) -> Array:
+            normals = block * scales[columns]
+            lengths = row_norms(normals)[:, None] + TINY
+            noise = (errors.constraints[rows], errors.steps[columns]) if errors else None
+            accuracy = normal_accuracy(lengths[:, 0], x[columns], scales[columns], noise)
+            left, values, right = np.linalg.svd(normals / lengths, full_matrices=False)
+            return (left * (values * (values < accuracy))).dot(right) * lengths / scales[columns]
+
         rows = np.flatnonzero(self.amounts)
-        lengths = row_norms(gradients[rows] * scales)[:, None] + TINY
-        accuracy = normal_accuracy(
-            lengths[:, 0], x, scales, (errors.constraints[rows], errors.steps) if errors else None
-        )
-        left, values, right = np.linalg.svd(gradients[rows] * scales / lengths, full_matrices=False)
+        if is_sparse(gradients):
+            return gradients - _by_blocks(gradients, rows, tilts)
         gradients = gradients.copy()
-        gradients[rows] -= (left * (values * (values < accuracy))).dot(right) * lengths / scales
+        gradients[rows] -= tilts(gradients[rows], rows, slice(None))
         return gradients
+
+
+def _by_blocks(matrix: Matrix, rows: Indices, function: Callable[[Array, Indices, Indices], Array]) -> Matrix:
+    """What the function makes of each dense block of these rows that shares no column with another, and 0 elsewhere."""
+    from scipy import sparse
+    from scipy.sparse.csgraph import connected_components
+
+    part = matrix[rows]
+    labels = connected_components(sparse.block_array([[None, part], [part.T, None]]) != 0, directed=False)[1]
+    order = np.argsort(labels[: rows.size], kind="stable")
+    part, rows = part[order], rows[order]
+    ends = np.flatnonzero(np.diff(labels[order], prepend=-1, append=-1))
+    entries = [(matrix.data[:0], rows[:0], rows[:0])]
+    for start, end in pairwise(ends.tolist()):
+        stored = slice(part.indptr[start], part.indptr[end])
+        columns, places = np.unique(part.indices[stored], return_inverse=True)
+        if end - start > 1 and (end - start) * columns.size <= LARGEST_BLOCK:
+            block = sparse.csr_array((part.data[stored], places, part.indptr[start : end + 1] - stored.start)).toarray()
+            if all_finite(block):
+                indices = np.repeat(rows[start:end], columns.size), np.tile(columns, end - start)
+                entries.append((function(block, rows[start:end], columns).ravel(), *indices))
+    data, of_rows, of_columns = map(np.concatenate, zip(*entries, strict=True))
+    return sparse.csr_array((data, (of_rows, of_columns)), matrix.shape)
 
 
 def normal_accuracy(lengths: Array, x: Array, scales: Array, noise: tuple[Array, Array] | None) -> float:

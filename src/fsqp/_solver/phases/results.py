@@ -23,7 +23,7 @@ from fsqp._solver.model.model import Model
 from fsqp._solver.start.domain import require_sizes
 from fsqp._solver.start.linear_rows import LinearRows
 
-_SIGNS_OF_A_WRONG_GRADIENT = (Exit.LINE_SEARCH_FAILED, Exit.NO_MOVEMENT, Exit.EQUALITY_UNMET)
+_SIGNS_OF_A_WRONG_GRADIENT = (Exit.LINE_SEARCH_FAILED, Exit.NO_MOVEMENT, Exit.EQUALITY_UNMET, Exit.FEASIBILITY_STALLED)
 
 
 class Results:
@@ -150,7 +150,7 @@ def _diagnosis(exit: Exit, model: Model, iterate: Iterate) -> tuple[str, bool]:
     """The message, and whether it names a wrong gradient. A probe that fails only leaves the cause unnamed."""
     if exit in _SIGNS_OF_A_WRONG_GRADIENT:
         with suppress(BudgetSpent):
-            if exit is not Exit.EQUALITY_UNMET and (kink := find_kink(model, iterate)):
+            if exit not in (Exit.EQUALITY_UNMET, Exit.FEASIBILITY_STALLED) and (kink := find_kink(model, iterate)):
                 return UNCONFIRMED_KINK.format(kink), False
             with only_checking():
                 if finding := find_wrong_gradient(model, iterate):

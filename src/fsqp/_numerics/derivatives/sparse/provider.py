@@ -5,7 +5,7 @@ from scipy import sparse
 
 from fsqp._arrays import Array, Mask, all_finite
 from fsqp._matrices import Matrix, as_sparse, nonzeros, stacked, with_entries
-from fsqp._numerics.derivatives.differences import Steps
+from fsqp._numerics.derivatives.differences import Differences, Steps
 from fsqp._numerics.derivatives.noise import HARMLESS
 from fsqp._numerics.derivatives.noise_lines import USUAL_LENGTH
 from fsqp._numerics.derivatives.provider import Derivatives
@@ -22,17 +22,65 @@ FIRST_POINTS = 2
 SHORT_LINE = 30.0
 # An interior iterate has some room to every side. Where both probes of a variable are infeasible or have no value,
 # they are tried again at these parts of their length.
-SHORTER = (1 / 16, 1 / 256)
+SHORTER_STEPS = (1 / 16, 1 / 256)
+
+
+class SparseDifferences(Differences):
+    """The same steps and stencils, with tables that are sparse whether or not a pattern is known."""
+
+    def zeros(self, rows: int) -> Matrix:
+        return sparse.csr_array((rows, self.region.lower.size))
+
+    def updated(self, table: Matrix, new: Matrix, variables: Mask) -> Matrix:
+        if variables.all():
+            return new
+        is_new = variables & ~_lacking(new)
+        return _columns_of(table, ~is_new) + _columns_of(new, is_new)
+
+    def gradients(
+        self,
+        x: Array,
+        bases: dict[Evaluator, Array],
+        steps: Steps,
+        probe: Probe,
+        variables: list[int] | None = None,
+        curvatures: dict[Evaluator, Matrix] | None = None,
+    ) -> dict[Evaluator, Matrix]:
+        chosen = np.ones(x.size, dtype=bool) if variables is None else np.isin(np.arange(x.size), variables)
+        found = {}
+        for evaluator, base in bases.items():
+            around, colouring = self._patterns.around(x, evaluator, base, probe), self._patterns.colouring(evaluator)
+            slopes, seconds = sparse_differences(around, colouring, steps.forward, steps.central, chosen)
+            for part in SHORTER_STEPS:
+                if all_finite(slopes.data):
+                    break
+                is_lacking = _lacking(slopes)
+                shorter = sparse_differences(around, None, part * steps.forward, None, is_lacking)[0]
+                slopes = _columns_of(slopes, ~is_lacking) + shorter
+            found[evaluator] = slopes
+            if curvatures is not None:
+                curvatures[evaluator] = self.updated(curvatures[evaluator], seconds, chosen)
+        return found
+
+
+def _lacking(table: Matrix) -> Mask:
+    """The columns with an entry that is not finite."""
+    return np.bincount(table.indices[~np.isfinite(table.data)], minlength=table.shape[1]) > 0
+
+
+def _columns_of(table: Matrix, kept: Mask) -> Matrix:
+    return with_entries(table, np.where(kept[table.indices], table.data, 0.0))
 
 
 class SparseDerivatives(Derivatives):
     """The noise is measured before the first differences, since a search for a pattern must tell it from a change.
 
-    Under noise, the differences are central, with steps that suit the noise alone. It is then measured at every point:
-    that is cheap beside the differences, and a row's error need not shrink as its value goes to 0.
+    Once found, it is measured at every point: that is cheap beside the differences, and a row's error need not shrink
+    as its value goes to 0.
     """
 
     is_sparse = True
+    _differences_class = SparseDifferences
     # At how many points differences have been taken.
     _points = 0
 
@@ -46,10 +94,11 @@ class SparseDerivatives(Derivatives):
         if is_due and not self.noise_model.is_stated:
             length = SHORT_LINE * self.noise_model.worst if self.is_noisy else USUAL_LENGTH
             self.measure_noise(site, None, min(length, USUAL_LENGTH))
-        lengths = self.central_steps(site.x) if self.is_noisy else self.differences.lengths(site.x)
-        return found | self.patterns.checked(
-            site, bases, lambda: {one: self._differenced(site, one) for one in bases}, lambda: lengths
-        )
+        if self.is_noisy:
+            self._add_noisy(site, bases, found)
+        else:
+            self._add_plain(site, found, {one: self.differencing.is_central_for(one) for one in bases})
+        return found
 
     def given(self, evaluator: Evaluator, x: Array) -> Matrix:
         """A single gradient stays as it is, since a dense one is quicker to work with."""
@@ -83,22 +132,8 @@ class SparseDerivatives(Derivatives):
         outputs, columns = (abs(matrices[0]) + abs(matrices[1]) + abs(matrices[2])).nonzero()
         return Probed(outputs, columns, *(one[outputs, columns] if outputs.size else steps[:0] for one in matrices))
 
-    def _differenced(self, site: Site, evaluator: Evaluator) -> Matrix:
-        x = site.x
-        steps = (
-            self.noisy.steps(self.central_steps(x))
-            if self.is_noisy
-            else self.differences.steps(x, self.differencing.is_central_for(evaluator))
-        )
-        matrix = self._columns(site, evaluator, site.probe, steps, np.ones(x.size, dtype=bool))[0]
-        for part in SHORTER:
-            if all_finite(matrix.data):
-                break
-            is_lacking = np.isin(np.arange(x.size), matrix.indices[~np.isfinite(matrix.data)])
-            around = self.patterns.around(x, evaluator, site.bases[evaluator], site.probe)
-            kept = with_entries(matrix, np.where(is_lacking[matrix.indices], 0.0, matrix.data))
-            matrix = kept + sparse_differences(around, None, part * steps.forward, None, is_lacking)[0]
-        return matrix
+    def _fill_corner(self, site: Site, found: dict[Evaluator, Matrix], steps: Array) -> None:
+        """An interior iterate is in no corner."""
 
     def _columns(
         self, site: Site, evaluator: Evaluator, probe: Probe, steps: Steps, variables: Mask

@@ -35,9 +35,6 @@ def long_scales(situation: Situation, direction: Direction) -> Finding | None:
     model, current, memory, scale = situation.model, situation.current, situation.memory, situation.objective_scale
     if model.is_sparse:
         is_doubtful = model.uses_differences
-        if noise := direction.noise(current):
-            # The steps suit the relative noise, so they assume that one scale changes the Lagrangian by its own size.
-            scale = min(scale, noise / model.derivatives.noise_model.worst)
     else:
         has_fallen_far = abs(memory.first.objective - current.objective) > STEEP * scale
         is_doubtful = model.uses_differences and is_steep(current, scale if len(memory.path) > 1 else 1.0)

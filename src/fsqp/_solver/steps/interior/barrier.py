@@ -30,6 +30,8 @@ RISE_ABOVE_SLOPE = 3.0
 # A first slack below this may have no room to grow, so its logarithm is weighted by slack / 1e-6. That keeps its
 # multiplier below 1e6 mu. Unequal weights slow the steps down, so the limit is higher only for a relaxed row.
 NARROW_SLACK, NARROW_RELAXED_SLACK = 1e-6, 1e-4
+# Under noise, a relaxed row's slack aims at no less than this part of its relaxation.
+RELAXED_SLACK_SHARE = 0.4
 # Large multipliers leave large errors, so the stationarity counts relative to a mean multiplier above this.
 LARGE_MULTIPLIER = 100.0
 # Differenced gradients may allow no better stationarity than this, relative to the objective. Below it, the
@@ -43,7 +45,7 @@ class LastStep(NamedTuple):
     # The part of the Newton step that the limits allowed.
     length: float = 1.0
     # The size of the change in the barrier function that the whole step predicted; 0 if that is within its noise.
-    change: float = 0.0
+    change: float = math.inf
     was_shifted: bool = False
 
 
@@ -57,8 +59,10 @@ class Barrier:
 
     def __init__(self, here: Linearisation, parameter: float) -> None:
         form = here.form
-        narrow = np.where(form.is_relaxed, NARROW_RELAXED_SLACK, NARROW_SLACK)
+        narrow = np.where(form.relaxations > 0, NARROW_RELAXED_SLACK, NARROW_SLACK)
         self._weights = np.minimum(1.0, np.maximum(here.point.slacks, form.tolerances[form.owners]) / narrow)
+        # Relaxed rows cannot all stay a whole error away from their limits. Aiming at that would keep them opposed.
+        self._highest_floors = np.where(form.relaxations > 0, RELAXED_SLACK_SHARE * form.relaxations, np.inf)
         # mu stays below half of each value whose barrier problem was solved, so it cannot cycle.
         self._ceiling = math.inf
         self._set(parameter)
@@ -68,7 +72,8 @@ class Barrier:
 
     def targets(self, here: Linearisation, multipliers: Multipliers) -> Array:
         """What each product of slack and multiplier aims at: its coefficient, unless rounding would hide that slack."""
-        return np.maximum(self.coefficients, multipliers.duals * here.rounding[here.form.owners])
+        least = np.minimum(here.rounding[here.form.owners], self._highest_floors)
+        return np.maximum(self.coefficients, multipliers.duals * least)
 
     def error(
         self, here: Linearisation, gradient: Array, multipliers: Multipliers, size: float, noise: Array | float

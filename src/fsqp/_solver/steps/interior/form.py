@@ -97,13 +97,13 @@ class StandardForm:
         self.is_bound = self.owners < self.size
         self.is_linear = ~self.is_bound & (self.owners < self.size + self.linear.stop)
         self.is_level = self.owners >= self.size + self.levels.start
-        is_relaxed = np.zeros(self.size + self.scales.size, dtype=bool)
+        amounts = np.zeros(self.scales.size)
         if count and model.relaxation:
-            is_relaxed[self.size :][self.nonlinear][: model.inequalities] = model.relaxation.amounts > 0
-        # The slacks of the nonlinear rows that were relaxed for lack of an interior.
-        self.is_relaxed = is_relaxed[self.owners]
+            amounts[self.nonlinear][: model.inequalities] = model.relaxation.amounts
+        # For each slack, by how much its row was relaxed for lack of an interior.
+        self.relaxations = np.append(np.zeros(self.size), self.scales * amounts)[self.owners]
         # The rows that have a limit to both sides: their own, another of the same output, or for lack of an interior.
-        self.is_two_sided = (np.isfinite(row_lower) & np.isfinite(row_upper)) | is_relaxed[self.size :]
+        self.is_two_sided = (np.isfinite(row_lower) & np.isfinite(row_upper)) | (amounts > 0)
         if count:
             outputs = model.constraints.take
             self.is_two_sided[self.nonlinear] |= np.bincount(outputs)[outputs] > 1

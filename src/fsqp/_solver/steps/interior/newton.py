@@ -7,6 +7,7 @@ import numpy as np
 
 from fsqp._arrays import TINY, Array, Mask, all_finite, norm
 from fsqp._matrices import Matrix, magnitudes, scaled_row_norms
+from fsqp._solver.model.iterate import NOISE_BOUND
 from fsqp._solver.steps.interior.form import VALUE_ROUNDING, Point, StandardForm
 from fsqp._solver.steps.interior.kkt import REFINED_RESIDUAL, KktSystem
 
@@ -56,6 +57,10 @@ class Linearisation:
         self._magnitudes = magnitudes(self.jacobian)
         # The error in each value.
         self.rounding, self.scales = self._rounding_at(point.v), form.variable_scales(point.v)
+
+    def add_noise(self, rows: slice, errors: Array) -> None:
+        """No slack should aim below the noise of its row, and no residual can fall below it."""
+        self.rounding[self.form.size :][rows] += NOISE_BOUND * self.form.scales[rows] * errors
 
     def sizes(self) -> Array:
         """For each value, its change over the variables' scales, or its distance from a limit if that is more."""

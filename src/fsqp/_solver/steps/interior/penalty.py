@@ -71,7 +71,11 @@ class _Step(NamedTuple):
 
 
 class PenaltySearch:
-    """``gradients`` is the constraints' Jacobian at the first point. rho starts as if the violation were ``least``."""
+    """``gradients`` is the constraints' Jacobian at the first point.
+
+    If that point breaks no limit, rho starts as if the violation were ``least``.
+    It then moves inside by a tenth of that.
+    """
 
     def __init__(
         self,
@@ -80,13 +84,14 @@ class PenaltySearch:
         gradients: sparse.csr_array | None,
         soft_slacks: Mask,
         soft_equalities: Mask,
-        least: float = EPS,
+        least: float = 0.0,
     ) -> None:
-        self._form, self._soft_slacks, self._soft_equalities = form, soft_slacks, soft_equalities
+        self._form, self.soft_slacks, self._soft_equalities = form, soft_slacks, soft_equalities
         self._system = KktSystem(form.fixed, form.scales.size)
         self._move_to(point, gradients)
-        violation = self.violation()
-        self.rho = FIRST_RHO * (violation if violation > form.tolerance else max(violation, least)) ** 2
+        allowed = form.tolerance * self._slack_sizes + self.here.rounding[form.owners]
+        is_on_limits = (point.slacks >= -allowed).all() and self.violation() < least
+        self.rho = FIRST_RHO * max(self.violation(), least * is_on_limits, EPS) ** 2
         # Whether `steps` has ended at a stationary point of the violation. If not, the search has stalled.
         self.is_stationary = False
         self._damping = LEAST_DAMPING
@@ -102,19 +107,19 @@ class PenaltySearch:
 
     def violation(self) -> float:
         """The largest among the soft rows, over their sizes."""
-        broken = -(self.point.slacks / self._slack_sizes)[self._soft_slacks].min(initial=0.0)
+        broken = -(self.point.slacks / self._slack_sizes)[self.soft_slacks].min(initial=0.0)
         return max(broken, np.abs(self.point.residuals / self._equality_sizes)[self._soft_equalities].max(initial=0.0))
 
     def positive_slacks(self, point: Point) -> Array:
         """The minimiser s = (slack + sqrt(slack^2 + 4 w^2)) / 2 for soft rows, and the slack itself for others."""
-        widths = self._widths
+        widths = self.widths
         larger = (np.abs(point.slacks) + np.hypot(point.slacks, 2 * widths)) / 2
-        return np.where(self._soft_slacks, np.where(point.slacks > 0, larger, widths**2 / larger), point.slacks)
+        return np.where(self.soft_slacks, np.where(point.slacks > 0, larger, widths**2 / larger), point.slacks)
 
     def perturb(self) -> None:
         """Move a little in a random direction, within the kept rows. Symmetry can hold Newton's steps at a saddle."""
         here, form, slacks = self.here, self._form, self.point.slacks
-        scales, kept = np.minimum(here.scales, self._longest_scales()), ~self._soft_slacks
+        scales, kept = np.minimum(here.scales, self._longest_scales()), ~self.soft_slacks
         self._system.load(Curvature.zero(form.n), here.jacobian)
         # The soft rows are left free. The metric's unit is one perturbation, and for a kept limit, its slack.
         softness = np.where(self._soft_equalities, self._equality_sizes**2 / EPS, 0.0)
@@ -126,8 +131,8 @@ class PenaltySearch:
 
     def steps(self) -> Iterator[Linearisation]:
         """The linearisation at each point, from the first on, until no more can be gained."""
-        soft, logarithms = self._soft_slacks, 1 + self._soft_slacks.size
-        duals = 1 / np.maximum(np.abs(self.point.slacks), soft * self._widths)
+        soft, logarithms = self.soft_slacks, 1 + self.soft_slacks.size
+        duals = 1 / np.maximum(np.abs(self.point.slacks), soft * self.widths)
         self._multipliers = Multipliers(self._form, duals, np.zeros(self._soft_equalities.size))
         longest_scales, small_gains, stationary_violation = self._longest_scales(), 0, np.nan
         for _ in range(MAX_STEPS):
@@ -164,7 +169,7 @@ class PenaltySearch:
         LOG.debug("search for feasibility stalled: %d steps did not converge", MAX_STEPS)
 
     @property
-    def _widths(self) -> Array:
+    def widths(self) -> Array:
         return self.rho**0.5 * self._slack_sizes
 
     @property
@@ -175,15 +180,17 @@ class PenaltySearch:
     def _move_to(self, point: Point, gradients: sparse.csr_array | None) -> None:
         form = self._form
         self.here, self._gradients = Linearisation(form, self._system, point, gradients), gradients
+        if form.has_nonlinear and form.model.derivatives.is_noisy:
+            self.here.add_noise(form.nonlinear, form.model.row_errors(form.model.constraints, point.outputs[0]))
         self.sizes = self.here.sizes()
         self._slack_sizes, self._equality_sizes = self.sizes[form.owners], self.sizes[form.size + form.equalities]
 
     def _newton_step(self, scales: Array) -> _Step | None:
         """The primal-dual step for s z = 1 and s - slack = w^2 z. None if no damping gives the right inertia."""
-        form, here, soft, duals = self._form, self.here, self._soft_slacks, self._multipliers.duals
+        form, here, soft, duals = self._form, self.here, self.soft_slacks, self._multipliers.duals
         slacks, softness, metric = self.positive_slacks(here.point), self._softness, scales**-2.0
         self._system.load(self._curvature() if self._uses_curvature else Curvature.zero(form.n), here.jacobian)
-        curvatures = duals / (slacks + soft * self._widths**2 * duals)
+        curvatures = duals / (slacks + soft * self.widths**2 * duals)
         while not here.factorise(curvatures, self._damping * metric, softness):
             self._damping *= 10
             if self._damping * self.rho > 1 / EPS:
@@ -198,7 +205,7 @@ class PenaltySearch:
 
     def _take(self, step: _Step, merit: float) -> float:
         """Move the point, the multipliers and the damping. Return the step's length, or 0 if none was accepted."""
-        form, soft, old = self._form, self._soft_slacks, self._multipliers
+        form, soft, old = self._form, self.soft_slacks, self._multipliers
         length = self._search(step.newton, step.longest, merit, step.slope)
         if length < step.longest:
             self._uses_curvature = form.has_nonlinear
@@ -234,7 +241,7 @@ class PenaltySearch:
     def _longest_scales(self) -> Array | float:
         """Before the objective is called, a guessed scale may be far too long. The inequalities' slopes limit it."""
         form = self._form
-        if not (form.has_nonlinear and self._soft_slacks.any()):
+        if not (form.has_nonlinear and self.soft_slacks.any()):
             return np.inf
         rows = times_rows(self.here.jacobian, 1 / self.sizes[form.size :])
         entries = slice(*rows.indptr[[form.nonlinear.start, form.nonlinear.start + form.model.inequalities]])
@@ -258,14 +265,14 @@ class PenaltySearch:
         """The penalty term and the barrier term."""
         slacks = self.positive_slacks(point)
         residuals = (point.residuals / self._equality_sizes)[self._soft_equalities] / self.rho**0.5
-        excesses = (self._widths / slacks)[self._soft_slacks]
+        excesses = (self.widths / slacks)[self.soft_slacks]
         return (residuals.dot(residuals) + excesses.dot(excesses)) / 2, -np.log(slacks).sum()
 
     def _search(self, step: NewtonStep, length: float, merit: float, slope: float) -> float:
         """Go to the first point that meets Armijo's condition, and return the step's length; 0 if there is none."""
         form = self._form
         for _ in range(MAX_HALVINGS if slope < 0 else 0):
-            for point in self.here.trial_points(step, length, ~self._soft_slacks, keeps_linear=form.has_nonlinear):
+            for point in self.here.trial_points(step, length, ~self.soft_slacks, keeps_linear=form.has_nonlinear):
                 if sum(self._merit(point)) <= merit + ARMIJO_SHARE * length * slope:
                     gradients = None
                     if form.has_nonlinear:

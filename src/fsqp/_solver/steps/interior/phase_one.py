@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fsqp._arrays import EPS, Array, all_finite
+from fsqp._arrays import Array, all_finite
 from fsqp._log import LOG
 from fsqp._numerics.interface.region import Region
 from fsqp._solver.model.model import Model
@@ -21,6 +21,8 @@ BOUND_PUSH = 1e-2
 WARM_BOUND_PUSH = 1e-6
 # Rows have no room if the search brings them within this part of their tolerance, but not inside.
 NO_ROOM = 0.1
+# A row that is within this many errors of such rows is relaxed with them.
+OPPOSED_ROW_ERRORS = 10.0
 
 # Is told each point of the search, with the signed nonlinear rows there.
 Report = Callable[[Array, Array], None]
@@ -44,7 +46,7 @@ def meet_linear_rows(model: Model, x: Array, is_warm: bool = False) -> FirstPoin
         return FirstPoint(x, True)
     form = StandardForm(model, x)
     first = form.point(x, [x[:0]], [x[:0]])
-    least = BOUND_PUSH if form.is_linear.any() and not is_warm else EPS
+    least = _push(first.slacks[form.is_linear], is_warm)
     return _run(PenaltySearch(form, first, None, form.is_linear, form.is_linear_equality, least))
 
 
@@ -65,7 +67,8 @@ def meet_inequalities(model: Model, x: Array, report: Report, is_warm: bool = Fa
     form.drop_nonlinear_equalities()
     soft, no_equalities = ~(form.is_bound | form.is_linear), ~form.is_linear_equality
     first = form.point(x, [outputs], [signed])
-    found = _run(PenaltySearch(form, first, gradients, soft, no_equalities, EPS if is_warm else BOUND_PUSH), report)
+    least = _push(first.slacks[soft], is_warm and not model.derivatives.is_noisy)
+    found = _run(PenaltySearch(form, first, gradients, soft, no_equalities, least), report)
     if found.is_met:
         return found
     LOG.debug("phase 1 starts again, and keeps the inequalities that x0 meets")
@@ -75,6 +78,12 @@ def meet_inequalities(model: Model, x: Array, report: Report, is_warm: bool = Fa
     search.perturb()
     nearest = _run(search, report)
     return nearest._replace(has_stalled=nearest.has_stalled and found.has_stalled)
+
+
+def _push(slacks: Array, is_warm: bool) -> float:
+    if not slacks.size or (is_warm and slacks.min() > 0):
+        return 0.0
+    return WARM_BOUND_PUSH if is_warm else BOUND_PUSH
 
 
 def _inside_bounds(region: Region, x: Array, is_warm: bool) -> Array:
@@ -101,14 +110,15 @@ def _run(search: PenaltySearch, report: Report | None = None) -> FirstPoint:
         tolerances = np.maximum(tolerances, form.tolerances_for(search.sizes))
         residuals = np.abs(point.residuals) * (not form.has_nonlinear)
         is_tight = point.slacks < slacks / 2
+        if form.model.derivatives.is_noisy:
+            is_tight |= search.soft_slacks & (point.slacks < here.rounding[form.owners])
         if not is_tight.any() and (residuals <= here.rounding[rows]).all():
             break
         # Without room, both the slacks and the residuals are of the order of sqrt(rho).
         close = NO_ROOM * tolerances + here.rounding
         is_close = (slacks - point.slacks <= close[form.owners])[is_tight].all() and (residuals <= close[rows]).all()
-        if is_close and search.rho**0.5 <= NO_ROOM * form.tolerance:
-            # Of two rows that oppose each other, one may be just inside.
-            is_tight |= point.slacks <= tolerances[form.owners] / 2
+        is_noise = is_tight.any() and (search.widths <= here.rounding[form.owners])[is_tight].all()
+        if is_close and (is_noise or search.rho**0.5 <= NO_ROOM * form.tolerance):
             break
     else:
         # The search has gained all that it can, and that may be enough.
@@ -120,7 +130,13 @@ def _run(search: PenaltySearch, report: Report | None = None) -> FirstPoint:
             return FirstPoint(point.v, False, has_stalled=not search.is_stationary)
     if not form.has_nonlinear:
         return FirstPoint(point.v, True)
+    # Of rows that oppose each other, some may be just inside, by as much as the error in the others allows.
+    sizes, errors = search.sizes[form.owners], search.here.rounding[form.owners]
+    if is_tight.any():
+        reach = OPPOSED_ROW_ERRORS * (errors / sizes)[is_tight].max()
+        is_tight |= point.slacks <= tolerances[form.owners] / 2 + reach * sizes
     inequalities = slice(form.size + form.nonlinear.start, form.size + form.nonlinear.start + form.model.inequalities)
     values = point.signed[0][: form.model.inequalities]
-    amounts = np.maximum(tolerances[inequalities] / form.scales[form.nonlinear][: values.size] / 2, 2 * values)
+    least = np.maximum(tolerances / 2, search.here.rounding)[inequalities] / form.scales[form.nonlinear][: values.size]
+    amounts = np.maximum(least, values + np.minimum(values, least / 2))
     return FirstPoint(point.v, True, relaxations=amounts * ((form.gather(is_tight)[inequalities] > 0) | (values >= 0)))

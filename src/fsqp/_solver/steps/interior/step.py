@@ -180,6 +180,8 @@ class InteriorStep:
         noise: Array | float = 0.0
         if current.errors and self._model.uses_differences:
             noise = NOISE_BOUND * self._scale * current.slope_errors(*multipliers.for_model())
+            # Where a whole step predicts no more than the noise, the slopes have nothing left to tell.
+            noise = np.inf if self._last_step.length == 1 and not self._last_step.change else noise
         self._error = barrier.error(here, self._gradient, multipliers, size, noise)
         if barrier.rise(self._last_step, size):
             central = np.minimum(barrier.coefficients / here.point.slacks, MAX_DUAL_RISE * multipliers.duals)
@@ -250,11 +252,9 @@ class InteriorStep:
         gradients = current.constraint_gradients, current.objective_gradients
         self._here = Linearisation(form, self._system, form.point_of(current, level), *gradients)
         if current.errors:
-            # No slack should aim below the noise of its row, and no residual can fall below it.
-            errors = self._here.rounding[form.size :]
-            errors[form.nonlinear] += NOISE_BOUND * form.scales[form.nonlinear] * current.errors.constraints
+            self._here.add_noise(form.nonlinear, current.errors.constraints)
             if form.is_minimax:
-                errors[form.levels] += NOISE_BOUND * self._scale * current.errors.objectives
+                self._here.add_noise(form.levels, current.errors.objectives)
         if form.is_minimax:
             self._gradient = np.append(np.zeros(form.n), 1.0)
         else:

@@ -37,7 +37,7 @@ class DifferencedHessian:
             self.groups = self._wider_groups(iterate, factors.size)
         while self.groups and self.groups.count <= MAX_GROUPS:
             matrix = self._measure(self.groups, gradient, base)
-            move = self._random_part(gradient.steps(gradient.length), iterate.x)
+            move = self._random_part(gradient.usual_steps, iterate.x)
             misses = np.abs(gradient(iterate.x + move) - base - matrix @ move)[move != 0]
             if not (all_finite(matrix.data) and all_finite(misses)):
                 return self._last
@@ -53,7 +53,7 @@ class DifferencedHessian:
         return None
 
     def _measure(self, groups: SymmetricGroups, gradient: PartGradient, base: Array) -> sparse.csr_array:
-        x, steps = gradient.iterate.x, gradient.steps(gradient.length)
+        x, steps = gradient.iterate.x, gradient.usual_steps
 
         def change(move: Array) -> Array:
             found = gradient(x + move) - base

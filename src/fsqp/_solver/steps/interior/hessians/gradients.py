@@ -26,11 +26,14 @@ class PartGradient:
         # The best relative step: error^(1/2) for a first difference, and about error^(1/4) for a second one.
         worst = part.model.derivatives.noise_model.worst
         self.length = worst**0.25 / 2 if self._is_differenced else EPS**0.5
-        self._inner_steps = self.steps(self.length)
+        # Under noise, the first differences have found the lengths over which the curvature shows. Near a pole, those
+        # are far shorter than the scales suggest.
+        longest = iterate.errors.curvature_lengths if iterate.errors and self._is_differenced else np.inf
+        self.usual_steps = self.steps(np.minimum(self.length, longest / iterate.scales))
         # What a change in each entry must exceed. Differences add their share when they are taken.
         self.errors = self._rounding = SIGNIFICANT * EPS * part.gradient_terms(iterate, factors)
 
-    def steps(self, length: float) -> Array:
+    def steps(self, length: Array | float) -> Array:
         """Steps of this relative length towards the farther bound. Three of them stay inside it."""
         region, x = self._part.model.region, self.iterate.x
         above, below = region.upper - x, x - region.lower
@@ -51,7 +54,7 @@ class PartGradient:
         if evaluator.source.gradient:
             return weights @ evaluator.gradients(x)
         derivatives, base = self._part.model.derivatives, evaluate_probes(x[None], [evaluator])[0][0]
-        around, ends = derivatives.patterns.around(x, evaluator, base, evaluate_probes), x + self._inner_steps
+        around, ends = derivatives.patterns.around(x, evaluator, base, evaluate_probes), x + self.usual_steps
         colouring = derivatives.patterns.colouring(evaluator)
         changes = colouring.changes(around, ends) if colouring else single_changes(around, ends)
         inverses = np.divide(1.0, ends - x, out=np.zeros(x.size), where=ends != x)
