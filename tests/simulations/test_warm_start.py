@@ -10,6 +10,7 @@ from scipy.optimize import LinearConstraint, NonlinearConstraint, rosen
 from support import bowl, close, gateway
 
 import fsqp
+from fsqp._solver.start.secants import fitted_hessian
 
 N = 12
 MIX = np.random.default_rng(0).normal(size=(N, N)) * np.logspace(0, 1, N)
@@ -36,7 +37,14 @@ def test_a_small_change_costs_less_and_survives_pickling(front_end, load):
     *_, expected, plain = solve(front_end, load, x)
     *_, value, warm = solve(front_end, load, x, warm_start=pickle.loads(pickle.dumps(earlier)))
     close(value, expected, 1e-7)
-    assert warm < 2 * plain
+    assert warm < 0.7 * plain
+
+
+def test_the_steps_of_a_quadratic_give_its_hessian():
+    points = 1e-3 * np.random.default_rng(1).normal(size=(2 * N, N))
+    hessian = MIX.T @ MIX / 100 + np.eye(N)
+    secants = np.stack((points[:-1], points[1:], np.diff(points, axis=0) @ hessian), axis=1)
+    close(fitted_hessian(np.eye(N), np.zeros(N), np.ones(N), secants), hessian, 1e-3)
 
 
 def test_x0_is_still_the_start_and_the_earlier_result_is_left_alone():

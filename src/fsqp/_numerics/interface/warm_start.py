@@ -18,6 +18,8 @@ class WarmStart(NamedTuple):
     multipliers: Multipliers | None = None
     # The dense steps' estimate for the Lagrangian.
     hessian: Array | None = None
+    # Entry k holds the start and the end of a step that led to x, and the change in the Lagrangian's gradient over it.
+    secants: Array | None = None
     # The gradients of the nonlinear constraints' outputs at x.
     jacobian: Matrix | None = None
     # What the variables were divided by.

@@ -1,6 +1,7 @@
 """The loop: find a direction, grade the iterate, take a step, and apply a remedy after a finding or a stall."""
 
 import math
+from collections import deque
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -36,6 +37,8 @@ from fsqp._solver.steps.choice import Step, first_step, fresh_step
 
 # A step of a thousandth of the scales is far longer than a stationary point calls for.
 LONG_STEP = 1e-3
+# Earlier steps than these lie too far from the end to tell of its curvature.
+KEPT_SECANTS = 60
 
 
 class _Remedied(NamedTuple):
@@ -63,6 +66,8 @@ class Driver:
         self._direction: Direction | None = None
         self._certificate: Certificate | None = None
         self._kink_rise: float | None = None
+        # For a warm start, in the user's variables: each step's ends, and its change in the Lagrangian's gradient.
+        self.secants: deque[tuple[Array, Array, Array]] = deque(maxlen=KEPT_SECANTS)
 
     @property
     def step(self) -> Step:
@@ -223,6 +228,9 @@ class Driver:
             return
         if self._certificate and not model.is_phase_1:
             model.derivatives.objective_scale = self._certificate.scale
+        if by_step and self._direction and not (model.is_sparse or target.errors):
+            change = self._direction.gradient_change(old, target) / old.factors
+            self.secants.append((old.user_x, target.user_x, change))
         new = self.current = with_measured_scales(model, without_needless_relaxation(model, target))
         is_costly = model.is_sparse or bool(old.errors and new.errors)
         is_kept = hessian is Hessian.KEPT or (hessian is Hessian.KEPT_IF_COSTLY and is_costly)

@@ -33,7 +33,14 @@ from fsqp._solver.start.linear_phase import enter_region
 from fsqp._solver.start.linear_rows import LinearRows
 from fsqp._solver.start.nearest import LeastInfeasible
 from fsqp._solver.start.resume import recalled_hessian
-from fsqp._solver.start.warm import WarmStartable, adopt_patterns, onto_limits, record, require_size
+from fsqp._solver.start.warm import (
+    WarmStartable,
+    adopt_patterns,
+    onto_limits,
+    record,
+    require_size,
+    with_fitted_hessian,
+)
 
 
 class _Zero:
@@ -75,6 +82,8 @@ class Run:
     def finish(self) -> Result:
         warm = self._problem.warm_start
         require_size(warm, "variables", self._start.size)
+        if warm:
+            self._problem = replace(self._problem, warm_start=with_fitted_hessian(warm))
         try:
             result = self._both_phases()
         except BudgetSpent as budget:

@@ -13,12 +13,11 @@ from fsqp._numerics.interface.warm_start import WarmStart
 from fsqp._numerics.qp.minimax import solve_for_step
 from fsqp._solver.loop.driver import Driver
 from fsqp._solver.model.model import Model
+from fsqp._solver.start.secants import fitted_hessian
 from fsqp._solver.steps.corrected.feasibility_correction import ROUNDING_MARGIN
 
 # The earlier gradients get this many trial points to find a feasible one. Each costs 1, where a gradient costs n.
 MAX_TRIALS = 6
-# They aim inside each row by this part of the error that the last trial showed in it.
-MARGIN = 0.5
 # They give up when a trial leaves more than this part of the violation.
 CONTRACTION = 0.7
 
@@ -43,6 +42,14 @@ def require_size(warm: WarmStart | None, what: str, count: int) -> None:
         raise BadInput(f"warm_start is the result of a problem with {sizes[what]} {what}, but this one has {count}")
 
 
+def with_fitted_hessian(warm: WarmStart) -> WarmStart:
+    """The fit is left to the later run, since most results never start one."""
+    if warm.hessian is None or warm.secants is None or warm.scales is None:
+        return warm
+    fitted = fitted_hessian(warm.hessian, warm.x, np.maximum(np.abs(warm.x), warm.scales), warm.secants)
+    return warm._replace(hessian=fitted, secants=None) if all_finite(fitted) else warm
+
+
 def adopt_patterns(evaluators: list[Evaluator], warm: WarmStart) -> None:
     """A pattern is checked at every use, so one that no longer holds is only widened."""
     for evaluator in evaluators:
@@ -55,7 +62,8 @@ def onto_limits(model: Model, x: Array, warm: WarmStart) -> Array | None:
     """A feasible point near the infeasible x, found without a gradient, or None.
 
     Each trial is the SQP step of the earlier solution with the present values of the rows, so the rows that were
-    active there stay so. Broyden's update mends the gradients on the way.
+    active there stay so. It aims inside each row by the error that the last trial showed there, and Broyden's update
+    mends the gradients on the way.
     """
     region, rows, count, found = model.region, model.constraints, model.inequalities, warm.multipliers
     if warm.jacobian is None or warm.hessian is None or found is None:
@@ -70,7 +78,7 @@ def onto_limits(model: Model, x: Array, warm: WarmStart) -> Array | None:
         if not all_finite(values):
             return None
         rounding = 4**trial * ROUNDING_MARGIN * np.abs(jacobian) @ np.abs(x)
-        ceiling = -values - np.where(is_inequality, MARGIN * np.abs(errors) + rounding, 0.0)
+        ceiling = -values - np.where(is_inequality, np.abs(errors) + rounding, 0.0)
         lower, upper = region.step_limits(x)
         lower, upper = np.append(lower, np.where(is_inequality, -np.inf, ceiling)), np.append(upper, ceiling)
         gradient = slope + hessian @ (x - region.from_user(warm.x))
@@ -101,6 +109,7 @@ def record(result: Result, driver: Driver | None) -> WarmStart:
     return warm._replace(
         hessian=hessian if hessian is not None and not is_sparse(hessian) and all_finite(hessian) else None,
         jacobian=derivatives and model.constraints.by_output(derivatives.constraints, result.constraints.size),
+        secants=np.array(driver.secants) if driver.secants else None,
         scales=region.factors,
         patterns=patterns,
         hessian_patterns=step.hessian_patterns if isinstance(step, WarmStartable) else {},
