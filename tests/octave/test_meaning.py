@@ -29,6 +29,7 @@ STRINGS = r"""
     assert(is_other("max", "min") && strcmp(label() + 1, 'n1') && feval(@(s) s ~= "min", "max"));
     passes = {}; for s = ["sqp", "active-set"], passes{end + 1} = s + "!"; end
     assert(isequal(passes, {'sqp!', 'active-set!'}));
+    if(goal)=="min", assert(false); elseif"max"~=goal, assert(false); end
     goal = 2; assert(goal + 1 == 3); other = char(other); assert(isequal(other == 'mix', [true true false]));
     x = 3; y = --x; assert(isequal([x, y, 1--x, 1++x, [1 --x]], [3 3 4 4 1 3]));
     x = 1; %{
@@ -69,6 +70,13 @@ def test_other_uses_of_strings_warn_once_with_file_and_line(tmp_path):
     places = re.findall(r"^fsqp: (.*), line (\d+): ", done.stderr, re.M)
     assert places == [*((f"{tmp_path}/main.m", str(k)) for k in range(2, 7)), (f"{tmp_path}/lib/count.m", "3")]
     assert "main.m at line 2" in script('x = 1;\nif x == "1", end', status=1).stderr
+
+
+def test_a_string_from_another_file_warns_where_it_decides_a_condition():
+    m_function("sense.m", "y = 1;\nif(nargin && goal ~= 'min'), y = -1; end", "goal")
+    done = script('printf("%d ", sense("min"), sense("top"));')
+    assert (done.stdout, done.stderr) == ("1 -1 ", "")
+    assert "sense.m, line 3: ~= compares each character" in script('sense("max");').stderr
 
 
 @pytest.mark.parametrize(

@@ -4,19 +4,20 @@ A string stays a row of characters as the code runs. Its operators become calls,
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from fsqp._compat.expressions import COMPARISONS, Form, Node
+from fsqp._compat.expressions import COMPARISONS, Form, Node, expressions
 from fsqp._compat.octave_syntax import is_for_octave
 from fsqp._compat.string_values import Strings, called_name, is_literal
-from fsqp._compat.syntax import Span, Statement, bound_names, edited, rough_code, unquoted
+from fsqp._compat.syntax import Span, Statement, bound_names, edited, rough_code, statements, unquoted
 
 # For these a string is one element, and of another class than characters.
 _TELLING = (
     *("numel", "length", "size", "isempty", "isscalar", "ischar", "isstring", "isStringScalar", "class", "isa"),
     *("repmat", "fliplr", "flip", "sort", "unique", "horzcat", "vertcat", "cat", "num2cell", "mat2str"),
 )
+_UNEQUAL_TO_WORD = re.compile(r"~=(?: *'[^'\n]{2}|(?<='~=)|(?<=' ~=))")
 _CONVERTS = re.compile(r"string(?<!\wstring) *\(")
 _ARRAY = "Octave has no string arrays, and joins the characters instead. Use a cell, as in {'a', 'b'}"
 
@@ -29,7 +30,17 @@ class Change(NamedTuple):
 
 
 def with_matlabs_strings(text: str) -> str:
-    return edited(text, (change[:2] for change in string_changes(text)))
+    text = _changed(text, (change[:2] for change in string_changes(text)))
+    return _changed(text, _doubtful_conditions(text)) if _UNEQUAL_TO_WORD.search(text) else text
+
+
+def _changed(text: str, edits: Iterable[tuple[Span, str]]) -> str:
+    """With a space where a call would run into a keyword, as in ``if(s) == "a"``."""
+    spaced = []
+    for span, new in edits:
+        is_joined = span.start > 0 and text[span.start - 1].isalpha() and new[0].isalpha()
+        spaced.append((span, f" {new}" if is_joined else new))
+    return edited(text, spaced)
 
 
 def string_changes(text: str) -> Iterator[Change]:
@@ -40,6 +51,27 @@ def string_changes(text: str) -> Iterator[Change]:
     for statement, nodes in strings.through(text):
         for node in nodes:
             yield from _Rewriter(strings, own, statement).statement(node)
+
+
+def _doubtful_conditions(text: str) -> Iterator[tuple[Span, str]]:
+    """In ``if goal ~= 'min'``, goal may be a string from another file. fsqp_unequal.m warns if that would matter."""
+    for tokens, _ in () if is_for_octave(text) else statements(text):
+        for node in expressions(tokens)[:1] if tokens[0].text in ("if", "elseif", "while") else ():
+            for test in _conditions(node):
+                has_word = any(one.form is Form.ATOM and re.fullmatch("'.{2,}'", one.text) for one in test.parts)
+                if test.form is Form.CHAIN and [one.text for one in test.tokens] == ["~="] and has_word:
+                    yield Span(test.start, test.start), "fsqp_unequal("
+                    yield Span(test.tokens[0].start, test.tokens[0].end), ","
+                    yield Span(test.end, test.end), ")"
+
+
+def _conditions(node: Node) -> Iterator[Node]:
+    """The parts whose truth decides a condition."""
+    if (node.form is Form.BRACKET and node.text == "(") or (node.form is Form.CHAIN and node.text in "&|"):
+        for part in node.parts:
+            yield from _conditions(part)
+    else:
+        yield node
 
 
 class _Rewriter:
