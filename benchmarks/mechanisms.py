@@ -18,7 +18,7 @@ from benchmarks.composed import by_gateway, by_minimize, drawn_disguises
 from benchmarks.planted import FAMILIES, Posed
 from benchmarks.starts import HABITS
 from benchmarks.tables import print_table
-from benchmarks.troubles import TROUBLES, slope_without_end
+from benchmarks.troubles import TROUBLES, slope_without_end, sphere
 from fsqp._solver.loop import policy
 from fsqp._solver.phases import choice
 
@@ -89,9 +89,10 @@ def _switched(off: str | None, posed: Posed, active: set[str], is_sparse: bool) 
 def run(case: Case, off: str | None = None) -> Run:
     posed, active = case.posed(), set[str]()
     solve = by_gateway if case.set != "sparse" and case.seed // 10 % 4 == 3 else by_minimize
+    is_exact = case.seed % 7 < 2 and posed.family in (*FAMILIES, sphere) and "digits" not in posed.disguises
     with _switched(off, posed, active, case.set == "sparse"), warnings.catch_warnings(action="ignore"):
         try:
-            x, claimed, _ = solve(posed, case.set == "convex" and case.seed % 3 == 0)
+            x, claimed, _ = solve(posed, is_exact)
         except (ValueError, ArithmeticError):
             return Run(False, False, len(posed.points), frozenset(active))
         has_solution = posed.family is not slope_without_end

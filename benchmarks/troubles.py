@@ -1,4 +1,4 @@
-"""Problems with a known least value that a plain SQP method gets wrong. Most are not convex. None has a Jacobian.
+"""Problems with a known least value that a plain SQP method gets wrong. Most are not convex, and have no Jacobian.
 
 All local minima of a problem have the same value, so any other success is false.
 """
@@ -48,7 +48,8 @@ def sphere(random: Generator, n: int) -> Planted:
     """From its centre, where the violation is stationary, or from its highest point."""
     up = random.normal(size=n)
     up /= np.linalg.norm(up)
-    return Planted(_values(lambda x: up @ x), -up, up * random.integers(2), equalities=_values(lambda x: x @ x - 1))
+    height, radius = lambda x: (up[None] @ x, up[None]), lambda x: (x[None] @ x - 1, 2 * x[None])
+    return Planted(height, -up, up * random.integers(2), equalities=radius)
 
 
 def shell(random: Generator, n: int) -> Planted:
@@ -56,6 +57,13 @@ def shell(random: Generator, n: int) -> Planted:
     plain = sphere(random, n)
     both = _values(lambda x: [x @ x - 1, 2 - 2 * x @ x])
     return Planted(plain.objectives, plain.solution, random.normal(size=n), both)
+
+
+def horn(random: Generator, n: int) -> Planted:
+    """A feasible set that opens from its tip, where the run starts."""
+    power, width = 2 * random.integers(1, 4), random.uniform(0.5, 2)
+    walls = _values(lambda x: [x[0] ** power - width * x[1], width * x[1] - 2 * x[0] ** power + x[0] ** (power + 2)])
+    return Planted(_values(lambda x: -x[0]), np.array([1, 1 / width]), np.zeros(2), walls, lower=0.0)
 
 
 def kinks(random: Generator, n: int) -> Planted:
@@ -92,4 +100,18 @@ def slope_without_end(random: Generator, n: int) -> Planted:
     return Planted(objective, np.full(2, np.inf), random.normal(size=2))
 
 
-TROUBLES = (saddle, curved_valley, curved_ridge, sphere, shell, kinks, plateau, volume, traces, slope_without_end)
+def slight_coupling(random: Generator, n: int) -> Planted:
+    """Enough limits for a search for their pattern. One entry appears late, and is small for its row."""
+    at, weight = random.uniform(1, 2, 60), 10 ** random.uniform(-6, -5.3)
+
+    def limits(x: Array) -> Array:
+        return x[1:] - at[1:] - weight * np.eye(59)[0] * x[0] * np.maximum(x[1] - 0.5, 0.0) / (at[1] - 0.5)
+
+    def cost(x: Array) -> float:
+        return ((x[2:] - at[2:] - 1) ** 2).mean() + (x[0] - 1) ** 2 / 2 - (x[1] - at[1]) / weight / 10
+
+    solution = np.append(1.1, at[1:] + weight * 1.1 * np.eye(59)[0])
+    return Planted(_values(cost), solution, np.zeros(60), _values(limits))
+
+
+TROUBLES = (saddle, curved_valley, curved_ridge, sphere, shell, horn, kinks, plateau, volume, traces, slope_without_end)

@@ -138,12 +138,21 @@ class Driver:
     def _verdict(self, direction: Direction, certificate: Certificate, pace: Pace) -> Grade | _Remedied | None:
         model, options, scale, self._certificate = self.model, self._options, certificate.scale, certificate
         is_checked = model.has_objective and options.has_recoveries
-        found = self._grade(certificate, pace)
+        progress = partial(
+            self._tracker.progress, self.current, direction, pace=pace, is_published=self._step.is_published
+        )
+        found = grade(certificate, options, progress(certificate))
         # Most iterates are so far from a solution that their violation has not even been measured.
         if is_checked and certificate.violation < math.inf and not model.is_phase_1:
-            is_stationary = self._grade(on_active_rows(certificate, direction), pace) not in (None, Grade.RULE)
-            if is_stationary and (remedied := self._objection(policy.CHECKS_BEFORE_GRADE, direction)):
-                return remedied
+            closed = on_active_rows(certificate, direction)
+            then = progress(closed)
+            # While the steps converge quickly, the next one closes in on the rows and gains digits too.
+            is_due = found or then.pace >= Pace.STAGNANT or then.is_at_start or self.current.errors
+            is_stationary = is_due and grade(closed, options, then) not in (None, Grade.RULE)
+            if is_stationary and isinstance(
+                objection := self._objection(policy.CHECKS_BEFORE_GRADE, direction), _Remedied
+            ):
+                return objection
         if found in (None, Grade.RULE):
             return found
         LOG.debug(
@@ -151,13 +160,11 @@ class Driver:
         )
         self._memory.reviews += 1
         checks = [check for check in policy.CHECKS if check.in_phase_1 or not model.is_phase_1]
-        return (is_checked and self._objection(checks, direction)) or found
+        objection = self._objection(checks, direction) if is_checked else None
+        return None if isinstance(objection, Finding) else objection or found
 
-    def _grade(self, certificate: Certificate, pace: Pace) -> Grade | None:
-        progress = self._tracker.progress(self.current, certificate, pace, self._step.is_published)
-        return grade(certificate, self._options, progress)
-
-    def _objection(self, checks: Sequence[Check], direction: Direction) -> _Remedied | None:
+    def _objection(self, checks: Sequence[Check], direction: Direction) -> _Remedied | Finding | None:
+        """Where the first remedy leads, or a finding that rules out a grade although no remedy has helped."""
         situation = self._situation()
         for check in checks:
             if not check.runs.includes(self.model) or (check.is_limited and self._memory.reviews > policy.MAX_REVIEWS):
@@ -168,6 +175,8 @@ class Driver:
                 LOG.debug("check %s: %s", check.find.__name__, finding or "passed")
                 if finding and (remedied := self._apply_first(policy.REMEDIES[finding.cause], situation, finding)):
                     return remedied
+                if finding and finding.cause in policy.RULE_OUT_A_GRADE:
+                    return finding
         return None
 
     def _advance(self) -> Iterate | Grade | Exit:

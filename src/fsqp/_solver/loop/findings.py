@@ -21,6 +21,7 @@ class Cause(Enum):
     NOISE_IN_DOUBT = "the noise may be other than assumed"
     UNCERTAIN_SLOPES = "noise leaves some slopes uncertain"
     TRUNCATION = "forward differences are too coarse"
+    KINK = "the differences straddle a kink"
     LOWER_POINT = "a point nearby is lower"
 
 

@@ -30,6 +30,8 @@ class Memory:
         # The last move to a lower point that a check had found.
         self.last_escape: Array | None = None
         self.steps_onto_rows = -1
+        # Whether a stall has led to a kink, or to scales that a kink may have set.
+        self.has_met_roughness = False
         self.jumps = self.kinks = 0
 
     def moved_to(self, model: Model, iterate: Iterate) -> None:

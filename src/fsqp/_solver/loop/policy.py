@@ -67,6 +67,7 @@ CHECKS = [
     Check(derivatives.uncertain_slopes, Runs.DENSE, is_limited=True),
     Check(derivatives.false_zeros, Runs.DENSE, is_limited=True),
     Check(derivatives.truncation, Runs.DENSE),
+    Check(derivatives.kink, Runs.DENSE),
     Check(lower_point.along_best_step, Runs.DENSE),
     Check(lower_point.off_bounds, Runs.DENSE),
     Check(lower_point.along_valley, Runs.DENSE),
@@ -104,5 +105,9 @@ REMEDIES = {
     Cause.NOISE_IN_DOUBT: [Remedy(remedies.measure_noise, hessian=Hessian.KEPT_IF_COSTLY)],
     Cause.UNCERTAIN_SLOPES: [Remedy(remedies.widen_differences, hessian=Hessian.KEPT_IF_COSTLY)],
     Cause.TRUNCATION: [Remedy(remedies.central_differences, hessian=Hessian.KEPT)],
+    Cause.KINK: [Remedy(remedies.restart_beside_kink)],
     Cause.LOWER_POINT: [Remedy(remedies.move_to_lower_point)],
 }
+
+# Any other finding is only a doubt, which is settled if its remedies change nothing.
+RULE_OUT_A_GRADE = {Cause.KINK}

@@ -3,10 +3,11 @@
 import math
 from collections import deque
 
+from fsqp._arrays import largest
 from fsqp._numerics.interface.problem import Options
 from fsqp._solver.loop.certificate import Certificate
 from fsqp._solver.loop.termination import ACCEPTABLE_MULTIPLE, LEAST_ACCEPTABLE, Pace, Progress, worthwhile_gain
-from fsqp._solver.model.iterate import Iterate
+from fsqp._solver.model.iterate import Direction, Iterate
 
 # Convergence is slow if a step leaves more than a tenth of the stationarity error, and two steps more than a hundredth.
 SLOW = 0.1
@@ -35,17 +36,19 @@ class Tracker:
         self._lows.append(new.objective if new.violation else min(new.objective, self._lows[-1]))
         self._has_moved = self._has_moved or not new.is_at_same_point(old)
 
-    def progress(self, current: Iterate, certificate: Certificate, pace: Pace, is_published: bool) -> Progress:
+    def progress(
+        self, current: Iterate, direction: Direction, certificate: Certificate, pace: Pace, is_published: bool
+    ) -> Progress:
         if (
             pace is Pace.PROGRESSING
             and self._has_moved
             and not is_published
-            and self._is_stagnant(current, certificate)
+            and self._is_stagnant(current, direction, certificate)
         ):
             pace = Pace.STAGNANT
         return Progress(pace, current.objective, self._previous_objective, not self._has_moved)
 
-    def _is_stagnant(self, current: Iterate, certificate: Certificate) -> bool:
+    def _is_stagnant(self, current: Iterate, direction: Direction, certificate: Certificate) -> bool:
         """Whether further digits would be costly, and gain nothing."""
         tolerance, lows, scale = self._options.tolerance, self._lows, certificate.scale
         last, before_last = self._earlier_errors
@@ -55,7 +58,7 @@ class Tracker:
         # With differences, even fast steps end once x and the slopes are right to 1e-6.
         finest = min(ACCEPTABLE_MULTIPLE * tolerance, LEAST_ACCEPTABLE)
         is_enough = (
-            certificate.is_differenced and max(certificate.stationarity, 2 * certificate.relative_step) <= finest
+            certificate.is_differenced and max(certificate.stationarity, 2 * largest(abs(direction.step))) <= finest
         )
         if not (is_slow or is_enough or self._previous_objective is None):
             return False

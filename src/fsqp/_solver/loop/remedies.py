@@ -134,6 +134,7 @@ def measure_scales(situation: Situation, finding: Finding) -> Restart | None:
     if finding.cause is not Cause.STALL:
         situation.memory.scales_measured_at = current.user_x
     has_changed = model.measure_scales(current, situation.objective_scale if finding.size is None else finding.size)
+    situation.memory.has_met_roughness |= has_changed and finding.cause is Cause.STALL
     return Restart(with_measured_scales(model, current)) if has_changed else None
 
 
@@ -235,7 +236,7 @@ def restart_beside_kink(situation: Situation, finding: Finding) -> Restart | Non
         return None
     if not (scale and find_kink(model, current)):
         return None
-    memory.kinks += 1
+    memory.kinks, memory.has_met_roughness = memory.kinks + 1, True
     move, rises = model.region.generic_move(current.x, memory.kinks, KINK_OFFSET) * current.factors, []
     for start in (current.user_x + move, current.user_x - move):
         end = _run_from(situation, start)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fsqp._arrays import EPS, TINY, Array
+from fsqp._arrays import EPS, TINY, Array, Mask
 from fsqp._numerics.derivatives.differences import Steps
 from fsqp._numerics.derivatives.site import Site
 from fsqp._numerics.evaluation.evaluator import Evaluator, forgiving
@@ -15,7 +15,7 @@ JUMP = 0.01
 LONGER = 10.0
 
 
-def find_kink(model: Model, iterate: Iterate) -> str | None:
+def find_kink(model: Model, iterate: Iterate, variables: Mask | bool = True) -> str | None:
     """Name an active function and a variable in which the slope jumps at the iterate, if there are any."""
     if model.is_sparse:
         return None
@@ -38,7 +38,7 @@ def find_kink(model: Model, iterate: Iterate) -> str | None:
         ] / lengths + TINY
         steepest = np.abs(np.nan_to_num(gradients[evaluator])).max(axis=1, keepdims=True)
         is_kink = (near > JUMP * steepest + uncertainty) & (far < 0.3 * LONGER * near)
-        for row, column in np.argwhere(is_kink & (is_active[evaluator] != 0)[:, None]):
+        for row, column in np.argwhere(is_kink & variables & (is_active[evaluator] != 0)[:, None]):
             call = evaluator.describe(x, int(row))
             return f"{call} has a kink or a jump in component {column + 1} (x[{column}] in Python)"
     return None

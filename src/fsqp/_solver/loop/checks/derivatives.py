@@ -8,6 +8,7 @@ from fsqp._solver.loop.findings import Cause, Finding
 from fsqp._solver.loop.situation import Situation
 from fsqp._solver.loop.variation import is_near
 from fsqp._solver.model.iterate import Direction
+from fsqp._solver.model.kinks import find_kink
 from fsqp._solver.model.scaling import LARGEST_GUESS, STEEP, growth_for_noise, is_steep
 
 # Differences that are exactly zero are checked by a step of this part of the scales.
@@ -111,3 +112,16 @@ def truncation(situation: Situation, direction: Direction) -> Finding | None:
     bias = model.derivatives.differences.lengths(current.x)[free] * hessian.diagonal() / 2
     loss = bias.dot(np.linalg.solve(hessian, bias)) / 2
     return Finding(Cause.TRUNCATION, loss) if loss > TRUNCATION_SHARE * situation.acceptable_change else None
+
+
+def kink(situation: Situation, direction: Direction) -> Finding | None:
+    """Differences across a kink can vanish on the floor of a valley that still falls.
+
+    A variable that a bound holds is left out, since a pole there looks the same.
+    """
+    model, current, certificate = situation.model, situation.current, situation.certificate
+    if not (situation.memory.has_met_roughness and model.uses_differences) or (
+        certificate and certificate.kink_rise is not None
+    ):
+        return None
+    return Finding(Cause.KINK) if find_kink(model, current, direction.multipliers[: current.x.size] == 0) else None

@@ -154,7 +154,7 @@ def _recent_curvatures(situation: Situation, direction: Direction) -> Array:
     They only spare probes that would show the same.
     """
     model, current = situation.model, situation.current
-    if current.errors and current.errors.weighted:
+    if current.errors and current.errors.weighted and model.derivatives.noisy.lengths is not None:
         return model.derivatives.noisy.significant_curvatures
     curvatures, errors = np.zeros(current.x.size), _significant_slopes(model, current, direction)
     nearby = [one for one in situation.memory.recent if one.factors is current.factors and is_near(current, one.user_x)]
