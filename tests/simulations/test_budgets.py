@@ -81,7 +81,8 @@ def test_a_journal_goes_on_under_a_higher_budget():
 
 
 @pytest.mark.parametrize(
-    "given", [{"maxfev": 0}, {"maxfev": np.nan}, {"maxtime": -1}, {"maxtime": "1 h"}, {"maxfev": [1, 2]}]
+    "given",
+    [{"maxfev": 0}, {"maxfev": np.nan}, {"maxtime": -1}, {"maxtime": "1 h"}, {"maxfev": [1, 2]}, {"maxtime": False}],
 )
 def test_a_bad_budget(given):
     with pytest.raises((TypeError, ValueError), match=f"{next(iter(given))} must be"):

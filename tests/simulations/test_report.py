@@ -137,3 +137,9 @@ def test_a_results_own_fields_stay_plain_and_suffice():
     assert "active" in rows_of(fsqp.report(dict(result)))["constraint 0"]
     with pytest.raises(TypeError, match="report needs the whole result"):
         fsqp.report(result.x)
+
+
+def test_the_gateway_says_how_many_constraint_names_it_needs():
+    functions, counts = (lambda x, j: x[0] ** 2, lambda x, j: x[0] - j, "", ""), (1, 1, 2, 0, 0)
+    with pytest.raises(ValueError, match=r"constraint_names needs nineq \+ neq = 2 names, but it has 1"):
+        fsqp.fsqp(100, 0, *functions, *counts, 50, 0, 1e10, [-1], [1], [0], 1e-8, 0, constraint_names=["a"])

@@ -108,6 +108,7 @@ def test_runs_that_failed_can_be_passed_on():
         ({"constraints": {"type": "ineq", "fun": lambda x: x}}, "0 nonlinear rows, but this one has 2"),
         ({"warm_start": np.ones(2)}, "this ndarray holds no record"),
         ({"warm_start": True}, "this bool holds no record"),
+        ({"warm_start": (np.ones(2), [0.0], [], np.zeros(2), 0)}, "this tuple of 5 holds no record"),
     ],
 )
 def test_another_size_is_an_error(change, text):

@@ -97,7 +97,8 @@ def fsqp(
     bl, bu, x0 : array_like
         The bounds and the start: rows, columns or lists of one length n. They are never changed.
     tol1 : float
-        Stop when the norm of the SQP direction is at most this. It must exceed machine epsilon.
+        Stop when the norm of the SQP direction is at most this, and the optimality conditions hold. It must exceed
+        machine epsilon.
     tol2 : float
         The limit on the summed violation of the nonlinear equalities. Checked only if ``neqn > 0``.
     objeps, objrep, gLgeps : float
@@ -130,7 +131,7 @@ def fsqp(
         passed by one gradient. The run then returns its best point, with info 3.
     warm_start : tuple
         All six results of an earlier call of the same size, or its ``details``. Its curvature, scales and patterns are
-        reused, by the corrected step. ``x0`` is still the start.
+        reused, and the steps are those of `fsqp.minimize`. ``x0`` is still the start.
     variable_names, constraint_names : list of str
         One for each variable, and for each ``j`` of ``constr``. Messages, `fsqp.report` and `fsqp.plot` use them.
 

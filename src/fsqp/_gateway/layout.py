@@ -13,11 +13,10 @@ class Layout:
         self.arguments = arguments
         self._order = np.argsort(np.concatenate((arguments.nonlinear_rows, arguments.linear_rows)))
         self.variables = settings.variables(arguments.x0.size, first=1)
-        group, names = (
-            Group("constraint", arguments.constraints, "{} {}", 1),
-            read_names("constraint_names", settings.constraint_names),
-        )
-        group.require_count(names, "constraint_names")
+        group = Group("constraint", arguments.constraints, "{} {}", 1)
+        names = read_names("constraint_names", settings.constraint_names)
+        if isinstance(names, tuple) and len(names) != group.size:
+            raise ValueError(f"constraint_names needs nineq + neq = {group.size} names, but it has {len(names)}")
         self._group = group.named(names)
 
     def name_sources(self, problem: Problem) -> None:

@@ -121,8 +121,9 @@ def read_warm_start(given: Any) -> WarmStart:
     if isinstance(given, WarmStart):
         return given
     if not (plain := facts_of(given).get("warm_start")):
+        kind = f"tuple of {len(given)}" if isinstance(given, tuple) else type(given).__name__
         raise TypeError(
             "warm_start must be the whole result of an earlier call of minimize, minimax, a nonlinear solver of the "
-            f"toolbox or fsqp(..., full_output=True), but this {type(given).__name__} holds no record of such a run"
+            f"toolbox or fsqp(..., full_output=True), but this {kind} holds no record of such a run"
         )
     return WarmStart(**plain | {"multipliers": plain["multipliers"] and Multipliers(*plain["multipliers"])})

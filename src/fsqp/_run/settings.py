@@ -66,6 +66,8 @@ _NAMES = tuple(one.name for one in fields(Settings) if one.name != "maxfev_optio
 def _read_budget(name: str, given: Any, least: int) -> float:
     if given is None or given is math.inf:
         return math.inf
+    if isinstance(given, bool):
+        raise TypeError(f"{name} must be a number, not {given}. Leave it out for no limit")
     number = real_argument(name, given)
     if number.size != 1 or not number.item() >= least:
         raise ValueError(f"{name} must be one number, {least} or more, but it is {number.squeeze()}")

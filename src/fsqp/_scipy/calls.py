@@ -43,7 +43,7 @@ def minimize(
     fun : callable or str
         Returns one real number. A string names a Python function or an ``.m`` file, as in `fsqp.fsqp`.
     x0 : array_like, shape (n,)
-        The start. If it is infeasible, a feasible point is found first.
+        The start. If it is infeasible, a feasible point is found first. If it is a solution, it is returned as it is.
     args : tuple
         Further arguments of ``fun`` and ``jac``.
     jac : callable, str or bool
@@ -56,9 +56,10 @@ def minimize(
         In a successful result, the summed violation of the nonlinear equalities is within ``tol``, beyond their noise.
         The inequalities hold exactly, or to ``tol`` where they leave no room between them. How nearly x is a minimum
         depends on the result's ``grade``. ``'optimal'``: the scaled first-order error, ``optimality``, is within
-        ``tol``. ``'acceptable'``: the steps made no more progress, and it is within
-        ``max(tol, min(100 * tol, 1e-4), 1e-5)``. ``'noise'``: it may be larger, but the decrease that is still
-        predicted is within the functions' noise or rounding. ``tol`` does not bound the error in x or in ``fun``.
+        ``tol``. ``'acceptable'``: the steps made no more progress, and at the default ``tol`` it is within 1e-5, or
+        3e-5 with differences. A smaller ``tol`` makes the run go on while it can. ``'noise'``: it may be larger, but
+        the decrease that is still predicted is within the functions' noise or rounding. ``tol`` does not bound the
+        error in x or in ``fun``.
     callback : callable
         ``callback(x)`` or ``callback(intermediate_result)``, after each step. Raising StopIteration, or
         returning True, stops the run.

@@ -1,4 +1,4 @@
-"""A record of every evaluation and iterate, from which a run goes on. docs/simulations.md gives the format.
+"""A record of every evaluation and iterate, from which a run goes on. docs/reference.md gives the format.
 
 The solver is deterministic, so a run that gets the recorded answers usually asks for the recorded points again: it
 replays the journal. One that takes other steps resumes from the best point instead, and can itself be replayed.
