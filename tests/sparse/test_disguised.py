@@ -56,6 +56,36 @@ def test_rounded_values_with_traces_beside_a_pole(seed):
     assert energy(result.x) == pytest.approx(-logsumexp(-energies), abs=1e-4)
 
 
+@pytest.mark.parametrize("has_gradients", [True, False])
+@pytest.mark.parametrize("seed", [2, 3, 4, 7, 26])
+def test_mixed_units_with_a_tiny_objective(seed, has_gradients):
+    posed = Posed(seed, ["units"])
+    is_minimax = posed.objectives(posed.x0)[0].size > 1
+
+    def pair(function, size=1.0, rows=slice(None)):
+        return lambda y: size * function(y)[0], (lambda y: size * function(y)[1][rows]) if has_gradients else "2-point"
+
+    kinds = (posed.inequalities, -np.inf), (posed.equalities, 0)
+    rows = [NonlinearConstraint(pair(f)[0], lower, 0, pair(f)[1]) for f, lower in kinds if f(posed.x0)[0].size]
+    fun, jac = pair(posed.objectives, 1e-12, slice(None) if is_minimax else 0)
+    with np.errstate(all="ignore"):
+        result = (fsqp.minimax if is_minimax else fsqp.minimize)(
+            fun, posed.x0, jac=jac, bounds=Bounds(posed.lower, posed.upper), constraints=rows, sparse=True
+        )
+    assert result.success
+    assert posed.is_solution(result.x)
+
+
+@pytest.mark.parametrize("huge", [1e20, 1e300])
+def test_a_huge_bound_stands_for_none(huge):
+    rows = NonlinearConstraint(lambda x: x**2, -huge, 1)
+    result = fsqp.minimize(
+        lambda x: ((x - 2) ** 2).sum(), np.full(9, 3.0), bounds=Bounds(-huge, huge), constraints=rows, sparse=True
+    )
+    assert result.success
+    assert result.fun == pytest.approx(9, rel=1e-7)
+
+
 def noisy(function, calls):
     def call(x):
         calls.append(None)

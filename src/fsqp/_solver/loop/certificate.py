@@ -17,6 +17,8 @@ from fsqp._solver.model.no_interior import Inequalities
 SUSPECT_NOISE = 1e-3
 # At an interior point, distrust them when the rows' noise could explain this much stationarity.
 SUSPECT_SLOPE = 1e-2
+# An objective is near 0 if it is below this part of V.
+NEAR_ZERO = 1e-5
 # x is too coarse for the objective if its last bit changes that by this part of its scale.
 COARSE = 1e-2
 
@@ -140,8 +142,11 @@ def _with_gap(model: Model, current: Iterate, direction: Direction, certificate:
     )
     gap = float(multipliers @ np.where(multipliers == 0, 0.0, limits - values))
     decrease = abs(direction.lagrangian_gradient.dot(direction.step))
-    complementarity = certificate.complementarity + max(gap, 0.0) / scale
-    return certificate._replace(complementarity=max(complementarity, decrease / scale))
+    gap = max(certificate.complementarity * scale + max(gap, 0.0), decrease)
+    # An origin far from the variables makes their scales too long, and so V too large. The gap can always be closed
+    # further, so it is relative to |f| too, unless that is near 0. Under noise it is compared with the noise instead.
+    size = scale if current.errors else min(scale, max(abs(current.objective), NEAR_ZERO * scale))
+    return certificate._replace(complementarity=gap / size)
 
 
 def _violation(model: Model, current: Iterate) -> float:

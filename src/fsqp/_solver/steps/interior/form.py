@@ -22,6 +22,8 @@ VALUE_ROUNDING = 4 * EPS
 LEAST_NORM_OVER_VALUE = 1e-3
 # A nonlinear equality gets a new scale when its own is this many times too small or too large.
 MAX_ROW_DRIFT = 1e3
+# A limit beyond this stands for none. The square of its slack could overflow.
+NO_LIMIT = 1e100
 # Degenerate equalities may keep a violation of this part of the tolerance.
 KEPT_RESIDUAL = 0.1
 
@@ -89,7 +91,7 @@ class StandardForm:
         self.equalities = np.flatnonzero(is_equal[self.size :])
         self.targets = upper[self.size + self.equalities]
         self.is_linear_equality = self.equalities < self.linear.stop
-        below, above = (np.flatnonzero(np.isfinite(limit) & ~is_equal) for limit in (lower, upper))
+        below, above = (np.flatnonzero((np.abs(limit) < NO_LIMIT) & ~is_equal) for limit in (lower, upper))
         # For each slack: the value that it limits, -1 for a lower limit and 1 for an upper one, and the limit.
         self.owners = np.concatenate((below, above))
         self.sides = np.concatenate((-np.ones(below.size), np.ones(above.size)))

@@ -14,6 +14,8 @@ LARGEST_ESTIMATE = 1e5
 DUAL_RANGE = 1e10
 # The equalities' multipliers are growing if one step raises the largest by this factor. At a double root it doubles.
 GROWING_FACTOR = 1.3
+# That counts only once it is this many times the objective's largest slope.
+LARGE_OVER_SLOPE = 100.0
 # They are estimated afresh once a series of shifted steps has raised it by this factor.
 MAX_SHIFTED_GROWTH = 1e4
 
@@ -109,9 +111,10 @@ class MultiplierGrowth:
 
     def note(self, multipliers: Multipliers, gradient: Array, was_shifted: bool) -> None:
         before, self.largest = self.largest, largest(np.abs(multipliers.equalities))
+        slope = max(largest(np.abs(gradient)), 1.0)
         if not was_shifted or before == np.inf:
-            self._before_shifts = max(self.largest, largest(np.abs(gradient)), 1.0)
-        self.is_growing = self.largest > GROWING_FACTOR * before
+            self._before_shifts = max(self.largest, slope)
+        self.is_growing = self.largest > max(GROWING_FACTOR * before, LARGE_OVER_SLOPE * slope)
         self.is_fed_by_shifts = self.largest > MAX_SHIFTED_GROWTH * self._before_shifts
 
 
