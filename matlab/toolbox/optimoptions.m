@@ -24,7 +24,8 @@ function options = optimoptions(solver, varargin)
     % Algorithm acts only in linprog. The Hessian's other options and the other settings of MATLAB's
     % methods have no effect.
     %
-    % They serve Octave's fminunc and fsolve too. For any other solver the result is a struct with the old names.
+    % For another solver, such as fminunc or fsolve, the result is a struct with the old names. Octave's solvers also
+    % obey a new name that is set in it later, as in options.MaxIterations = 50.
     %
     % See also fmincon, linprog, quadprog, lsqnonlin, resetoptions.
 
@@ -40,8 +41,6 @@ function options = optimoptions(solver, varargin)
     table = fsqp_toolbox('table');
     if ischar(solver) && any(strcmpi(solver, table.spellings))
         error('fsqp:input', 'optimoptions: name the solver before ''%s'', as in optimoptions(''fmincon'', ...)', solver);
-    elseif ischar(solver) && is_octaves(lower(solver))
-        options = fsqp_set(fsqp_optimoptions(for_octaves(table, lower(solver))), pairs_of(varargin));
     elseif ischar(solver) && ~is_ours(lower(solver))
         options = with_old_names(struct(), pairs_of(varargin), table, strcmp(solver, 'fsolve') || strncmp(solver, 'lsq', 3));
     elseif ischar(solver)
@@ -62,26 +61,6 @@ function answer = is_ours(solver)
     solvers = fsqp_toolbox('solvers');
     answer = isfield(solvers, solver) && ...
              strcmp(fileparts(which(solver)), fileparts(mfilename('fullpath')));
-end
-
-function answer = is_octaves(solver)
-    % These read their options by optimget. `fsqp run` has stand-ins that hand on to them.
-    answer = any(strcmp(solver, {'fminunc', 'fsolve'})) && exist('OCTAVE_VERSION', 'builtin') && ...
-             ~isempty(regexp(which(solver), '[\\/](optimization|extended)[\\/]\w+\.m$', 'once'));
-end
-
-function table = for_octaves(table, solver)
-    % With that solver's own options, and its defaults.
-    table.solver = solver;
-    defaults = feval(solver, 'defaults');
-    for name = fieldnames(defaults)'
-        if ~any(strcmp(name{1}, table.spellings))
-            [table.spellings{end + 1}, table.names{end + 1}, table.old_names{end + 1}] = deal(name{1});
-        end
-        if ~any(strcmp(name{1}, {'GradObj', 'Jacobian'}))
-            table.defaults(strcmp(table.old_names, name{1})) = {defaults.(name{1})};
-        end
-    end
 end
 
 function pairs = pairs_of(given)
@@ -118,6 +97,12 @@ function options = with_old_names(options, pairs, table, has_jacobian)
         if islogical(value) && isscalar(value)
             value = switches{1 + value};
         end
+        % optimget would prefer a new name that was set after a dot.
+        newer = table.names(known);
+        if strcmp(name, 'TolFun')
+            newer{end + 1} = 'FunctionTolerance';
+        end
+        options = rmfield(options, newer(isfield(options, newer) & ~strcmp(newer, name)));
         options.(name) = value;
         if strcmpi(pair{1}, 'SpecifyObjectiveGradient') && has_jacobian
             options.Jacobian = value;

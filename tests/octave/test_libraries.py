@@ -36,7 +36,7 @@ QUESTIONS = """
     assert(fminunc('bowl', 0, optimset('TolX', 1e-9), 3), 3, 1e-4); assert(fsolve(@(x, a) x - a, 0, [], 3), 3, 1e-4);
     banana = @(x) 100 * (x(2) - x(1)^2)^2 + (1 - x(1))^2;
     o = optimoptions('fminunc'); o.MaxIterations = 2; [~, ~, flag, output] = fminunc(banana, [-1 2], o);
-    assert([flag, output.iterations], [0 2]); assert(isa(o, 'optim.options.Fminunc'));
+    assert([flag, output.iterations], [0 2]);
     o = optimoptions(@fsolve, 'AutoScaling', 'on'); o.MaxIterations = 2;
     [~, ~, flag, output] = fsolve(@(x) exp(x) - 1e-3, 9, o); assert([flag, output.iterations], [0 2]);
 

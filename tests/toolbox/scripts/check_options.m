@@ -32,3 +32,15 @@ assert(numel(lines), r{4}.iterations + 3);
 near(solve(optimoptions('fmincon', 'FiniteDifferenceType', 'central', 'TypicalX', [1 1], 'FinDiffRelStep', 1e-6)){1}, [1 1]);
 near(fminunc(@(x) (x - 1)^2, 0, optimoptions('fminunc', 'Display', 'off', 'MaxIterations', 50)), 1);
 near(fminunc(@(x) (x - 1)^2, 0, optimoptions('fmincon', 'Display', 'off')), 1);
+
+% For Octave's solvers the options are a plain struct with the old names, in which new names may be set too.
+for solver = {'fminunc', 'fsolve'}
+    o = optimoptions(solver{1}, 'MaxIterations', 50, 'FunctionTolerance', 1e-9, 'Mine', 3);
+    assert(o, struct('MaxIter', 50, 'TolFun', 1e-9, 'Mine', 3));
+    assert(optimget(optimset(optimset('TolX', 1e-3), rmfield(o, 'Mine')), 'MaxIter'), 50);
+    iterations = @(o) nthargout(4, solver{1}, @(x) exp(x), 9, o).iterations;
+    o.MaxIterations = 2;
+    assert([iterations(o), iterations(optimoptions(o, 'MaxIter', 3))], [2 3]);
+    o.SpecifyObjectiveGradient = true;
+    assert({optimget(o, 'GradObj'), optimget(o, 'Jacobian')}, {'on', 'on'});
+end
