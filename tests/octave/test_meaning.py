@@ -185,6 +185,17 @@ def test_save_writes_mat_files_and_load_prefers_them():
     assert (saved("fields.mat"), saved("some.mat")) == ({"a": 1}, {"x": 6, "y1": 9, "y2": 2})
 
 
+def test_load_gives_what_was_last_saved_under_a_name():
+    write("released", "# name: z\n# type: scalar\n3\n")
+    done = script("""
+        x = 1; save best x; x = 2; save -text best x; assert(load('best').x, 2);
+        y = 3; save best y -append; assert(load('best'), struct('x', 2, 'y', 3));
+        x = 4; save('-binary', 'best', 'x'); x = 5; save best.mat x; assert(load('best').x, 5);
+        assert(load('released').z, 3); save released x -append; clear all; load released; disp([x z])
+    """)
+    assert (done.stdout.split(), done.stderr) == (["5", "3"], "")
+
+
 def mat_file_with_an_object(path):
     """`a = 1` and a datetime `when`, laid out as the published description of the format has it."""
 

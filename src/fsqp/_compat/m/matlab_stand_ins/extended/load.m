@@ -9,7 +9,8 @@ function varargout = load(varargin)
         places = numel(varargin);
     end
     file = fsqp_found(varargin{places(1)});
-    if isempty(nthargout(3, @fileparts, file)) && isfile(fsqp_found([file '.mat'])) && ~(isfile(file) && fsqp_wants_octaves())
+    if isempty(nthargout(3, @fileparts, file)) && isfile(fsqp_found([file '.mat'])) && ...
+       ~(isfile(file) && (fsqp_saved_bare(file) || fsqp_wants_octaves()))
         file = fsqp_found([file '.mat']);
     end
     varargin{places(1)} = file;

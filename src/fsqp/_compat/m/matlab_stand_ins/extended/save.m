@@ -9,6 +9,10 @@ function varargout = save(varargin)
     own_formats = {'-text', '-binary', '-float-binary', '-hdf5', '-float-hdf5', '-mat-binary', '-mat4-binary', ...
                    '-mat7-binary', '-zip', '-z', '-ascii'};
     if any(ismember(options, own_formats)) || any(strcmp(varargin, '-')) || ~iscellstr(varargin) || fsqp_wants_octaves()
+        if place && iscellstr(varargin)
+            % MATLAB has -ascii too, and its load prefers the MAT-file even then.
+            fsqp_saved_bare(varargin{place}, ~any(strcmp(options, '-ascii')));
+        end
         fsqp_held(varargin);
         [varargout{1:nargout}] = evalin('caller', ['builtin(''save'', fsqp_held(){:})' repmat(';', 1, ~nargout)]);
         return
@@ -19,9 +23,15 @@ function varargout = save(varargin)
         file = varargin{place};
         varargin(place) = [];
     end
+    appended = file;
     if isempty(nthargout(3, @fileparts, file))
         file = [file '.mat'];
+        % -append keeps what Octave's own save has stored under the bare name.
+        if ~(isfile(appended) && (~isfile(file) || fsqp_saved_bare(appended)))
+            appended = file;
+        end
     end
+    fsqp_saved_bare(regexprep(file, '\.mat$', ''), false);
     patterns = varargin(~strncmp(varargin, '-', 1));
     is_struct = any(strcmp(options, '-struct'));
     variables = struct();
@@ -45,8 +55,13 @@ function varargout = save(varargin)
     end
 
     format = [options(ismember(options, {'-v4', '-v6'})), {'-v7'}]{1};
-    if any(strcmp(options, '-append')) && isfile(file)
-        earlier = fsqp_unpacked(builtin('load', file));
+    earlier = [];
+    if any(strcmp(options, '-append')) && isfile(appended)
+        earlier = builtin('load', appended);
+    end
+    % A file of plain numbers loads as a matrix, and has no variables to keep.
+    if isstruct(earlier)
+        earlier = fsqp_unpacked(earlier);
         for name = names
             earlier.(name{1}) = chosen.(name{1});
         end
