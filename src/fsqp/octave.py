@@ -7,6 +7,8 @@ import os as _os
 import re as _re
 import typing as _typing
 
+import numpy as _np
+
 from fsqp._octave import main_session as _main_session
 from fsqp._octave import single_call as _single_call
 from fsqp._octave import values as _values
@@ -35,8 +37,12 @@ def set_global(name: str, value: _typing.Any) -> None:
 
 
 def get_global(name: str, *, squeeze: bool = True) -> _typing.Any:
-    """Read a ``global`` variable. Raises KeyError if there is none of that name. For ``squeeze``, see `call`."""
-    return _read("global", name, squeeze)
+    """Read a ``global`` variable. Raises KeyError if there is none of that name. For ``squeeze``, see `call`.
+
+    An array of logicals comes as ``uint8``, or as ``bool`` with ``squeeze=False``.
+    """
+    # Released programs may subtract these arrays or index with them, which means something else for bool.
+    return _read("global", name, squeeze, _np.uint8 if squeeze else bool)
 
 
 def get_variable(name: str, *, squeeze: bool = True) -> _typing.Any:
@@ -81,14 +87,14 @@ def close() -> None:
     _worker_sessions.close_idle_sessions()
 
 
-def _read(kind: str, name: str, squeeze: bool) -> _typing.Any:
+def _read(kind: str, name: str, squeeze: bool, logical: type = bool) -> _typing.Any:
     _checked(name)
     session = _main_session.main.get()
     with session.scratch_file() as file:
         if not session.ask(_main_session.current_view(), [f"get_{kind}", str(file), name])[1][0]:
             place = "global variable" if kind == "global" else "variable in its base workspace named"
             raise KeyError(f"Octave has no {place} {name!r}")
-        return _values.from_mat(file.read_bytes(), squeeze)["v1"]
+        return _values.from_mat(file.read_bytes(), squeeze, logical)["v1"]
 
 
 def _checked(name: str) -> str:

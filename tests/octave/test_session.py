@@ -52,6 +52,10 @@ class TestOnBothTransports:
         )
         assert list(fsqp.octave.get_global("kinds")) == [3, 1, 1, 1, 2, 3]
         assert fsqp.octave.get_global("data")["name"] == "é"
+        fsqp.octave.run("global flags; flags.all = [true false]; flags.one = true;")
+        flags = fsqp.octave.get_global("flags")
+        assert (flags["all"].dtype, list(flags["all"]), flags["one"]) == ("uint8", [1, 0], 1)
+        assert fsqp.octave.get_global("flags", squeeze=False)["all"].dtype == bool
         with pytest.raises(KeyError, match="never_set"):
             fsqp.octave.get_global("never_set")
         with pytest.raises(ValueError, match="not the name"):

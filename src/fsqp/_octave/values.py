@@ -22,15 +22,15 @@ def in_order(values: Sequence[Any]) -> dict[str, Any]:
     return {f"a{k:06d}": value for k, value in enumerate(values)}
 
 
-def from_mat(content: bytes, squeeze: bool) -> dict[str, Any]:
-    """The variables that fsqp_export.m has saved."""
+def from_mat(content: bytes, squeeze: bool, logical: type = bool) -> dict[str, Any]:
+    """The variables that fsqp_export.m has saved. Arrays of logicals get the type ``logical``."""
     from scipy.io import loadmat
 
     variables = loadmat(io.BytesIO(content), simplify_cells=squeeze)
-    return {name: _restored(value) for name, value in variables.items() if not name.startswith("__")}
+    return {name: _restored(value, logical) for name, value in variables.items() if not name.startswith("__")}
 
 
-def _restored(value: Any) -> Any:
+def _restored(value: Any, logical: type) -> Any:
     """With dicts for single structs, and with the texts and logicals that fsqp_export.m has wrapped."""
     if isinstance(value, np.ndarray) and value.dtype.names and value.size == 1:
         value = dict(zip(value.dtype.names, value.item(), strict=True))
@@ -41,11 +41,13 @@ def _restored(value: Any) -> Any:
         if "fsqp_utf8" in value:
             return np.asarray(value["fsqp_utf8"], np.uint8).tobytes().decode("utf-8", "replace")
         if "fsqp_logical" in value:
-            return value["fsqp_logical"] != 0
-        return {name: _restored(field) for name, field in value.items()}
+            flags = value["fsqp_logical"] != 0
+            return flags.astype(logical) if hasattr(flags, "astype") else flags
+        return {name: _restored(field, logical) for name, field in value.items()}
     if isinstance(value, list):
-        return [_restored(item) for item in value]
-    return _mapped(_restored, value) if isinstance(value, np.ndarray) and value.dtype.hasobject else value
+        return [_restored(item, logical) for item in value]
+    is_container = isinstance(value, np.ndarray) and value.dtype.hasobject
+    return _mapped(lambda item: _restored(item, logical), value) if is_container else value
 
 
 def _mapped(change: Callable[[Any], Any], array: Any) -> Any:
