@@ -21,6 +21,11 @@ def test_a_disguised_minimum_is_found_and_a_disguised_conflict_is_proved(solver)
         assert disguised.at_odds(solver, seed) == -2, seed
 
 
+@pytest.mark.parametrize("solver", [linprog, quadprog, lsqlin])
+def test_a_huge_bound_does_not_let_rounding_hide_a_conflict(solver):
+    assert all(disguised.at_odds(solver, seed) in (0, -2) for seed in (8098, 9667))
+
+
 def test_a_disguised_local_minimum_is_found():
     for seed in range(70):
         flag, error = disguised.not_convex(seed)
@@ -60,6 +65,16 @@ def test_a_fit_far_from_the_origin(origin):
     C, A = np.array([[-1, 0, -2], [2, 2, 1]]), np.array([[1, -3, 0], [-1, 3, -3], [-3, 2, 0]])
     found = lsqlin(C, [3, -1] + origin * C.sum(1), A, [2, 2, 1] + origin * A.sum(1), **OFF)
     close([found.exitflag, found.resnorm], [1, 0.805175], 2e-6)
+
+
+@pytest.mark.parametrize("origin", [1e15, 1e16, -1e16, 1e20])
+def test_a_fit_that_rounding_has_ruined_is_not_confirmed(origin):
+    C, A = np.array([[-1, 0, -2], [2, 2, 1]]), np.array([[1, -3, 0], [-1, 3, -3], [-3, 2, 0]])
+    found = lsqlin(C, [3, -1] + origin * C.sum(1), A, [2, 2, 1] + origin * A.sum(1), **OFF)
+    assert found.exitflag == 0 and "double precision" in found.output.message
+    # Large numbers alone are no reason for doubt.
+    found = lsqlin(np.eye(2), abs(origin) * np.array([1, 2]), [[1, 1]], [abs(origin)], **OFF)
+    close([found.exitflag, *found.x / abs(origin)], [1, 0, 1], 1e-12)
 
 
 @pytest.mark.parametrize("form", [np.array, sparse.csr_array])

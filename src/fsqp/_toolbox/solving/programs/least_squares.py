@@ -21,6 +21,7 @@ from fsqp._toolbox.solving.programs.interruption import interruptibly, is_small
 from fsqp._toolbox.solving.programs.program import Limits, Point, Program, Sums
 from fsqp._toolbox.solving.programs.refinement import minimum
 from fsqp._toolbox.solving.programs.scaling import Scaling, equilibrated, inverse_power
+from fsqp._toolbox.table import Outcome
 
 # Up to this many entries a sparse problem is treated as a dense one, which is more accurate.
 _SMALL = 200_000
@@ -28,6 +29,10 @@ _SMALL = 200_000
 _RIDGE = 1e-9
 # Beyond this condition, rounding hides from the gradient which bounds should be active.
 _ILL_CONDITIONED = 1e5
+_UNDECIDED = (
+    "x is so large that the residuals, and the room in a row of A, are only rounding, so double precision cannot "
+    "confirm a minimum. Subtract a large offset from the variables, or change their units."
+)
 
 
 @dataclass(frozen=True)
@@ -49,6 +54,17 @@ class _Fit(Program):
 
     def value(self, x: Array) -> float:
         return float(np.sum((self.C @ x - self.d) ** 2)) / 2
+
+    def is_lost_in_rounding(self, x: Array) -> bool:
+        """Whether rounding hides both the residuals and whether an inequality holds, so that any resnorm may be true.
+
+        An exact fit that touches a limit looks the same at any scale. Only the user's units tell the two apart, so the
+        residuals' rounding must also exceed 1.
+        """
+        rounding, count = self._sums.rounding(x, self.d), self.inequalities
+        is_unclear = np.abs(self.excess(x)) < self.row_sums.rounding(x, self.right)
+        is_noise = rounding.max(initial=0.0) > 1 and (np.abs(self.C @ x - self.d) <= rounding).all()
+        return bool(is_noise and is_unclear[:count].any())
 
     def centred_at(self, x: Array) -> Self:
         return replace(super().centred_at(x), d=self.d - self.C @ x)
@@ -75,6 +91,8 @@ def solve(request: Request, choices: Choices, reporter: Reporter) -> Answer:
         tolerance = max(choices.options.equality_tolerance, 1e-12)
         job = partial(minimum, fit, _candidates, limits_of(choices), tolerance, may_be_unbounded=False)
         finding = interruptibly(job, is_small(fit) and nonzeros(C) <= _SMALL)
+        if finding.outcome.is_positive and fit.is_lost_in_rounding(finding.point.x):
+            finding = finding._replace(outcome=Outcome.UNFINISHED, message=_UNDECIDED)
         residual = C @ finding.point.x - d
         return answer_of(finding, arguments, fit, resnorm=float(residual @ residual), residual=residual)
 

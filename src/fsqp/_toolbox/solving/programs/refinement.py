@@ -27,6 +27,10 @@ UNDECIDED = (
     "x is so large that rounding hides the slope of the objective, so double precision cannot confirm a minimum. "
     "If a huge bound stands for none, use Inf."
 )
+UNDECIDED_ROWS = (
+    "The constraints seem to conflict, and hold only where x is so large that rounding hides that. Double precision "
+    "cannot decide. If a huge bound stands for none, use Inf."
+)
 # A run from a point takes this part of |x| as its unit. Its tolerance of 1e-10 is then the rounding of x.
 _ZOOM = 1e-5
 # Keeps that run from following the rounding of the gradient along directions in which H is singular.
@@ -68,10 +72,12 @@ def minimum(program: Program, engine: Engine, limits: Limits, tolerance: float, 
             ).finding()
 
 
-def _least_violation(program: Program, limits: Limits) -> tuple[Array, bool]:
-    """The point that breaks the rows least, and whether that proves them infeasible.
+def _least_violation(program: Program, limits: Limits, tolerance: float) -> tuple[Array, bool, bool]:
+    """The point that breaks the rows least, whether that proves them infeasible, and whether it suggests so.
 
     It solves a linear program, which is checked like any other. The multipliers are then the proof (Farkas's lemma).
+    A violation within the rounding of the point's terms still suggests a conflict, if it exceeds the tolerance and
+    the rounding of the limits.
     """
     from scipy.sparse import hstack
 
@@ -85,8 +91,9 @@ def _least_violation(program: Program, limits: Limits) -> tuple[Array, bool]:
     elastic = Program(None, np.append(np.zeros(n), 1.0), rows, right, right.size, lower, upper)
     found = _Refinement(elastic, highs.candidates, limits, 1e-10, False, is_known_feasible=True).finding()
     x, y = found.point.x, found.point.y
-    is_proved = found.outcome is Outcome.SOLVED and x[n] > y @ elastic.row_sums.rounding(x, right)
-    return x[:n] * units.columns, bool(is_proved)
+    violation, rounding = x[n] if found.outcome is Outcome.SOLVED else 0.0, elastic.row_sums.rounding
+    is_suggested = violation > tolerance + y @ rounding(0 * x, right)
+    return x[:n] * units.columns, bool(violation > y @ rounding(x, right)), bool(is_suggested)
 
 
 class _Refinement:
@@ -100,19 +107,21 @@ class _Refinement:
         is_known_feasible: bool = False,
     ) -> None:
         self._program, self._engine, self._limits, self._may_be_unbounded = program, engine, limits, may_be_unbounded
-        self._units = equilibrated(program)
+        self._units, self._tolerance = equilibrated(program), tolerance
         self._judge = Judge(program, self._units, tolerance)
         self._is_feasible = is_known_feasible or not program.right.size
         self._best = program.cleaned(Point(np.zeros(program.f.size), np.zeros(program.right.size)))
         self._quality, self._violation = Quality.INFEASIBLE, np.inf
         self._iterations, self._reason = 0, UNCONFIRMED
+        # Beyond this size of x, rounding would hide a conflict of the rows that was seen nearer the origin.
+        self._trusted_size = np.inf
 
     def finding(self) -> Finding:
         try:
             self._run_from(np.zeros(self._program.f.size), self._program)
             for _ in range(_ROUNDS):
                 centre = self._best.x
-                if size := _ZOOM * np.abs(centre / self._units.columns).max():
+                if size := _ZOOM * self._size(centre):
                     local = self._program.centred_at(centre)
                     self._run_from(centre, local.with_ridge(_RIDGE), [(size / _ZOOM, size)])
                     self._run_from(centre, local)
@@ -126,6 +135,9 @@ class _Refinement:
         if outcome is Outcome.UNFINISHED and self._quality is Quality.NEAR:
             outcome, message = Outcome.SOLVED, SOLVED
         return Finding(outcome, message, self._best._replace(iterations=self._iterations))
+
+    def _size(self, x: Array) -> float:
+        return float(np.abs(x / self._units.columns).max())
 
     def _run_from(self, centre: Array, local: Program, stages: list[tuple[float, float | None]] | None = None) -> None:
         for reach, size in stages or reaches(local, self._units):
@@ -162,6 +174,8 @@ class _Refinement:
     def _consider(self, point: Point, has_ray: Callable[[], bool] = lambda: False) -> Quality:
         """Keep the point if it is the best so far, and end the run if it is exact."""
         program, quality = self._program, self._judge.quality(point)
+        if quality >= Quality.FEASIBLE and self._hides_conflict(point.x):
+            quality, self._reason = Quality.INFEASIBLE, UNDECIDED_ROWS
         if quality >= Quality.FEASIBLE and not self._is_feasible:
             self._is_feasible = quality is Quality.EXACT or self._judge.holds_to_rounding(point.x)
         if quality >= Quality.NEAR:
@@ -182,10 +196,19 @@ class _Refinement:
             raise _Ended(Outcome.SOLVED, SOLVED)
         return quality
 
+    def _hides_conflict(self, x: Array) -> bool:
+        """Against a suggested conflict, x counts only if it is not much further out, and breaks no row."""
+        if self._trusted_size == np.inf:
+            return False
+        return self._size(x) > self._trusted_size or not self._judge.holds_to_rounding(x)
+
     def _require_feasible(self, part: Program) -> None:
         if self._is_feasible or not part.right.size:
             return
-        x, is_infeasible = _least_violation(part, self._limits._replace(iterations=2**62))
+        limits = self._limits._replace(iterations=2**62)
+        x, is_infeasible, may_be_infeasible = _least_violation(part, limits, self._tolerance)
+        if may_be_infeasible and not is_infeasible:
+            self._trusted_size = min(self._trusted_size, 10 * self._size(x))
         self._consider(point := self._program.cleaned(self._best._replace(x=x)))
         # Within the tolerance is near enough for the claim that the objective falls without limit.
         self._is_feasible |= self._judge.holds(point.x)
