@@ -1,11 +1,13 @@
 """Budgets, warm starts, names, reports and journals in the toolbox's nonlinear solvers."""
 
 import pickle
+import re
 import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
+from matplotlib import pyplot
 from support import close
 
 import fsqp
@@ -120,6 +122,32 @@ def test_a_limit_that_cannot_be_met_is_named(capsys):
     assert "(not feasible)" in capsys.readouterr().out
     found = fmincon(lambda x: x[1], [0, 0], [[1, 0]], -1, lb=[0, 0], variable_names=["width", "depth"], **OFF)
     assert "At odds: row 1 of A, the bounds on width" in found.output.message
+
+
+@pytest.mark.parametrize("solver", [fmincon, lsqnonlin])
+@pytest.mark.parametrize(
+    ("names", "wrong", "expected"),
+    [(["mass", "reach", "gap"], 2, "gap"), ({"c": "stress"}, 1, "stress(2)"), ({"ceq": "gap"}, 2, "gap")],
+)
+def test_a_wrong_gradient_is_named(solver, names, wrong, expected):
+    def limits(x):
+        gradients = np.array([[1.0, 0, 1], [0, 1, -1]])
+        gradients[0, wrong] += 5
+        return x - 3, x[0] - x[1], gradients[:, :2], gradients[:, 2]
+
+    options = {"SpecifyConstraintGradient": True, "CheckGradients": True, "constraint_names": names} | OFF
+    with pytest.raises(ValueError, match=re.escape(f"{expected} (column {wrong + 1} of")):
+        solver(lambda x: x @ x, [1, 1], nonlcon=limits, **options)
+
+
+@every_solver
+def test_a_plot_shows_the_run(solver):
+    figure = fsqp.plot(found := solved(solver))
+    values = figure.axes[0].lines[0].get_ydata()
+    pyplot.close(figure)
+    assert len(values) > 2
+    if solver.startswith("lsqnonlin"):
+        assert values[-1] == pytest.approx(found.resnorm)
 
 
 def test_a_journal_of_sums_of_squares_still_spares_its_work():

@@ -2,7 +2,7 @@
 
 import copy
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Self
 
 import numpy as np
@@ -11,6 +11,7 @@ from fsqp._arrays import Array, Indices, all_finite
 from fsqp._functions.failures import never_forgiven
 from fsqp._functions.numbers import describe_call, wrong_size
 from fsqp._matrices import Matrix, as_dense, is_sparse, stacked, stored
+from fsqp._run import Names
 from fsqp._solver import COMPLEX, FAILED, Channel, Source, is_marked, join_parts
 from fsqp._toolbox.matrices import entry_count, require_size, size_text
 
@@ -43,6 +44,8 @@ class UserFunction:
         self.shape: tuple[int, ...] | None = None
         # The sizes of c and ceq, once a call in this process has shown them.
         self.part_sizes: tuple[int, ...] = ()
+        # The option constraint_names, by argument.
+        self.constraint_names: Mapping[str, Names] = {}
         # The option JacobPattern, with a row for each entry of c and then of ceq.
         self.pattern: Matrix | None = None
         # Where gradients last came unasked with the values, and all those outputs.
@@ -62,6 +65,17 @@ class UserFunction:
         self.has_gradients = has_gradients
         gradient = Reading(self, is_gradient=True) if has_gradients else None
         return Source(Reading(self, is_gradient=False), gradient, None, central, self.parts, pattern=self.pattern)
+
+    def name_of(self, row: int) -> str:
+        """The user's name for an entry of [c; ceq], if it has one. Only a call shows where c ends."""
+        if not self.part_sizes:
+            return ""
+        names = split_names(self.constraint_names, *self.part_sizes)
+        part = int(row >= self.part_sizes[0])
+        given, size, row = names.get(("c", "ceq")[part]), self.part_sizes[part], row - part * self.part_sizes[0]
+        if isinstance(given, str):
+            return given if size == 1 else f"{given}({row + 1})"
+        return given[row] if given and len(given) == size else ""
 
     def lacks_outputs(self, count: int, detail: str = "") -> TypeError:
         is_values = count <= self.value_count
@@ -116,7 +130,9 @@ class Reading:
     def describe(self, x: Array, row: int | None) -> str:
         call = describe_call(self.label, x)
         whole = "[c; ceq] from " * (self.user.parts > 1 and not self._is_gradient)
-        return call if row is None else f"{'column' if self._is_gradient else 'entry'} {row + 1} of {whole}{call}"
+        text = call if row is None else f"{'column' if self._is_gradient else 'entry'} {row + 1} of {whole}{call}"
+        name = self.user.name_of(row or 0) if row is not None or sum(self.user.part_sizes) == 1 else ""
+        return f"{name} ({text})" if name else text
 
     def _check_finite(self, values: Outputs, x: Array) -> None:
         """An error that nan_on has forgiven is no value of the function's."""
@@ -149,6 +165,13 @@ class Reading:
                 f"it must be {x.size} by {count}, with one column for each entry of {names[0]}"
             )
         )
+
+
+def split_names(names: Mapping[str, Names], inequalities: int, equalities: int) -> Mapping[str, Names]:
+    """A list for c may go on with the names of ceq."""
+    if isinstance(listed := names.get("c"), tuple) and "ceq" not in names and len(listed) == inequalities + equalities:
+        return {**names, "c": listed[:inequalities] or None, "ceq": listed[inequalities:] or None}
+    return names
 
 
 def _lone_nan(values: Outputs) -> Array | None:

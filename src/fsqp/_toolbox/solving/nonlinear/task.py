@@ -6,7 +6,7 @@ from fsqp._arrays import Array
 from fsqp._matrices import dense_row
 from fsqp._run import Group, Rows
 from fsqp._solver import Constraint, Function, Problem, Result, Snapshot, Terms
-from fsqp._toolbox.functions import UserFunction
+from fsqp._toolbox.functions import UserFunction, split_names
 from fsqp._toolbox.reading.arguments import Arguments
 from fsqp._toolbox.reading.choices import Choices
 
@@ -26,6 +26,9 @@ class Task:
         self.sampled: list[int] = []
         self.hessian: Function | None = None
         self._objective = fun.source(choices.has_objective_gradient, choices.central)
+        # In fseminf, c goes on with samples that the names are not for.
+        if nonlcon and not nonlcon.convert:
+            nonlcon.constraint_names = choices.constraint_names
         self._nonlcon = nonlcon and nonlcon.source(choices.has_constraint_gradient, choices.central)
         self._hard_goals = None
         if (is_hard := arguments.weight == 0).any():
@@ -95,9 +98,8 @@ class Task:
             Group("ceq", equalities, "{}({})", 1),
             Group("goal", arguments.goal.size * bool(self._hard_goals), "{} {}", 1),
         ]
-        names, (lower, upper) = dict(self.choices.constraint_names), self.limits(inequalities, equalities)
-        if isinstance(listed := names.get("c"), tuple) and "ceq" not in names and len(listed) == own + equalities:
-            names |= {"c": listed[:own] or None, "ceq": listed[own:] or None}
+        names = split_names(self.choices.constraint_names, own, equalities)
+        lower, upper = self.limits(inequalities, equalities)
         # A run that ended before it called the functions does not know their sizes.
         groups = [
             group.named(names.get(group.title) if result.constraints.size or group.size else None) for group in groups
