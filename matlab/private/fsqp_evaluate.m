@@ -12,17 +12,20 @@ function reply = fsqp_evaluate(table, message, forgives)
     is_whole = isempty(rows);
     outputs = cell(-message(1), 1);
     findings = [];
+    % The places of x in a call. Octave takes longer over `end` than over a stored range.
+    x = 5:4 + message(first - 1);
     for call = reshape(message(first:last), [], message(first - 2))
-        if call(4) && is_whole
-            [outputs(call(2):call(3)), found] = fsqp_attend(table, call, reshape(call(5:end), table.shape), rows);
-            findings = [findings, [call(2) + 0 * found; found]];
-        elseif call(4)
-            [outputs(call(2):call(3)), found] = fsqp_attend(table, call, call(5:end), rows(:, call(2):call(3)));
+        if call(4)
+            if is_whole
+                [outputs(call(2):call(3)), found] = fsqp_attend(table, call, reshape(call(x), table.shape), rows);
+            else
+                [outputs(call(2):call(3)), found] = fsqp_attend(table, call, call(x), rows(:, call(2):call(3)));
+            end
             findings = [findings, [call(2) + 0 * found; found]];
         elseif is_whole
             try
                 outputs(call(2):call(3)) = fsqp_outputs(table.functions{call(1)}, call(3) - call(2) + 1, ...
-                                                        reshape(call(5:end), table.shape), table.inputs{call(1)}{:});
+                                                        reshape(call(x), table.shape), table.inputs{call(1)}{:});
             catch problem
                 if ~table.explains_errors
                     rethrow(problem);
@@ -31,7 +34,7 @@ function reply = fsqp_evaluate(table, message, forgives)
                 return
             end
         else
-            outputs(call(2):call(3)) = fsqp_rows(table.functions{call(1)}, call(5:end), rows(:, call(2):call(3)));
+            outputs(call(2):call(3)) = fsqp_rows(table.functions{call(1)}, call(x), rows(:, call(2):call(3)));
         end
     end
     widths = cellfun('size', outputs, 2);
