@@ -50,6 +50,7 @@ function [x, f, g, lambda, info, details] = fsqp(mode, iprint, obj, constr, grad
     %                      Without it, noise is measured when there is reason to suspect it.
     %     nan_on           true, or the identifiers of errors: at a trial point they count as NaN.
     %     progress         Show a live line, if the error stream is a terminal.
+    %   warm_start and workers are only for Python. To go on from an earlier run, give its x as x0.
     %
     % Results (columns; what could not be computed is NaN)
     %   x        The last iterate.

@@ -21,6 +21,10 @@ function options = optimoptions(solver, varargin)
     %   MaxTime, MaxNodes, RelativeGapTolerance, AbsoluteGapTolerance   For intlinprog. linprog has MaxTime too.
     %   keep_feasible              Never call fun where a bound or an inequality is broken.
     %   journal, trust_journal, noise, nan_on, progress   See help fsqp.
+    %   maxfev, MaxTime            Budgets for the nonlinear solvers. maxfev is MaxFunctionEvaluations.
+    %   variable_names             A cell of names for messages.
+    %   constraint_names           The same for [c; ceq], or a struct of them with fields such as A, c and ceq.
+    %   warm_start                 Only for Python. In a script, give the last x as x0.
     % Algorithm acts only in linprog. The Hessian's other options and the other settings of MATLAB's
     % methods have no effect.
     %

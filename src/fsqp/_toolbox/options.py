@@ -75,7 +75,8 @@ def optimoptions(solver: Any = "fmincon", /, *pairs: Any, **named: Any) -> Optim
 
     Names ignore case, and may be old (``MaxIter``) or new (``MaxIterations``); any other is refused. Besides
     MATLAB's there are ``workers``, ``journal``, ``trust_journal``, ``progress``, ``noise``, ``nan_on``,
-    ``keep_feasible`` and ``sparse``, as in `fsqp.minimize`.
+    ``keep_feasible``, ``sparse``, ``maxfev``, ``warm_start`` and ``variable_names``, as in `fsqp.minimize`.
+    ``constraint_names`` is a list for [c; ceq], or a dict of names by argument, such as ``A``, ``c`` and ``ceq``.
     """
     name = solver._solver if isinstance(solver, OptimOptions) else str(getattr(solver, "__name__", solver)).lower()
     if not isinstance(solver, Mapping) and name not in SOLVERS:
