@@ -61,6 +61,8 @@ class TestCall:
     @pytest.mark.parametrize(
         ("given", "keywords", "error", "text"),
         [
+            (("nope",), {}, fsqp.octave.OctaveError, "no nope.m .* fsqp.addpath"),
+            (("sin", 1), {"nout": 2}, fsqp.octave.OctaveError, "fewer results than nout=2"),
             ((np.sin,), {}, TypeError, "name of an .m function"),
             (("disp(1); x",), {}, ValueError, "not the name"),
             (("lib/absent.m",), {}, ValueError, "no function"),

@@ -11,10 +11,12 @@ from fsqp._compat.sources import read_source
 from fsqp._compat.syntax import is_script
 from fsqp._functions.mistakes import warn_of_flat_global
 from fsqp._functions.names import MFile, added_folders, resolve
+from fsqp._octave.errors import UNDEFINED, OctaveError
 from fsqp._octave.main_session import main
 from fsqp._octave.values import from_mat, in_order, to_mat
 
 _NAME = re.compile(r"[A-Za-z]\w*(\.[A-Za-z]\w*)*", re.ASCII)
+_TOO_FEW = re.compile("called with too many outputs|undefined in return list")
 
 
 def call_once(given: Any, arguments: Sequence[Any], count: int, squeeze: bool) -> list[Any]:
@@ -26,11 +28,26 @@ def call_once(given: Any, arguments: Sequence[Any], count: int, squeeze: bool) -
     # A file with no variable is no MAT file to Octave.
     with session.scratch_file(to_mat(in_order(arguments) | {"z": 0})) as file:
         handle = f"@{name}" if name in view.overrides else name
-        culprits = session.ask(view, ["call", handle, count, str(file), " ".join(flat)])[1]
+        try:
+            culprits = session.ask(view, ["call", handle, count, str(file), " ".join(flat)])[1]
+        except OctaveError as error:
+            _add_advice(error, name, count)
+            raise
         results = from_mat(file.read_bytes(), squeeze) if count else {}
     for number in culprits.tolist():
         warn_of_flat_global(name, flat[int(number) - 1])
     return [results[f"v{k + 1}"] for k in range(count)]
+
+
+def _add_advice(error: OctaveError, name: str, count: int) -> None:
+    """For an error in the call itself. One that has more lines names its cause, or a place inside the function."""
+    text = str(error)
+    if "\n" in text:
+        return
+    if (undefined := UNDEFINED.match(text)) and undefined[1] == name:
+        error.add_note(f"There is no {name}.m in the current folder or on the path. fsqp.addpath adds a folder.")
+    elif count and _TOO_FEW.search(text):
+        error.add_note(f"{name} gives fewer results than nout={count} asks for.")
 
 
 def _function(given: Any) -> tuple[str, Path | None]:
