@@ -18,6 +18,8 @@ from fsqp._solver.model.no_interior import Inequalities
 SAME_POINT = 1e-3
 # It may be higher by 2e-10 V, and by 10 times the noise. A user who asks for a tolerance below 1e-8 gets every gain.
 SAME_VALUE = 2e-10
+# The earlier run may have had longer scales, and so a larger V. So min(|f|, 1) stands in for V, up to 500 V.
+MOST_SIZE_TO_SCALE = 500.0
 USUAL_TOLERANCE = 1e-8
 
 
@@ -44,5 +46,7 @@ def start_as_answer(situation: Situation, user_x: Array) -> Iterate | None:
             start = model.iterate(x, gradients=gradients) if model.meets_inequalities(x) else None
     if start is None or max(start.violation_beyond_noise, Inequalities(model, start).violation()) > model.tolerance:
         return None
-    allowed = SAME_VALUE * situation.objective_scale + 2 * STALLED_REDUCTION * direction.noise(end)
+    scale = situation.objective_scale
+    size = min(max(scale, min(abs(end.objective), 1.0)), MOST_SIZE_TO_SCALE * scale)
+    allowed = SAME_VALUE * size + 2 * STALLED_REDUCTION * direction.noise(end)
     return start if start.objective <= end.objective + allowed else None
