@@ -5,7 +5,7 @@ A mechanism that loses nothing here, and saves nothing, does not belong in the s
 
 import os
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack, contextmanager
 from functools import wraps
@@ -13,17 +13,19 @@ from typing import Any, NamedTuple
 from unittest.mock import patch
 
 import numpy as np
+from scipy.optimize import NonlinearConstraint
 
-from benchmarks.composed import by_gateway, by_minimize, drawn_disguises
+import fsqp
+from benchmarks.composed import Answer, by_gateway, by_minimize, drawn_disguises
 from benchmarks.planted import FAMILIES, Posed
 from benchmarks.starts import HABITS
 from benchmarks.tables import print_table
-from benchmarks.troubles import TROUBLES, slope_without_end, sphere
+from benchmarks.troubles import TROUBLES, slight_coupling, slope_without_end, sphere
 from fsqp._solver.loop import policy
 from fsqp._solver.phases import choice
 
 # How many problems each set has.
-SETS = {"convex": 200, "nonconvex": 300, "noisy": 400, "starts": 240, "sparse": 60}
+SETS = {"convex": 200, "nonconvex": 300, "noisy": 540, "starts": 240, "patterns": 4, "sparse": 90}
 
 
 class Case(NamedTuple):
@@ -31,15 +33,16 @@ class Case(NamedTuple):
     seed: int
 
     def posed(self) -> Posed:
-        """Half of the noisy and of the sparse problems are convex. Noise is rounding, as half of the last sets have."""
-        families = {"convex": FAMILIES, "starts": FAMILIES, "nonconvex": TROUBLES}.get(
-            self.set, (FAMILIES, TROUBLES)[self.seed // 20 % 2]
-        )
-        disguises = {*drawn_disguises(np.random.default_rng([3, self.seed]))} - {"digits"}
+        """A third of the noisy and sparse problems are convex. Half of the starts and sparse ones are rounded too."""
+        is_convex = self.set in ("convex", "starts") or (self.set != "nonconvex" and self.seed // 60 % 3 == 2)
+        families = (slight_coupling,) if self.set == "patterns" else FAMILIES if is_convex else TROUBLES
+        random = np.random.default_rng([3, self.seed])
+        # A third have no disguise, which would hide some troubles.
+        disguises = {*drawn_disguises(random)} - {"digits"} if self.set != "patterns" and random.integers(3) else set()
         is_rounded = self.set == "noisy" or (self.set in ("sparse", "starts") and self.seed // 30 % 2 == 1)
         posed = Posed(self.seed, disguises | ({"digits"} if is_rounded else set()), families)
         if self.set == "starts":
-            HABITS[self.seed % len(HABITS)](posed, np.random.default_rng(self.seed))
+            HABITS[self.seed % len(HABITS)](posed, random)
         return posed
 
 
@@ -86,10 +89,20 @@ def _switched(off: str | None, posed: Posed, active: set[str], is_sparse: bool) 
         yield
 
 
+def _with_a_wrong_pattern(posed: Posed, exact: bool) -> Answer:
+    pattern = np.delete(np.eye(posed.x0.size), 1, axis=0)
+    rows = NonlinearConstraint(lambda y: posed.inequalities(y)[0], -np.inf, 0, finite_diff_jac_sparsity=pattern)
+    found = fsqp.minimize(
+        lambda y: posed.objectives(y)[0], posed.x0, jac=lambda y: posed.objectives(y)[1], constraints=rows
+    )
+    return Answer(found.x, found.success)
+
+
 def run(case: Case, off: str | None = None) -> Run:
     posed, active = case.posed(), set[str]()
-    solve = by_gateway if case.set != "sparse" and case.seed // 10 % 4 == 3 else by_minimize
-    is_exact = case.seed % 7 < 2 and posed.family in (*FAMILIES, sphere) and "digits" not in posed.disguises
+    solve = by_gateway if case.set != "sparse" and case.seed // len(TROUBLES) % 4 == 3 else by_minimize
+    solve = _with_a_wrong_pattern if case.set == "patterns" else solve
+    is_exact = case.seed % 7 < 3 and posed.family in (*FAMILIES, sphere) and "digits" not in posed.disguises
     with _switched(off, posed, active, case.set == "sparse"), warnings.catch_warnings(action="ignore"):
         try:
             x, claimed, _ = solve(posed, is_exact)
@@ -101,15 +114,15 @@ def run(case: Case, off: str | None = None) -> Run:
     return Run(is_right, claimed and not is_solved, len(posed.points), frozenset(active))
 
 
-def report(sets: dict[str, int] = SETS, processes: int | None = os.cpu_count()) -> None:
+def report(sets: dict[str, int] = SETS, names: Sequence[str] = ()) -> None:
     cases = [Case(name, seed) for name, count in sets.items() for seed in range(count)]
-    with ProcessPoolExecutor(processes) as pool:
+    with ProcessPoolExecutor(os.cpu_count()) as pool:
         usual = dict(zip(cases, pool.map(run, cases, chunksize=5), strict=True))
         counts = [f"{sum(usual[case].is_right for case in cases if case.set == name)} right" for name in sets]
         rows: list[list[object]] = [
             ["nothing", len(cases), *counts, sum(one.is_false_success for one in usual.values()), ""]
         ]
-        for name in mechanisms():
+        for name in names or mechanisms():
             touched = [case for case in cases if name in usual[case].active]
             without = dict(zip(touched, pool.map(run, touched, [name] * len(touched), chunksize=5), strict=True))
             lost = [

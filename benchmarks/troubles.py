@@ -52,6 +52,13 @@ def sphere(random: Generator, n: int) -> Planted:
     return Planted(height, -up, up * random.integers(2), equalities=radius)
 
 
+def hyperbola(random: Generator, n: int) -> Planted:
+    """From 0, where not even differences show a slope in the equality."""
+    area = random.uniform(0.5, 2)
+    product = _values(lambda x: x[0] * x[1] - area)
+    return Planted(_values(lambda x: x @ x), np.full(2, area**0.5), np.zeros(2), equalities=product)
+
+
 def shell(random: Generator, n: int) -> Planted:
     """A sphere as two inequalities."""
     plain = sphere(random, n)
@@ -70,6 +77,33 @@ def kinks(random: Generator, n: int) -> Planted:
     at, weights = random.normal(size=n), random.uniform(0.5, 2, n) * (np.arange(n) < 2)
     objective = _values(lambda x: weights @ np.abs(x - at) + 0.3 * (x - at)[0] + ((x - at) ** 2).sum())
     return Planted(objective, at, at + random.normal(size=n))
+
+
+def kinked_valley(random: Generator, n: int) -> Planted:
+    """Its floor is curved, and falls all the way. A failure is honest, but a success on the floor is false."""
+    walls = 10 ** random.uniform(1, 2.5)
+    return Planted(
+        _values(lambda x: abs(1 - x[0]) + walls * abs(x[1] - x[0] ** 2)), np.ones(2), random.normal(size=2) - 1
+    )
+
+
+def from_afar(random: Generator, n: int) -> Planted:
+    """The start is up to 1e9 times too large."""
+    at = random.uniform(0.5, 2, n)
+    return Planted(_values(lambda x: ((x - at) ** 2).sum() + 1), at, at * 10 ** random.uniform(0, 9, n), lower=0.0)
+
+
+def from_zero(random: Generator, n: int) -> Planted:
+    """The start tells nothing of the units."""
+    at = random.uniform(0.5, 2, n)
+    return Planted(_values(lambda x: ((x - at) ** 2).sum() + 1), at, np.zeros(n), lower=0.0)
+
+
+def decimals(random: Generator, n: int) -> Planted:
+    """A fixed number of decimals, which hardly matters at the start."""
+    at, count = random.normal(size=n), int(random.integers(5, 9))
+    objective = _values(lambda x: round(((x - at) ** 2).sum() + ((x - at) ** 2).sum() ** 2 + 1, count))
+    return Planted(objective, at, at + 100 * random.normal(size=n))
 
 
 def plateau(random: Generator, n: int) -> Planted:
@@ -101,17 +135,34 @@ def slope_without_end(random: Generator, n: int) -> Planted:
 
 
 def slight_coupling(random: Generator, n: int) -> Planted:
-    """Enough limits for a search for their pattern. One entry appears late, and is small for its row."""
-    at, weight = random.uniform(1, 2, 60), 10 ** random.uniform(-6, -5.3)
+    """The first limit depends on x[1], but so slightly for its row that a pattern without it seems right."""
+    steep, n = 10 ** random.uniform(6.5, 7.5), 12
+    rows, slopes = np.delete(np.eye(n), 1, axis=0), -steep * np.eye(n)[0]
+    rows[0, :2] = steep, 1.0
+    solution = np.append([1 + 0.5 / steep, -0.5], np.zeros(n - 2))
+    return Planted(
+        lambda x: (np.array([slopes @ (x - 1) + x[1:] @ x[1:]]), (slopes + np.append(0, 2 * x[1:]))[None]),
+        solution,
+        np.eye(n)[0] * 0.999999,
+        _values(lambda x: rows @ (x - np.eye(n)[0]) - (np.arange(n - 1) > 0)),
+    )
 
-    def limits(x: Array) -> Array:
-        return x[1:] - at[1:] - weight * np.eye(59)[0] * x[0] * np.maximum(x[1] - 0.5, 0.0) / (at[1] - 0.5)
 
-    def cost(x: Array) -> float:
-        return ((x[2:] - at[2:] - 1) ** 2).mean() + (x[0] - 1) ** 2 / 2 - (x[1] - at[1]) / weight / 10
-
-    solution = np.append(1.1, at[1:] + weight * 1.1 * np.eye(59)[0])
-    return Planted(_values(cost), solution, np.zeros(60), _values(limits))
-
-
-TROUBLES = (saddle, curved_valley, curved_ridge, sphere, shell, horn, kinks, plateau, volume, traces, slope_without_end)
+TROUBLES = (
+    saddle,
+    curved_valley,
+    curved_ridge,
+    sphere,
+    hyperbola,
+    shell,
+    horn,
+    kinks,
+    kinked_valley,
+    from_afar,
+    from_zero,
+    decimals,
+    plateau,
+    volume,
+    traces,
+    slope_without_end,
+)

@@ -295,4 +295,5 @@ def test_noise_in_equalities_that_repeat_each_other_confirms_no_wrong_point(nois
     # Neither has a slope at x[0] = 0, and only their noise depends on x[1].
     equalities = [{"type": "eq", "fun": noisy(lambda x, k=k: x[0] ** k, *noise)} for k in (2, 3)]
     result = fsqp.minimize(noisy(lambda x: (x[1] - 1) ** 2, *noise), [start, 0], constraints=equalities)
+    assert abs(result.x[0]) < 0.01
     assert not result.success or result.x[1] == pytest.approx(1, abs=0.1)

@@ -39,7 +39,11 @@ def test_a_tiny_entry_hides_no_slope_of_a_minimax_problem():
         (
             lambda x: x @ x,
             [1e-30, 1e-30, 1],
-            {"bl": [0, -5, -np.inf], "bu": [20, 5, np.inf], "eq": [lambda x: x[1] + 9 - x[0], lambda x: x[2] - 1 + x[0]]},
+            {
+                "bl": [0, -5, -np.inf],
+                "bu": [20, 5, np.inf],
+                "eq": [lambda x: x[1] + 9 - x[0], lambda x: x[2] - 1 + x[0]],
+            },
             50,
         ),
         (lambda x: ((x - [1, 1, 2]) ** 2).sum(), [1e-32, 1e-32, 2], {"eq": [lambda x: x[0] - x[1]]}, 0),

@@ -63,10 +63,10 @@ class Derivatives:
 
     @property
     def noise_drift(self) -> float:
-        """By what factor the noise is assumed to have changed since it was measured."""
+        """The noise that is now assumed, over what was last measured."""
         if self.noise_model.is_stated or not (self._measured_noise and self.noisy.noise):
             return 1.0
-        return max(self.noisy.noise / self._measured_noise, self._measured_noise / self.noisy.noise)
+        return self.noisy.noise / self._measured_noise
 
     def gradients(self, site: Site) -> Jacobians:
         """Those of every evaluator's outputs."""
@@ -76,7 +76,7 @@ class Derivatives:
             return found
         if not self.is_noisy:
             self._add_audited(site, bases, found)
-        elif not all(map(self.noise_model.knows, bases)) or self.noise_drift > NOISE_DRIFT:
+        elif not all(map(self.noise_model.knows, bases)) or not 1 / NOISE_DRIFT <= self.noise_drift <= NOISE_DRIFT:
             self.measure_noise(site, self._inward(site, found))
         if self.is_noisy:
             self._add_noisy(site, bases, found)

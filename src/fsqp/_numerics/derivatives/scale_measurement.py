@@ -81,6 +81,7 @@ def measure_scales(
     shapes: _Shapes | None = None
     pending = region.lower < region.upper
     is_on_bound = np.minimum(x - region.lower, region.upper - x) <= LEAST_SCALE * guesses
+    was_unresolved = np.zeros(x.size, dtype=bool)
     least = np.maximum(LEAST_SCALE * np.abs(x), differences.least_steps / REACH)
     for _ in range(MAX_ROUNDS):
         steps = REACH * trials
@@ -103,13 +104,14 @@ def measure_scales(
         )
         # On a pole, as that of x log x at 0, only rounding would end the search, at a length that means nothing.
         is_visible = shapes.slopes * trials[shapes.variables] > INVISIBLE * large[shapes.outputs]
-        is_on_pole = is_on_bound & is_unresolved & (np.bincount(shapes.variables, is_visible, x.size) == 0)
-        is_stuck = is_too_long & ((trials <= least) | is_on_pole)
-        pending = (is_too_long & ~is_stuck) | (following > CLOSE_ENOUGH * trials)
+        was_unresolved |= is_unresolved
+        is_on_pole = is_on_bound & was_unresolved & (np.bincount(shapes.variables, is_visible, x.size) == 0)
+        is_stuck = is_too_long & (trials <= least)
+        pending = ((is_too_long & ~is_stuck) | (following > CLOSE_ENOUGH * trials)) & ~is_on_pole
         if not pending.any():
             break
         trials = np.where(pending, np.maximum(following, least), trials)
-    is_measured: Mask = ~is_too_long & ((wanted < SHRINK**2 * ceilings) | (ceilings == guesses))
+    is_measured: Mask = ~is_too_long & ~is_on_pole & ((wanted < SHRINK**2 * ceilings) | (ceilings == guesses))
     return np.where(is_measured, np.minimum(wanted, np.minimum(ceilings, SHRINK * trials)), np.nan)
 
 

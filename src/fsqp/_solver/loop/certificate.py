@@ -38,8 +38,6 @@ class Certificate(NamedTuple):
     # Those of d0 and r in the user's variables, for the user's own rules.
     step_norm: float = 0.0
     gradient_norm: float = 0.0
-    # max |d0_i| / s_i.
-    relative_step: float = 0.0
     # Whether any gradient is differenced, and whether central differences could still do better.
     is_differenced: bool = False
     is_forward_differenced: bool = False
@@ -88,7 +86,6 @@ def certify(
         _complementarity(model, current, direction) / scale,
         abs(direction.gradient.dot(direction.step)) / scale,
         *direction.user_norms(current),
-        relative_step=largest(np.abs(direction.step) / current.scales),
         is_differenced=model.uses_differences,
         is_forward_differenced=bool(model.forward_differenced),
         kink_rise=kink_rise,

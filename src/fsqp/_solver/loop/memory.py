@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Sequence
 
-from fsqp._arrays import Array, largest
+from fsqp._arrays import Array
 from fsqp._solver.loop.variation import Variation
 from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.model.model import Model
@@ -21,7 +21,6 @@ class Memory:
         self.path: deque[Array] = deque([*earlier_path, first.user_x], maxlen=50 + 5 * first.x.size)
         self.recent: deque[Iterate] = deque([first], maxlen=RECENT_ITERATES)
         self.variation: Variation | None = None
-        self.has_seen_interior = False
         # How often the present point has been graded and checked.
         self.reviews = 0
         # Where a check last had the scales and the noise measured.
@@ -39,5 +38,3 @@ class Memory:
         # The interior step knows its Hessian, and its Jacobians are large.
         self.recent.extend(() if model.is_sparse else (iterate,))
         self.reviews = 0
-        if model.inequalities and not self.has_seen_interior:
-            self.has_seen_interior = largest(iterate.constraints[: model.inequalities]) < -model.tolerance

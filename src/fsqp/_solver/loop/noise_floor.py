@@ -51,7 +51,8 @@ def remaining_reduction(model: Model, current: Iterate, direction: Direction) ->
     # Noise tilts the normals of opposing rows, which then seem to block the way between them.
     if _pulls(current, best, best.nonlinear_multipliers(current), errors).sum() > OPPOSED:
         return np.inf, best.step
-    return -largest(values + current.objective_gradients.dot(best.step)) / (noise + TINY), best.step
+    # The step 0 is feasible, so a predicted rise is the QP's own error, and no smaller reduction can be trusted.
+    return abs(largest(values + current.objective_gradients.dot(best.step))) / (noise + TINY), best.step
 
 
 def reduction_bound(model: Model, current: Iterate, direction: Direction, gap: float) -> float:

@@ -79,11 +79,7 @@ REMEDIES = {
     Cause.STALL: [
         Remedy(remedies.return_to_best, Runs.DENSE),
         Remedy(remedies.leave_published_step),
-        Remedy(remedies.relax_rows_without_room, Runs.DENSE),
-        Remedy(remedies.complete_patterns),
-        Remedy(remedies.tighten_relaxation, Runs.DENSE),
         Remedy(remedies.measure_scales, Runs.SPARSE, Hessian.KEPT),
-        Remedy(remedies.probe_variables, Runs.DENSE, Hessian.SCALED),
         Remedy(remedies.central_differences, hessian=Hessian.KEPT),
         Remedy(remedies.fresh_hessian, Runs.DENSE),
         Remedy(remedies.measure_scales, Runs.DENSE, Hessian.SCALED),

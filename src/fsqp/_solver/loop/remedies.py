@@ -9,7 +9,6 @@ from fsqp._numerics.derivatives.noise import AGREEMENT, HARMLESS
 from fsqp._numerics.derivatives.provider import SCALE_MISMATCH
 from fsqp._numerics.interface.checking import only_checking
 from fsqp._solver.loop.checks.ending import above_best
-from fsqp._solver.loop.checks.variation import variable_lengths
 from fsqp._solver.loop.findings import Cause, Finding
 from fsqp._solver.loop.noise_floor import short_line
 from fsqp._solver.loop.restarts import Restart, restart_points
@@ -20,7 +19,6 @@ from fsqp._solver.loop.variation import Variation, curvature_variation, least_cu
 from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.model.kinks import find_kink
 from fsqp._solver.model.model import Model
-from fsqp._solver.model.no_interior import Inequalities
 from fsqp._solver.model.scaling import LARGEST_GUESS, enlarged, guessed_again, rescaled, with_measured_scales
 from fsqp._solver.steps.newton import approach
 
@@ -62,25 +60,6 @@ def fresh_hessian(situation: Situation, finding: Finding) -> Restart | None:
     return None if situation.current.errors else Restart(situation.current)
 
 
-def relax_rows_without_room(situation: Situation, finding: Finding) -> Restart | None:
-    """Rows that meet in a cusp look the same from its tip, but there the run has come through their interior."""
-    model, current = situation.model, situation.current
-    if situation.memory.has_seen_interior or not model.inequalities:
-        return None
-    rows = Inequalities(model, current)
-    return Restart(current, model.setup) if rows.relax_if_no_room(rows.allowances(), has_stalled=True) else None
-
-
-def tighten_relaxation(situation: Situation, finding: Finding) -> Restart | None:
-    """Rows that were relaxed by their noise must come back within what that has since proved to be."""
-    model, current = situation.model, situation.current
-    if not (model.relaxation and (rows := Inequalities(model, current)).violation() > model.tolerance):
-        return None
-    tighter = model.relaxed(np.minimum(model.relaxation.amounts, rows.allowances()))
-    inside = model.attempt(tighter, lambda: _feasible_iterate(model, current.x))
-    return Restart(inside, is_fresh_start=True) if inside else None
-
-
 def complete_patterns(situation: Situation, finding: Finding) -> Restart | None:
     model, current = situation.model, situation.current
     return Restart(current, model.setup) if model.derivatives.patterns.complete(model.site(current)) else None
@@ -94,18 +73,6 @@ def take_in_variation(situation: Situation, finding: Finding) -> Restart | None:
     if finding.variables is None or not finding.variables.any():
         return Restart(current)
     return Restart(rescaled(model, current, np.where(finding.variables, seen.lengths / current.factors, 1.0)))
-
-
-def probe_variables(situation: Situation, finding: Finding) -> Restart | None:
-    """A step may stall because a scale is too short, or because the objective's scale was taken from elsewhere."""
-    if situation.direction is None:
-        return None
-    found = variable_lengths(situation, situation.direction)
-    if found and found.lower:
-        return move_to_lower_point(situation, found)
-    return (
-        take_in_variation(situation, found) if found and found.variables is not None and found.variables.any() else None
-    )
 
 
 def central_differences(situation: Situation, finding: Finding) -> Restart | None:
@@ -194,7 +161,10 @@ def onto_active_rows(situation: Situation, finding: Finding) -> Restart | None:
 
 
 def move_to_lower_point(situation: Situation, finding: Finding) -> Restart | None:
-    """Go there, in scales that suit the move. If differences see no slope there, rounding hides it."""
+    """Go there, in scales that suit the move and any lengths that the check has found.
+
+    If differences see no slope there, rounding hides it.
+    """
     model, old, memory, lower = situation.model, situation.current, situation.memory, finding.lower
     if not isinstance(lower, Sample):
         return Restart(lower) if lower else None
@@ -206,7 +176,8 @@ def move_to_lower_point(situation: Situation, finding: Finding) -> Restart | Non
     # The earlier steps say nothing about the surroundings of the new point.
     memory.path.clear()
     memory.last_escape = new.user_x - old.user_x
-    factors = np.maximum(np.abs(new.x - old.x) / old.scales, 1.0)
+    lengths = finding.variation.lengths / old.factors if finding.variation else 0.0
+    factors = np.maximum(np.maximum(np.abs(new.x - old.x), lengths) / old.scales, 1.0)
     if largest(factors) > FAR_MOVE:
         new = rescaled(model, new, factors)
     move = memory.last_escape / new.factors
@@ -237,7 +208,10 @@ def restart_beside_kink(situation: Situation, finding: Finding) -> Restart | Non
     if not (scale and find_kink(model, current)):
         return None
     memory.kinks, memory.has_met_roughness = memory.kinks + 1, True
-    move, rises = model.region.generic_move(current.x, memory.kinks, KINK_OFFSET) * current.factors, []
+    # The kink may have set a tiny scale, over which the floor of a valley would seem level.
+    sizes = np.minimum(model.region.guessed_sizes(current.x)[0], 1 / current.factors)
+    offsets = KINK_OFFSET * np.maximum(sizes / current.scales, 1.0)
+    move, rises = model.region.generic_move(current.x, memory.kinks, offsets) * current.factors, []
     for start in (current.user_x + move, current.user_x - move):
         end = _run_from(situation, start)
         rises.append(np.inf if end is None else (end.objective - current.objective) / scale)

@@ -52,19 +52,18 @@ class Inequalities:
             tolerance * np.where(self._gradients.any(axis=1), np.minimum(sizes, 1.0), 1.0), self.uncertainties()
         )
 
-    def relax_if_no_room(self, allowances: Array, has_stalled: bool = False) -> bool:
+    def relax_if_no_room(self, allowances: Array) -> bool:
         """Relax the active rows that leave no interior, and return whether there are any.
 
-        A row without a slope says nothing of its interior, and a very narrow one may still serve. So such rows count
-        only if the run ``has_stalled``.
+        A row without a slope says nothing of its interior, so it does not count.
         """
         model, iterate = self._model, self._iterate
         normals = self._gradients * iterate.scales
         lengths = row_norms(normals)
         # Rows whose sum is 0 are as far inside as the others are outside.
         outside = ((self.values + self.uncertainties()) / lengths).max(where=lengths > 0, initial=0.0) * lengths
-        margins = allowances if has_stalled else self.uncertainties() + ROUNDING_OF_X * lengths + outside
-        is_active = (self.values >= -model.inequalities * margins) & (has_stalled | (lengths > 0))
+        margins = self.uncertainties() + ROUNDING_OF_X * lengths + outside
+        is_active = (self.values >= -model.inequalities * margins) & (lengths > 0)
         if model.relaxation:
             is_active &= model.relaxation.amounts < 0.1 * allowances
         if not (rows := np.flatnonzero(is_active)).size:

@@ -17,6 +17,8 @@ ZERO_CHECK_STEP = 1e-4
 TRUNCATION_SHARE = 0.01
 # The grade rests on the constraints' noise if sum |lambda_j| noise(c_j) > 20 noise(f).
 DOMINANT_NOISE = 20.0
+# Noise that was taken to shrink with the values only makes the test stricter. So it may shrink 50 times unmeasured.
+LEAST_DRIFT = 0.02
 # Under noise, a slope is uncertain if noise(L) s_i / h_i > 2e-4 max(V, max_k |g_k| s_k), where h_i is its step.
 SLOPE_ACCURACY = 2e-4
 
@@ -63,7 +65,8 @@ def noise(situation: Situation, direction: Direction) -> Finding | None:
     is_absolute = noise_model.is_absolute(objective, current.objective_outputs)
     is_dominated = assumed > DOMINANT_NOISE * direction.weights.dot(current.errors.objectives)
     is_due = (is_dominated or is_absolute) and not is_near(current, situation.memory.noise_measured_at)
-    return Finding(Cause.NOISE_IN_DOUBT, assumed) if is_due or model.derivatives.noise_drift > AGREEMENT else None
+    has_drifted = not LEAST_DRIFT <= model.derivatives.noise_drift <= AGREEMENT
+    return Finding(Cause.NOISE_IN_DOUBT, assumed) if is_due or has_drifted else None
 
 
 def uncertain_slopes(situation: Situation, direction: Direction) -> Finding | None:

@@ -80,8 +80,8 @@ def variable_lengths(situation: Situation, direction: Direction) -> Finding | No
     # Where no move has changed the Lagrangian, or led lower, the variable passes as it is.
     lengths = np.where(found.lengths < np.inf, found.lengths, current.scales)
     is_short = is_doubtful & _fails(situation, direction, lengths)
-    if not is_short.any() and (finding := _lower_point(situation, direction, found)):
-        return finding
+    if finding := _lower_point(situation, direction, found):
+        return finding._replace(variation=seen._replace(lengths=is_short * lengths * current.factors))
     variation = seen._replace(lengths=np.where(is_doubtful, lengths * current.factors, seen.lengths))
     return Finding(Cause.VARIATION_SEEN, variables=is_short, variation=variation)
 
