@@ -102,3 +102,15 @@ def test_the_size_of_the_objective_does_not_matter(size):
     assert result.success
     assert result.nit <= 20
     close(result.x, np.ones(60), 1e-6)
+
+
+def test_a_state_that_starts_at_0_is_not_taken_for_a_small_unit():
+    """The cost is a state. At the start its rate is 1e-10, and it must grow to 12."""
+    b, t = Builder(), np.linspace(0, 1, 60)
+    place, speed = b.variable(t.size, 0, ends=(0, 1)), b.variable(t.size, 0, ends=(0, 0))
+    force, cost = b.variable(t.size, 1e-5), b.variable(t.size, 0, ends=(0, None))
+    b.integrate([place, speed, cost], [speed, force, force**2], t[1])
+    result = solve(b.minimise(cost[-1]))
+    assert result.success
+    assert result.fun == pytest.approx(12, rel=1e-2)
+    assert result.nit <= 15

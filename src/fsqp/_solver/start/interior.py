@@ -58,5 +58,7 @@ def _units(model: Model, first: Iterate) -> Array:
     entries, lengths = slopes.tocoo(), np.zeros(x.size)
     np.fmax.at(lengths, entries.col, np.where(entries.data > 0, sizes[entries.row] / entries.data, 0.0))
     is_small = (lengths > LEAST_UNIT * first.scales) & (lengths < SMALL_UNIT * first.scales)
+    # A state that starts at 0, with a rate that is still near 0, has tiny rows too. So x0 must bear the guess out.
+    is_small &= np.abs(model.region.from_user(model.region.hints)) > SMALL_UNIT * lengths
     large = np.where(np.abs(x) > 1 / SMALL_UNIT, np.abs(x), 1.0)
     return np.where(model.region.scaling.is_measured, first.scales, np.where(is_small, lengths, large))
