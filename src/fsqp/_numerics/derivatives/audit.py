@@ -10,10 +10,12 @@ from fsqp._numerics.evaluation.evaluator import Evaluator, Probe, forgiving
 # of its changes, plus 1e-6 of the largest such sum among the function's outputs.
 AUDIT_TOLERANCE = 2e-5
 AUDIT_TOLERANCE_OF_LARGEST = 1e-6
-# At a minimum, as an earlier answer is, the changes are no measure. An output whose slopes are below 1e-3 of its
-# variation passes if the mismatch is below 3e-14 of that, which puts an error of 2e-6 into the slopes.
+# At a minimum, as an earlier answer is, the changes are no measure. An output passes there if its slopes and its
+# mismatch are below 1e-3 and 3e-14 of what curvature changes it by over one scale,
 STATIONARY_SLOPE = 1e-3
 STATIONARY_MISMATCH = 3e-14
+# and below 1e-3 and 1e-11 of max(|value|, 1). The zero of the differences is then about 1e-11 above the minimum.
+NEGLIGIBLE_MISMATCH = 1e-11
 # An output whose differences are all 0 is probed again at this part of the scales.
 LONG_STEP = 0.03
 # Rounding can hide a slope of this part of the value from a forward difference.
@@ -57,29 +59,29 @@ class Audit:
             allowed = AUDIT_TOLERANCE * changes[evaluator] + AUDIT_TOLERANCE_OF_LARGEST * changes[evaluator].max()
             mismatches = np.abs(change - found[evaluator].dot(move))
             if not is_faulty and (is_off := mismatches > allowed).any():
-                # The least variation over one scale beside which neither the slopes nor the mismatch would matter.
-                needed = np.maximum(
-                    np.abs(found[evaluator]).dot(scales) / STATIONARY_SLOPE, mismatches / STATIONARY_MISMATCH
-                )
-                is_faulty = not self._varies_by(needed * is_off, x, evaluator, bases, probe, inward)
+                slopes = np.abs(found[evaluator]).dot(scales) * is_off
+                is_faulty = not self._is_at_minimum(slopes, mismatches * is_off, x, evaluator, bases, probe, inward)
             is_clear = (np.abs(bases[evaluator]) >= CLEAR_OF_ZERO * changes[evaluator]).any()
             self._checks[evaluator] = MAX_CHECKS if is_clear else self._checks.get(evaluator, 0) + 1
         return not is_faulty
 
-    def _varies_by(
+    def _is_at_minimum(
         self,
-        needed: Array,
+        slopes: Array,
+        mismatches: Array,
         x: Array,
         evaluator: Evaluator,
         bases: dict[Evaluator, Array],
         probe: Probe,
         inward: Array | None,
     ) -> bool:
-        """Whether curvature changes each output by this much over one scale. No more than max(|value|, 1) counts."""
-        if (needed > np.maximum(np.abs(bases[evaluator]), 1.0)).any():
+        """Whether one long probe shows so much curvature that these slopes and mismatches are slight beside it."""
+        sizes = np.maximum(np.abs(bases[evaluator]), 1.0)
+        if (slopes > STATIONARY_SLOPE * sizes).any() or (mismatches > NEGLIGIBLE_MISMATCH * sizes).any():
             return False
+        needed = LONG_STEP**2 * np.maximum(slopes / STATIONARY_SLOPE, mismatches / STATIONARY_MISMATCH)
         changes = self._changes(x, [evaluator], bases, forgiving(probe), inward, LONG_STEP)
-        return any((np.abs(change) >= LONG_STEP**2 * needed).all() for _, _, change in changes)
+        return any((np.abs(change) >= needed).all() for _, _, change in changes)
 
     def _changes(
         self,

@@ -106,7 +106,11 @@ def with_measured_scales(model: Model, current: Iterate, is_first: bool = False)
     model.region.adopt(model.region.scaling._replace(has_new_scales=False))
     if model.is_sparse and not is_first:
         return model.recompute_gradients(current) or current
-    return rescaled(model, current, model.region.scales(current.x))
+    scales = model.region.scales(current.x)
+    if (again := rescaled(model, current, scales)) is current and (scales != current.scales).any():
+        # The new scales are near 1, so only the differences change.
+        return model.recompute_gradients(current) or current
+    return again
 
 
 def guessed_again(model: Model, current: Iterate) -> Iterate:

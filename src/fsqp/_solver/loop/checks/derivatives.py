@@ -13,7 +13,7 @@ from fsqp._solver.model.scaling import LARGEST_GUESS, STEEP, growth_for_noise, i
 
 # Differences that are exactly zero are checked by a step of this part of the scales.
 ZERO_CHECK_STEP = 1e-4
-# Forward differences may cost this part of the acceptable error in the objective.
+# Forward differences may cost this part of the acceptable error in the objective, but no more than the tolerance.
 TRUNCATION_SHARE = 0.01
 # The grade rests on the constraints' noise if sum |lambda_j| noise(c_j) > 20 noise(f).
 DOMINANT_NOISE = 20.0
@@ -114,7 +114,10 @@ def truncation(situation: Situation, direction: Direction) -> Finding | None:
     hessian = situation.step.hessian[np.ix_(free, free)]
     bias = model.derivatives.differences.lengths(current.x)[free] * hessian.diagonal() / 2
     loss = bias.dot(np.linalg.solve(hessian, bias)) / 2
-    return Finding(Cause.TRUNCATION, loss) if loss > TRUNCATION_SHARE * situation.acceptable_change else None
+    allowed = min(
+        TRUNCATION_SHARE * situation.acceptable_change, situation.options.tolerance * situation.objective_scale
+    )
+    return Finding(Cause.TRUNCATION, loss) if loss > allowed else None
 
 
 def kink(situation: Situation, direction: Direction) -> Finding | None:
