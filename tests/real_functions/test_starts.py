@@ -4,9 +4,10 @@ from functools import partial
 
 import numpy as np
 import pytest
+from blurs import digits
 from front_ends import FRONT_ENDS, solve_at
 from scipy.special import xlogy
-from support import close
+from support import close, rosenbrock
 
 import fsqp
 from benchmarks import designs, starts
@@ -68,6 +69,19 @@ def test_the_greatest_entropy(front_end, is_linear):
     result = solve_at(front_end, lambda p: xlogy(p, p).sum(), np.full(21, 1 / 21), 0, 1, **limits)
     assert result.info == 0
     close(result.f, -1.386293884, 1e-7)
+
+
+@pytest.mark.parametrize("count", [6, 7])
+def test_rounded_rows_are_not_called_infeasible_from_tiny_entries(solve, count):
+    result = solve(lambda x: x @ x, [1e-30, -1e-22], ineq=[digits(lambda x: 3 - x[0] - 2 * x[1], count)])
+    assert result.info == 0
+    close(result.f, 1.8, 1e-4)
+
+
+def test_a_minimum_with_no_constraint_stays(solve):
+    first = solve(rosenbrock, [0, 0])
+    again = solve(rosenbrock, first.x)
+    assert (first.info, again.info, list(again.x)) == (0, 0, list(first.x))
 
 
 def test_a_stiff_minimum_of_0_is_reported():

@@ -241,6 +241,7 @@ def test_a_way_of_differencing_is_asked_for_and_not_set(remedy, make, finding, c
         remedies.return_to_best,
         remedies.leave_published_step,
         remedies.leave_interior_step,
+        remedies.tighten_relaxation,
         remedies.central_differences,
         remedies.shorten_differences,
         remedies.complete_patterns,
@@ -264,6 +265,14 @@ def test_leaving_the_interior_step_builds_a_new_model():
     restart = remedies.leave_interior_step(situation, STALL)
     assert (situation.model.is_sparse, restart.model.is_sparse) == (True, False)
     assert restart.model.counts() == situation.model.counts()
+
+
+def test_tighten_relaxation():
+    situation = situation_at(lambda x: -x[0], [0.5, 0], constraints=DISC)
+    situation.model.relax(np.array([1e-3]))
+    outside = iterate_at(situation, np.array([1.0002, 0]))
+    restart = remedies.tighten_relaxation(situation._replace(current=outside), STALL)
+    assert restart.iterate.user_x @ restart.iterate.user_x - 1 <= situation.model.relaxation.amounts[0] <= 1e-8
 
 
 def test_guess_scales_again():

@@ -19,6 +19,7 @@ from fsqp._solver.loop.variation import Variation, curvature_variation, least_cu
 from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.model.kinks import find_kink
 from fsqp._solver.model.model import Model
+from fsqp._solver.model.no_interior import Inequalities
 from fsqp._solver.model.scaling import LARGEST_GUESS, enlarged, guessed_again, rescaled, with_measured_scales
 from fsqp._solver.steps.newton import approach
 
@@ -58,6 +59,16 @@ def leave_interior_step(situation: Situation, finding: Finding) -> Restart | Non
 def fresh_hessian(situation: Situation, finding: Finding) -> Restart | None:
     """Under noise, the other remedies bring a fresh Hessian with them."""
     return None if situation.current.errors else Restart(situation.current)
+
+
+def tighten_relaxation(situation: Situation, finding: Finding) -> Restart | None:
+    """Rows that were relaxed by their noise must come back within what that has since proved to be."""
+    model, current = situation.model, situation.current
+    if not (model.relaxation and (rows := Inequalities(model, current)).violation() > model.tolerance):
+        return None
+    tighter = model.relaxed(np.minimum(model.relaxation.amounts, rows.allowances()))
+    inside = model.attempt(tighter, lambda: _feasible_iterate(model, current.x))
+    return Restart(inside, is_fresh_start=True) if inside else None
 
 
 def complete_patterns(situation: Situation, finding: Finding) -> Restart | None:

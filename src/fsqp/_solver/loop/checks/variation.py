@@ -62,7 +62,9 @@ def variable_lengths(situation: Situation, direction: Direction) -> Finding | No
         situation.memory.variation,
     )
     seen = seen if seen and seen.holds_at(current) else Variation(current, scale, np.zeros(current.x.size))
-    wanted = max(VISIBLE_CHANGE * scale, VISIBLE_OVER_NOISE * direction.noise(current))
+    # Phase 1 must remove all of its violation, so a length is one that changes that.
+    size = max(scale, current.objective) if model.is_phase_1 else scale
+    wanted = max(VISIBLE_CHANGE * size, VISIBLE_OVER_NOISE * direction.noise(current))
     curvatures = _recent_curvatures(situation, direction)
     is_doubtful = _is_doubtful(situation, direction, curvatures, wanted) & (seen.lengths == 0)
     sampler = Sampler(model, current, direction)
