@@ -12,7 +12,7 @@ from fsqp._numerics.derivatives.sparse.colouring import column_groups
 from fsqp._numerics.interface.limits import nonzeros_complaint
 
 # One batch of probes holds about so many numbers, which is 8 MB.
-BATCH = 1_000_000
+NUMBERS_PER_BATCH = 1_000_000
 
 
 class Neighbourhood(NamedTuple):
@@ -34,7 +34,7 @@ class Neighbourhood(NamedTuple):
 
     def group_changes(self, ends: Array, groups: Indices, wanted: Indices) -> Iterator[Array]:
         """The change in the outputs as the variables of each wanted group move to their ``ends``."""
-        size = max(4, BATCH // (self.x.size + self.base.size))
+        size = max(4, NUMBERS_PER_BATCH // (self.x.size + self.base.size))
         for start in range(0, wanted.size, size):
             yield from self.changes(np.where(groups == wanted[start : start + size, None], ends, self.x))
 

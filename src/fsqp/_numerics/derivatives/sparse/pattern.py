@@ -11,20 +11,20 @@ from fsqp._numerics.derivatives.sparse.differences import Colouring, Neighbourho
 from fsqp._numerics.derivatives.sparse.search import search_pattern
 
 # Groups pay if, with the probe that checks them, they number at most this part of the variables.
-PAYING = 0.5
+MAX_GROUP_SHARE = 0.5
 # Group testing may take this part of the probes that single variables would.
 SEARCH_BUDGET = 0.25
 # With fewer variables than this, that is seldom enough, and they are probed singly from the start.
 LEAST_FOR_GROUP_TESTS = 400
 # A row passes its check if it changes as predicted, to within this part of the root sum of squares of its terms.
-MISMATCH = 1e-5
+MAX_MISSED_SHARE = 1e-5
 # A change of less than this many times an output's error counts as none.
-SIGNIFICANT = 8.0
+CHANGE_OVER_ERROR = 8.0
 # A mismatch that no missing entry explains is an error of the differences. This multiple of it is allowed from then on.
-EXCUSED = 10.0
+ALLOWED_OVER_MISMATCH = 10.0
 # Noise is sampled by so many moves, of this part of a search's steps.
-NUDGES = 6
-NUDGE = 1e-7
+NOISE_SAMPLES = 6
+NOISE_SAMPLE_STEP = 1e-7
 
 
 class JacobianPattern:
@@ -35,7 +35,7 @@ class JacobianPattern:
         self.colouring: Colouring | None = None
         self.is_known, self.is_noisy = False, is_noisy
         self._entries = sparse.csr_array(shape)
-        self._excused = np.zeros(shape[0])
+        self._allowances = np.zeros(shape[0])
         # A value near 0 keeps the rounding of the terms that cancel in it. This is that, at the last check.
         self._rounding = np.zeros(shape[0])
         self._random = np.random.default_rng(0)
@@ -47,7 +47,7 @@ class JacobianPattern:
         entries = sparse.csr_array((self._entries + abs(as_sparse(matrix)) != 0), dtype=float)
         has_gained = np.diff(entries.indptr) > np.diff(self._entries.indptr)
         if has_gained.any() or not self.is_known:
-            most = PAYING * entries.shape[1] - 1
+            most = MAX_GROUP_SHARE * entries.shape[1] - 1
             colouring = Colouring(entries) if np.diff(entries.indptr).max(initial=0) <= most else None
             self.colouring = colouring if colouring and colouring.count <= most else None
         self._entries, self.is_known = entries, True
@@ -87,24 +87,26 @@ class JacobianPattern:
             change = around.changes(end[None])[0]
         self._rounding = EPS * np.nan_to_num(abs(jacobian) @ np.abs(x), posinf=0.0)
         errors = errors + self._rounding
-        allowed = MISMATCH * np.sqrt(times_columns(jacobian, lengths).power(2).sum(axis=1)) + self._excused
-        allowed += SIGNIFICANT * np.sqrt(1 + np.diff(self._entries.indptr)) * errors
+        allowed = MAX_MISSED_SHARE * np.sqrt(times_columns(jacobian, lengths).power(2).sum(axis=1)) + self._allowances
+        allowed += CHANGE_OVER_ERROR * np.sqrt(1 + np.diff(self._entries.indptr)) * errors
         mismatch = np.abs(change - jacobian @ (end - x))
         is_suspect = ~(mismatch <= allowed) & np.isfinite(around.base)
         if not is_suspect.any():
             return True
         if self._search(around, steps, errors, is_suspect).any():
             return False
-        self._excused = np.where(is_suspect & np.isfinite(mismatch), EXCUSED * mismatch, self._excused)
+        self._allowances = np.where(
+            is_suspect & np.isfinite(mismatch), ALLOWED_OVER_MISMATCH * mismatch, self._allowances
+        )
         return True
 
     def _search(self, around: Neighbourhood, steps: Array, errors: Array, rows: Mask, at_any_cost: bool = True) -> Mask:
         """Return which rows have gained an entry. An output that loses its value at a probe counts as changed."""
-        ends, floors = around.within_bounds(self._random_move(steps)), SIGNIFICANT * np.nan_to_num(errors)
+        ends, floors = around.within_bounds(self._random_move(steps)), CHANGE_OVER_ERROR * np.nan_to_num(errors)
         if self.is_noisy:
             # One row whose noise is taken too low would seem dense, so it is sampled at this very point.
-            nudged = [around.within_bounds(self._random_move(NUDGE * steps)) for _ in range(NUDGES)]
-            floors = np.fmax(floors, SIGNIFICANT * np.fmax.reduce(np.abs(around.changes(np.array(nudged)))))
+            beside = [around.within_bounds(self._random_move(NOISE_SAMPLE_STEP * steps)) for _ in range(NOISE_SAMPLES)]
+            floors = np.fmax(floors, CHANGE_OVER_ERROR * np.fmax.reduce(np.abs(around.changes(np.array(beside)))))
 
         def test(groups: Indices, wanted: Indices) -> Iterator[Mask]:
             return (~(np.abs(change) <= floors) for change in around.group_changes(ends, groups, wanted))

@@ -10,7 +10,7 @@ from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.steps.interior.hessians.curvature import Part
 
 # A change in a gradient counts if it is above this many times the rounding or noise of its terms.
-SIGNIFICANT = 4.0
+CHANGE_OVER_ERROR = 4.0
 
 
 class PartGradient:
@@ -31,7 +31,7 @@ class PartGradient:
         longest = iterate.errors.curvature_lengths if iterate.errors and self._is_differenced else np.inf
         self.usual_steps = self.steps(np.minimum(self.length, longest / iterate.scales))
         # What a change in each entry must exceed. Differences add their share when they are taken.
-        self.errors = self._rounding = SIGNIFICANT * EPS * part.gradient_terms(iterate, factors)
+        self.errors = self._rounding = CHANGE_OVER_ERROR * EPS * part.gradient_terms(iterate, factors)
 
     def steps(self, length: Array | float) -> Array:
         """Steps of this relative length towards the farther bound. Three of them stay inside it."""
@@ -62,5 +62,5 @@ class PartGradient:
         errors += EPS * (abs(changes) @ np.abs(inverses * x))
         changes_made = changes.copy()
         changes_made.data[:] = 1.0
-        self.errors = self.errors + SIGNIFICANT * ((np.abs(weights) * errors) @ changes_made) * np.abs(inverses)
+        self.errors = self.errors + CHANGE_OVER_ERROR * ((np.abs(weights) * errors) @ changes_made) * np.abs(inverses)
         return (weights @ changes) * inverses

@@ -11,7 +11,7 @@ from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.steps.interior.hessians.curvature import Curvature, Part
 
 # So many steps are remembered. Each costs two solves with the factors in every iteration.
-MEMORY = 10
+REMEMBERED_STEPS = 10
 # Over a step below this part of the scales, the change in a differenced gradient is only its error.
 SHORTEST_STEP = 1e-7
 # An update is skipped if the cosine in its denominator is below this.
@@ -29,7 +29,7 @@ class LimitedMemoryHessian:
 
     def __init__(self, part: Part, while_cheaper: bool = False) -> None:
         self._part, self._while_cheaper = part, while_cheaper
-        self._iterates: deque[Iterate] = deque(maxlen=MEMORY + 1)
+        self._iterates: deque[Iterate] = deque(maxlen=REMEMBERED_STEPS + 1)
 
     def at(self, iterate: Iterate, factors: Array) -> Curvature | None:
         if self._while_cheaper and not _is_cheaper(self._part, iterate.x.size):
