@@ -113,7 +113,6 @@ def on_a_saddle():
 
 
 OBJECTIONS = [
-    (ending.above_best, above_an_earlier_point, Cause.ABOVE_BEST),
     (ending.near_equalities, beside_an_equality, Cause.NEAR_EQUALITIES),
     (ending.slack_in_active_rows, inside_the_disc, Cause.SLACK),
     (derivatives.patterns, with_a_wrong_pattern, Cause.PATTERN_IN_DOUBT),
@@ -170,7 +169,8 @@ def remedied(check, make):
 
 
 def test_return_to_best():
-    situation, restart = remedied(ending.above_best, above_an_earlier_point)
+    situation = above_an_earlier_point()
+    restart = remedies.return_to_best(situation, STALL)
     assert (restart.iterate is situation.best, restart.setup.may_rise, situation.model.may_rise) == (True, False, True)
 
 
@@ -241,7 +241,6 @@ def test_a_way_of_differencing_is_asked_for_and_not_set(remedy, make, finding, c
         remedies.return_to_best,
         remedies.leave_published_step,
         remedies.leave_interior_step,
-        remedies.tighten_relaxation,
         remedies.central_differences,
         remedies.shorten_differences,
         remedies.complete_patterns,
@@ -265,14 +264,6 @@ def test_leaving_the_interior_step_builds_a_new_model():
     restart = remedies.leave_interior_step(situation, STALL)
     assert (situation.model.is_sparse, restart.model.is_sparse) == (True, False)
     assert restart.model.counts() == situation.model.counts()
-
-
-def test_tighten_relaxation():
-    situation = situation_at(lambda x: -x[0], [0.5, 0], constraints=DISC)
-    situation.model.relax(np.array([1e-3]))
-    outside = iterate_at(situation, np.array([1.0002, 0]))
-    restart = remedies.tighten_relaxation(situation._replace(current=outside), STALL)
-    assert restart.iterate.user_x @ restart.iterate.user_x - 1 <= situation.model.relaxation.amounts[0] <= 1e-8
 
 
 def test_guess_scales_again():

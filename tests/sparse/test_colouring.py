@@ -90,7 +90,7 @@ def test_a_missing_entry_that_is_tiny_for_its_row(is_sparse):
         constraints=rows,
         sparse=is_sparse,
     )
-    assert not result.success or abs(result.x[1] + 0.5) < 1e-2
+    assert abs(result.x[1] + 0.5) < 1e-2
 
 
 @pytest.mark.parametrize("is_sparse", [False, True])

@@ -177,6 +177,7 @@ def test_a_flat_x0_reaches_an_m_file_in_the_shape_that_it_is_written_for(octave)
 )
 def test_a_stall_short_of_the_minimum_is_never_positive(fun, x0, least):
     found = fmincon(fun, x0)
+    assert found.fval < fun(np.array(x0)) / 2
     assert found.exitflag <= 0 or found.fval < least + 1e-4
 
 

@@ -13,7 +13,6 @@ class Cause(Enum):
     STALL = "the step cannot go on"
     NEAR_EQUALITIES = "only the equalities are left to meet"
     SLACK = "the active rows have slack"
-    ABOVE_BEST = "an earlier iterate was lower"
     PATTERN_IN_DOUBT = "a pattern may lack entries"
     VARIATION_SEEN = "probes have shown how the functions vary"
     SCALES_IN_DOUBT = "the scales may be too long"

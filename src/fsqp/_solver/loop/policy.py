@@ -56,7 +56,6 @@ MAX_REVIEWS = 3
 CHECKS_BEFORE_GRADE = [Check(ending.near_equalities, Runs.DENSE), Check(ending.slack_in_active_rows, Runs.DENSE)]
 
 CHECKS = [
-    Check(ending.above_best, in_phase_1=True),
     Check(derivatives.patterns),
     Check(variation.objective_variation, in_phase_1=True),
     Check(variation.variable_lengths, Runs.DENSE, in_phase_1=True),
@@ -79,7 +78,6 @@ REMEDIES = {
     Cause.STALL: [
         Remedy(remedies.return_to_best, Runs.DENSE),
         Remedy(remedies.leave_published_step),
-        Remedy(remedies.tighten_relaxation, Runs.DENSE),
         Remedy(remedies.measure_scales, Runs.SPARSE, Hessian.KEPT),
         Remedy(remedies.central_differences, hessian=Hessian.KEPT),
         Remedy(remedies.fresh_hessian, Runs.DENSE),
@@ -94,7 +92,6 @@ REMEDIES = {
     ],
     Cause.NEAR_EQUALITIES: [Remedy(remedies.onto_equalities, hessian=Hessian.KEPT)],
     Cause.SLACK: [Remedy(remedies.onto_active_rows, hessian=Hessian.KEPT)],
-    Cause.ABOVE_BEST: [Remedy(remedies.return_to_best)],
     Cause.PATTERN_IN_DOUBT: [Remedy(remedies.complete_patterns, hessian=Hessian.KEPT_IF_COSTLY)],
     Cause.VARIATION_SEEN: [Remedy(remedies.take_in_variation, hessian=Hessian.KEPT)],
     Cause.SCALES_IN_DOUBT: [Remedy(remedies.measure_scales, hessian=Hessian.KEPT_IF_COSTLY)],

@@ -8,7 +8,6 @@ from fsqp._arrays import Array, largest
 from fsqp._numerics.derivatives.noise import AGREEMENT, HARMLESS
 from fsqp._numerics.derivatives.provider import SCALE_MISMATCH
 from fsqp._numerics.interface.checking import only_checking
-from fsqp._solver.loop.checks.ending import above_best
 from fsqp._solver.loop.findings import Cause, Finding
 from fsqp._solver.loop.noise_floor import short_line
 from fsqp._solver.loop.restarts import Restart, restart_points
@@ -19,7 +18,6 @@ from fsqp._solver.loop.variation import Variation, curvature_variation, least_cu
 from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.model.kinks import find_kink
 from fsqp._solver.model.model import Model
-from fsqp._solver.model.no_interior import Inequalities
 from fsqp._solver.model.scaling import LARGEST_GUESS, enlarged, guessed_again, rescaled, with_measured_scales
 from fsqp._solver.steps.newton import approach
 
@@ -38,10 +36,12 @@ LONGEST_NOISE_LINE = 0.3
 
 
 def return_to_best(situation: Situation, finding: Finding) -> Restart | None:
-    """Go on from the lowest iterate, and from now on only down."""
-    if not (situation.best and above_best(situation, situation.direction)):
+    """A search that may rise can stall above a point that it has passed. It then goes on from there, only down."""
+    model, best = situation.model, situation.best
+    if not (model.may_rise and best and situation.may_move) or best.violation_beyond_noise > model.tolerance:
         return None
-    return Restart(situation.best, situation.model.setup._replace(may_rise=False))
+    is_above = situation.current.objective - best.objective > situation.acceptable_change + best.noise_bound
+    return Restart(best, model.setup._replace(may_rise=False)) if is_above else None
 
 
 def leave_published_step(situation: Situation, finding: Finding) -> Restart | None:
@@ -59,16 +59,6 @@ def leave_interior_step(situation: Situation, finding: Finding) -> Restart | Non
 def fresh_hessian(situation: Situation, finding: Finding) -> Restart | None:
     """Under noise, the other remedies bring a fresh Hessian with them."""
     return None if situation.current.errors else Restart(situation.current)
-
-
-def tighten_relaxation(situation: Situation, finding: Finding) -> Restart | None:
-    """Rows that were relaxed by their noise must come back within what that has since proved to be."""
-    model, current = situation.model, situation.current
-    if not (model.relaxation and (rows := Inequalities(model, current)).violation() > model.tolerance):
-        return None
-    tighter = model.relaxed(np.minimum(model.relaxation.amounts, rows.allowances()))
-    inside = model.attempt(tighter, lambda: _feasible_iterate(model, current.x))
-    return Restart(inside, is_fresh_start=True) if inside else None
 
 
 def complete_patterns(situation: Situation, finding: Finding) -> Restart | None:

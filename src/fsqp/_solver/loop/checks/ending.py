@@ -12,15 +12,6 @@ from fsqp._solver.model.iterate import NOISE_BOUND, Direction
 NEAR_EQUALITY = 0.01
 
 
-def above_best(situation: Situation, direction: Direction | None) -> Finding | None:
-    """A search that may rise can end above a point that it has passed. The size is by how much."""
-    model, best = situation.model, situation.best
-    if not (model.may_rise and best and situation.may_move) or best.violation_beyond_noise > model.tolerance:
-        return None
-    rise = situation.current.objective - best.objective
-    return Finding(Cause.ABOVE_BEST, rise) if rise > situation.acceptable_change + best.noise_bound else None
-
-
 def near_equalities(situation: Situation, direction: Direction) -> Finding | None:
     """Under noise, full steps keep disturbing equalities that a very short one would meet. The size is sum |h|."""
     model, current = situation.model, situation.current
