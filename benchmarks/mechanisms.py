@@ -17,7 +17,7 @@ from scipy.optimize import NonlinearConstraint
 
 import fsqp
 from benchmarks.composed import Answer, by_gateway, by_minimize, drawn_disguises
-from benchmarks.planted import FAMILIES, Posed
+from benchmarks.planted import FAMILIES, Posed, ring
 from benchmarks.starts import HABITS
 from benchmarks.tables import print_table
 from benchmarks.troubles import TROUBLES, slight_coupling, slope_without_end, sphere
@@ -25,7 +25,7 @@ from fsqp._solver.loop import policy
 from fsqp._solver.phases import choice
 
 # How many problems each set has.
-SETS = {"convex": 200, "nonconvex": 300, "noisy": 540, "starts": 240, "patterns": 4, "sparse": 90}
+SETS = {"convex": 200, "nonconvex": 300, "noisy": 540, "starts": 240, "rings": 30, "patterns": 4, "sparse": 90}
 
 
 class Case(NamedTuple):
@@ -34,6 +34,9 @@ class Case(NamedTuple):
 
     def posed(self) -> Posed:
         """A third of the noisy and sparse problems are convex. Half of the starts and sparse ones are rounded too."""
+        if self.set == "rings":
+            # Their inequalities leave no room, and their noise is hard to measure.
+            return Posed(self.seed, ["origin", "units", "digits"], (ring,))
         is_convex = self.set in ("convex", "starts") or (self.set != "nonconvex" and self.seed // 60 % 3 == 2)
         families = (slight_coupling,) if self.set == "patterns" else FAMILIES if is_convex else TROUBLES
         random = np.random.default_rng([3, self.seed])

@@ -138,13 +138,14 @@ def test_every_j_is_evaluated_at_one_probe_before_the_next():
             **given | {"obj": noting(given["obj"]), "constr": noting(given["constr"]), "mode": mode, "x0": [2, 3, 4, 2]}
         )
         changes = sum(old != new for old, new in zip([b"", *points], points, strict=False))
-        assert changes == len(set(points)) == 5
+        # The start, a probe for each of four variables, and one that checks the differences.
+        assert changes == len(set(points)) == 6
 
 
 def test_udelta_is_the_least_step():
     points = []
     gateway(lambda x, j: points.append(x.copy()) or bowl(x), [-3.0, 0.0], udelta=0.25, miter=1)
-    assert [list(point) for point in points] == [[-3, 0], [-3.25, 0], [-3, 0.25]]
+    assert [list(point) for point in points[:3]] == [[-3, 0], [-3.25, 0], [-3, 0.25]]
 
 
 def test_a_python_solve_imports_neither_oct2py_nor_scipy_optimize():

@@ -111,7 +111,7 @@ def test_an_error_that_pickle_cannot_carry_keeps_its_type_and_text(workers, kind
 def test_windows_gets_no_more_processes_than_it_can_wait_for(monkeypatch):
     counts = []
     monkeypatch.setattr(os, "cpu_count", lambda: 128)
-    monkeypatch.setattr("fsqp._run.workers.sys", types.SimpleNamespace(platform="win32"))
+    monkeypatch.setattr("fsqp._run.workers.sys", types.SimpleNamespace(platform="win32", modules={}))
     monkeypatch.setattr(
         concurrent.futures,
         "ProcessPoolExecutor",

@@ -284,3 +284,11 @@ def test_a_setup_whose_gradients_fail_is_not_kept():
     before = model.setup
     assert model.attempt(before._replace(scaling=before.scaling.times(np.full(2, 64.0))), lambda: None) is None
     assert model.region.scaling is before.scaling
+
+
+def test_tighten_relaxation():
+    situation = situation_at(lambda x: -x[0], [0.5, 0], constraints=DISC)
+    situation.model.relax(np.array([1e-3]))
+    outside = iterate_at(situation, np.array([1.0002, 0]))
+    restart = remedies.tighten_relaxation(situation._replace(current=outside), STALL)
+    assert restart.iterate.user_x @ restart.iterate.user_x - 1 <= situation.model.relaxation.amounts[0] <= 1e-8

@@ -78,6 +78,7 @@ REMEDIES = {
     Cause.STALL: [
         Remedy(remedies.return_to_best, Runs.DENSE),
         Remedy(remedies.leave_published_step),
+        Remedy(remedies.tighten_relaxation, Runs.DENSE),
         Remedy(remedies.measure_scales, Runs.SPARSE, Hessian.KEPT),
         Remedy(remedies.central_differences, hessian=Hessian.KEPT),
         Remedy(remedies.fresh_hessian, Runs.DENSE),

@@ -18,6 +18,7 @@ from fsqp._solver.loop.variation import Variation, curvature_variation, least_cu
 from fsqp._solver.model.iterate import Iterate
 from fsqp._solver.model.kinks import find_kink
 from fsqp._solver.model.model import Model
+from fsqp._solver.model.no_interior import Inequalities
 from fsqp._solver.model.scaling import LARGEST_GUESS, enlarged, guessed_again, rescaled, with_measured_scales
 from fsqp._solver.steps.newton import approach
 
@@ -59,6 +60,16 @@ def leave_interior_step(situation: Situation, finding: Finding) -> Restart | Non
 def fresh_hessian(situation: Situation, finding: Finding) -> Restart | None:
     """Under noise, the other remedies bring a fresh Hessian with them."""
     return None if situation.current.errors else Restart(situation.current)
+
+
+def tighten_relaxation(situation: Situation, finding: Finding) -> Restart | None:
+    """Rows that were relaxed by their noise must come back within what that has since proved to be."""
+    model, current = situation.model, situation.current
+    if not (model.relaxation and (rows := Inequalities(model, current)).violation() > model.tolerance):
+        return None
+    tighter = model.relaxed(np.minimum(model.relaxation.amounts, rows.allowances()))
+    inside = model.attempt(tighter, lambda: _feasible_iterate(model, current.x))
+    return Restart(inside, is_fresh_start=True) if inside else None
 
 
 def complete_patterns(situation: Situation, finding: Finding) -> Restart | None:
@@ -204,15 +215,18 @@ def jump_for_equalities(situation: Situation, finding: Finding) -> Restart | Non
 def restart_beside_kink(situation: Situation, finding: Finding) -> Restart | None:
     """A kink stops the method whether or not it is a minimum. If it is none, one side or the other leads lower."""
     model, current, memory, scale = situation.model, situation.current, situation.memory, situation.objective_scale
-    if situation.has_unmet_equalities or model.is_phase_1 or memory.kinks >= MAX_JUMPS:
+    if situation.has_unmet_equalities or model.is_phase_1 or not scale:
         return None
-    if not (scale and find_kink(model, current)):
+    if finding.cause is not Cause.KINK and not find_kink(model, current):
         return None
-    memory.kinks, memory.has_met_roughness = memory.kinks + 1, True
-    # The kink may have set a tiny scale, over which the floor of a valley would seem level.
+    memory.below_kink, memory.has_met_roughness = current.objective - KINK_OFFSET * scale, True
+    if memory.kinks >= MAX_JUMPS:
+        return None
+    memory.kinks += 1
+    # The kink may have set a tiny scale, over which the floor of a valley would seem level, and the runs would crawl.
     sizes = np.minimum(model.region.guessed_sizes(current.x)[0], 1 / current.factors)
-    offsets = KINK_OFFSET * np.maximum(sizes / current.scales, 1.0)
-    move, rises = model.region.generic_move(current.x, memory.kinks, offsets) * current.factors, []
+    wider = rescaled(model, current, np.maximum(sizes / current.scales, 1.0))
+    move, rises = model.region.generic_move(wider.x, memory.kinks, KINK_OFFSET) * wider.factors, []
     for start in (current.user_x + move, current.user_x - move):
         end = _run_from(situation, start)
         rises.append(np.inf if end is None else (end.objective - current.objective) / scale)

@@ -185,11 +185,13 @@ class Model:
                 self.adopt(before)
         return made
 
+    def relaxed(self, amounts: Array) -> Setup:
+        """The setup in which each inequality may exceed its limit by this much."""
+        return self.setup._replace(relaxation=Relaxation(amounts, self._users_rows) if amounts.any() else None)
+
     def relax(self, amounts: Array) -> None:
         """Allow each inequality to exceed its limit by this much, unless it may already exceed it by more."""
-        amounts = np.maximum(amounts, self.relaxation.amounts) if self.relaxation else amounts
-        if amounts.any():
-            self.adopt(self.setup._replace(relaxation=Relaxation(amounts, self._users_rows)))
+        self.adopt(self.relaxed(np.maximum(amounts, self.relaxation.amounts) if self.relaxation else amounts))
 
     @property
     def _users_rows(self) -> Rows:
