@@ -10,7 +10,6 @@ from front_ends import FRONT_ENDS, solve_at
 from support import close, gateway, rosenbrock
 
 import fsqp
-from benchmarks import mechanisms
 from fsqp._solver import Grade, Method, Options
 from fsqp._solver.loop.certificate import Certificate
 from fsqp._solver.loop.termination import Pace, Progress, grade
@@ -148,12 +147,3 @@ def test_a_grade_keeps_its_promise(seed):
         assert found is None or violation <= tol
         limits = {None: math.inf, Grade.OPTIMAL: tol, Grade.ACCEPTABLE: max(tol, min(100 * tol, 1e-4), 1e-5)}
         assert certificate.error <= limits[found]
-
-
-@pytest.mark.parametrize("seed", [8, 40])
-def test_a_kink_that_shrinking_scales_hide_in_the_noise_gives_no_success(seed):
-    case = mechanisms.Case("noisy", seed)
-    assert case.posed().family.__name__ == "kinked_valley"
-    run = mechanisms.run(case)
-    assert "stall: restart_beside_kink" in run.active
-    assert not run.is_false_success

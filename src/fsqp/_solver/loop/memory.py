@@ -1,6 +1,5 @@
 """What a run has seen and tried so far. Checks only read it."""
 
-import math
 from collections import deque
 from collections.abc import Sequence
 
@@ -32,8 +31,6 @@ class Memory:
         self.steps_onto_rows = -1
         # Whether a stall has led to a kink, or to scales that a kink may have set.
         self.has_met_roughness = False
-        # The objective at the last kink, less a hundredth of its scale. Below that the run has left it.
-        self.below_kink = math.inf
         self.jumps = self.kinks = 0
 
     def moved_to(self, model: Model, iterate: Iterate) -> None:

@@ -215,14 +215,11 @@ def jump_for_equalities(situation: Situation, finding: Finding) -> Restart | Non
 def restart_beside_kink(situation: Situation, finding: Finding) -> Restart | None:
     """A kink stops the method whether or not it is a minimum. If it is none, one side or the other leads lower."""
     model, current, memory, scale = situation.model, situation.current, situation.memory, situation.objective_scale
-    if situation.has_unmet_equalities or model.is_phase_1 or not scale:
+    if situation.has_unmet_equalities or model.is_phase_1 or memory.kinks >= MAX_JUMPS:
         return None
-    if finding.cause is not Cause.KINK and not find_kink(model, current):
+    if not (scale and find_kink(model, current)):
         return None
-    memory.below_kink, memory.has_met_roughness = current.objective - KINK_OFFSET * scale, True
-    if memory.kinks >= MAX_JUMPS:
-        return None
-    memory.kinks += 1
+    memory.kinks, memory.has_met_roughness = memory.kinks + 1, True
     # The kink may have set a tiny scale, over which the floor of a valley would seem level, and the runs would crawl.
     sizes = np.minimum(model.region.guessed_sizes(current.x)[0], 1 / current.factors)
     wider = rescaled(model, current, np.maximum(sizes / current.scales, 1.0))

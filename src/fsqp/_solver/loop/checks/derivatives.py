@@ -130,7 +130,4 @@ def kink(situation: Situation, direction: Direction) -> Finding | None:
         certificate and certificate.kink_rise is not None
     ):
         return None
-    # Scales that shrink at a kink can hide it in the noise, so one that was found counts until the run has left it.
-    if current.objective > situation.memory.below_kink:
-        return Finding(Cause.KINK)
     return Finding(Cause.KINK) if find_kink(model, current, direction.multipliers[: current.x.size] == 0) else None
