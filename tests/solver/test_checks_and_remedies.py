@@ -292,3 +292,10 @@ def test_tighten_relaxation():
     outside = iterate_at(situation, np.array([1.0002, 0]))
     restart = remedies.tighten_relaxation(situation._replace(current=outside), STALL)
     assert restart.iterate.user_x @ restart.iterate.user_x - 1 <= situation.model.relaxation.amounts[0] <= 1e-8
+
+
+def test_slopes_do_not_overrule_the_runs_that_confirmed_a_kink():
+    situation = situation_at(lambda x: x[0] ** 2 + np.exp(-(x[1] ** 2)), [0.0, 0.0])
+    assert variation.variable_lengths(situation, situation.direction)
+    confirmed = situation._replace(certificate=situation.certificate._replace(kink_rise=0.0))
+    assert variation.variable_lengths(confirmed, situation.direction) is None

@@ -55,6 +55,9 @@ def variable_lengths(situation: Situation, direction: Direction) -> Finding | No
 
     Nothing is known of a variable with no slope and no curvature, and a difference over a short step may hide both.
     """
+    if situation.certificate and situation.certificate.kink_rise is not None:
+        # Slopes and multipliers mean nothing at a kink, and the runs from both sides have moved every variable.
+        return None
     model, current, scale, seen = (
         situation.model,
         situation.current,
