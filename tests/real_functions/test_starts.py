@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from blurs import digits
 from front_ends import FRONT_ENDS, solve_at
+from scipy.optimize import LinearConstraint
 from scipy.special import xlogy
 from support import close, rosenbrock
 
@@ -138,3 +139,16 @@ def test_a_kink_in_an_inactive_row_is_not_blamed():
     assert (result.status, result.message.count("fun(x) at"), "constraints[0]" in result.message) == (4, 1, False)
     assert "adaptive integrator" in result.message
     assert "noise" in result.message
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_an_exact_fit_on_a_line_of_equalities_is_reported(seed):
+    """Little of a probe's move is left within the equalities, and the objective has neither size nor slope."""
+    random = np.random.default_rng(seed)
+    n = 3 + 3 * seed
+    at, rows = random.normal(size=n), random.normal(size=(n - 1, n))
+    line = LinearConstraint(rows, rows @ at, rows @ at)
+    for start in (at, np.zeros(n)):
+        result = fsqp.minimize(lambda x: (x - at) @ (x - at), start, jac=lambda x: 2 * (x - at), constraints=line)
+        assert result.success
+        close(result.x, at, 1e-8)

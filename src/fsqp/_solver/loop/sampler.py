@@ -41,12 +41,12 @@ class Sampler:
         # A change up to this says nothing.
         self.noise = 4 * direction.noise(current) + 100 * EPS * (abs(current.objective) + terms.dot(np.abs(current.x)))
 
-    def look(self, move: Array) -> Sample | None:
-        """The feasible point nearest to ``x + move``, if it is at least 0.3 times as far and the values are finite."""
+    def look(self, move: Array, least_part: float = 0.3) -> Sample | None:
+        """The feasible point nearest to ``x + move``, if it is at least that part as far and the values are finite."""
         model, current = self._model, self._current
         x = model.region.admit(current.x + move)
         for _ in range(MAX_CORRECTIONS):
-            if x is None or norm((x - current.x) / self.scales) < 0.3 * norm(move / self.scales):
+            if x is None or norm((x - current.x) / self.scales) < least_part * norm(move / self.scales):
                 return None
             evaluators = model.constraints.evaluators
             found = dict(zip(evaluators, _probe(x[None], evaluators), strict=True))

@@ -33,6 +33,8 @@ UNAUDITED_ROUNDINGS = 1e3
 MOST_SINGLE_PROBES = 2
 # It is taken 0.03 scales away.
 GRADIENT_PROBE = 0.03
+# Equalities may leave little of a move. What is left still shows that the objective varies by at least so much.
+LEAST_PART_OF_MOVE = 1e-4
 
 
 def objective_variation(situation: Situation, direction: Direction) -> Finding | None:
@@ -103,7 +105,7 @@ def _lower_point(situation: Situation, direction: Direction, found: Lengths) -> 
 
 def _look_around(sampler: Sampler, model: Model, current: Iterate, length: float) -> Sample | None:
     move = model.region.generic_move(current.x, 0, length)
-    return sampler.look(move) or sampler.look(-move)
+    return sampler.look(move) or sampler.look(-move) or sampler.look(move, LEAST_PART_OF_MOVE)
 
 
 def _is_doubtful(situation: Situation, direction: Direction, curvatures: Array, wanted: float) -> Mask:
