@@ -87,11 +87,14 @@ def run(seed: int, solver: str, habit: Habit | None) -> str:
     disguises = drawn_disguises(random)
     posed, exact = Posed(seed, disguises), random.random() < CHANCE and "digits" not in disguises
     with warnings.catch_warnings(action="ignore"):
-        if habit:
-            habit(posed, random)
-        else:
-            posed.x0 = np.ravel(SOLVERS[solver](posed, exact).x)
-        x, claimed, _ = SOLVERS[solver](posed, exact)
+        try:
+            if habit:
+                habit(posed, random)
+            else:
+                posed.x0 = np.ravel(SOLVERS[solver](posed, exact).x)
+            x, claimed, _ = SOLVERS[solver](posed, exact)
+        except (ValueError, ArithmeticError):
+            return "failed"
         if not claimed:
             return "failed"
         return (
