@@ -20,10 +20,6 @@ _PRODUCT_OF = {name: product for product, names in _PRODUCTS.items() for name in
 _MAX_FOLDERS = 2000
 
 
-def is_matlabs(name: str) -> bool:
-    return name in _PRODUCT_OF
-
-
 def misplaced(name: str, folders: Sequence[Path], addpath: str) -> str | None:
     """If there is a file whose name differs only by case, or one below the first folder that is not on the path."""
     below = folders_below(folders[0])
